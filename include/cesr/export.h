@@ -1,0 +1,7 @@
+#ifndef CESR_EXPORT_H
+#define CESR_EXPORT_H
+
+/* Marks what libcesr.so exports; everything else in it is hidden. */
+#define CESR_API __attribute__((visibility("default")))
+
+#endif

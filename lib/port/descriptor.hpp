@@ -1,0 +1,34 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <string>
+#include <utility>
+
+namespace cesr::detail {
+
+/// Owns a file descriptor. False when it has none.
+class Descriptor {
+public:
+    explicit Descriptor(int number = -1) : number_(number) {}
+    Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+    Descriptor& operator=(Descriptor&& other) noexcept {
+        std::swap(number_, other.number_);
+        return *this;
+    }
+    ~Descriptor() {
+        if (number_ >= 0) {
+            ::close(number_);
+        }
+    }
+
+    explicit operator bool() const { return number_ >= 0; }
+    [[nodiscard]] int get() const { return number_; }
+    /// Leads to this very file, even if it has no name.
+    [[nodiscard]] std::string path() const { return "/proc/self/fd/" + std::to_string(number_); }
+
+private:
+    int number_;
+};
+
+} // namespace cesr::detail

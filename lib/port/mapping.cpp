@@ -1,0 +1,88 @@
+#include "port/mapping.hpp"
+
+#include "port/fail.hpp"
+#include "port/process_file.hpp"
+
+#include <sys/mman.h>
+
+#include <atomic>
+#include <csignal>
+
+namespace cesr::detail {
+
+/// A list that only grows, so that the signal handler can walk it without a lock.
+struct MappedRange {
+    std::atomic<std::byte*> start = nullptr; ///< Null while the record is free.
+    std::atomic<std::size_t> size = 0;
+    MappedRange* next = nullptr;
+};
+
+namespace {
+
+std::atomic<MappedRange*> ranges = nullptr;
+struct sigaction earlier_action;
+
+bool replace_with_zeros(const std::byte* address) {
+    for (const MappedRange* range = ranges; range != nullptr; range = range->next) {
+        std::byte* start = range->start;
+        const std::size_t size = range->size;
+        if (start != nullptr && address >= start && address < start + size) {
+            return mmap(start, size, PROT_READ | PROT_WRITE,
+                        MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
+                        0) != MAP_FAILED;
+        }
+    }
+    return false;
+}
+
+void on_bus_error(int signal, siginfo_t* info, void* context) {
+    if (info->si_code == BUS_ADRERR && replace_with_zeros(static_cast<std::byte*>(info->si_addr))) {
+        return;
+    }
+    if (earlier_action.sa_handler == SIG_DFL || earlier_action.sa_handler == SIG_IGN) {
+        sigaction(signal, &earlier_action, nullptr);
+        raise(signal);
+    } else if ((earlier_action.sa_flags & SA_SIGINFO) != 0) {
+        earlier_action.sa_sigaction(signal, info, context);
+    } else {
+        earlier_action.sa_handler(signal);
+    }
+}
+
+MappedRange* free_range() {
+    for (MappedRange* range = ranges; range != nullptr; range = range->next) {
+        if (range->start == nullptr) {
+            return range;
+        }
+    }
+    if (ranges == nullptr) {
+        struct sigaction action {};
+        action.sa_sigaction = on_bus_error;
+        action.sa_flags = SA_SIGINFO | SA_ONSTACK;
+        sigaction(SIGBUS, &action, &earlier_action);
+    }
+    ranges = new MappedRange{.next = ranges};
+    return ranges;
+}
+
+} // namespace
+
+Mapping::Mapping(int file, std::size_t size, bool writable, const std::string& subject)
+    : size_(size) {
+    const std::lock_guard lock(fork_mutex());
+    range_ = free_range();
+    void* start = mmap(nullptr, size, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED, file, 0);
+    if (start == MAP_FAILED) {
+        fail_system("map", subject);
+    }
+    start_ = static_cast<std::byte*>(start);
+    range_->size = size;
+    range_->start = start_;
+}
+
+Mapping::~Mapping() {
+    range_->start = nullptr;
+    munmap(start_, size_);
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,57 @@
+#include "port/process_file.hpp"
+
+#include "port/fail.hpp"
+
+#include <fcntl.h>
+#include <pthread.h>
+
+#include <vector>
+
+namespace cesr::detail {
+namespace {
+
+struct OpenFiles {
+    std::mutex mutex;
+    std::vector<Descriptor*> files;
+};
+
+OpenFiles& open_files() {
+    // Never destroyed: other threads may still make calls while the program exits.
+    static auto* const instance = new OpenFiles;
+    return *instance;
+}
+
+void close_in_child() {
+    for (Descriptor* file : open_files().files) {
+        *file = Descriptor();
+    }
+    fork_mutex().unlock();
+}
+
+[[gnu::constructor]] void watch_forks() {
+    pthread_atfork([] { fork_mutex().lock(); }, [] { fork_mutex().unlock(); }, close_in_child);
+}
+
+} // namespace
+
+std::mutex& fork_mutex() {
+    return open_files().mutex;
+}
+
+ProcessFile::ProcessFile(const std::string& path, int flags, const std::string& subject) {
+    const std::lock_guard lock(fork_mutex());
+    Descriptor opened(::open(path.c_str(), flags | O_CLOEXEC));
+    if (!opened) {
+        fail_system("open", subject);
+    }
+    open_files().files.push_back(&file_);
+    file_ = std::move(opened);
+}
+
+ProcessFile::~ProcessFile() {
+    const std::lock_guard lock(fork_mutex());
+    std::erase(open_files().files, &file_);
+    file_ = Descriptor();
+}
+
+} // namespace cesr::detail

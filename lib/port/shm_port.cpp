@@ -1,0 +1,164 @@
+#include "port/shm_port.hpp"
+
+#include "port/fail.hpp"
+#include "port/mapping.hpp"
+#include "port/shm_file.hpp"
+#include "port/shm_semaphores.hpp"
+
+#include <endian.h>
+
+namespace cesr::detail {
+namespace {
+
+class ShmInbox final : public Inbox {
+public:
+    explicit ShmInbox(ShmFifo& fifo) : fifo_(fifo) {}
+
+    std::optional<Message> take() override { return fifo_.pop(); }
+    void sleep(Duration time) override { fifo_.sleep(time); }
+
+private:
+    ShmFifo& fifo_;
+};
+
+/// This host's clients have no port, which leaves all 16 to bus processors. A message sent to no
+/// port, which a FIFO board would drop, rings their bell.
+class HostBell final : public Bell {
+public:
+    explicit HostBell(ShmBell& bell) : bell_(bell) {}
+
+    [[nodiscard]] PortMask ports() const override { return 0; }
+    bool sleep(Duration time) override { return bell_.sleep(time); }
+
+private:
+    ShmBell& bell_;
+};
+
+class ShmPort final : public Port {
+public:
+    ShmPort(const std::string& address, PortAccess access)
+        : name_(address), writable_(access == PortAccess::read_write),
+          file_(open_shm(address, access)), size_(checked_ram_size(file_, address)),
+          mapping_(file_.get(), shm_file_size(size_), writable_, address),
+          boards_(*mapping_.at<ShmBoards>(0)), ram_(mapping_.at<SharedWord>(shm_ram_offset)),
+          semaphores_(file_, address, mapping_.at<SharedWord>(shm_ram_offset + size_),
+                      writable_ ? &boards_.last_owner : nullptr) {}
+
+    [[nodiscard]] const std::string& name() const override { return name_; }
+    [[nodiscard]] Address size() const override { return size_; }
+    [[nodiscard]] bool writable() const override { return writable_; }
+
+    Word read(Address address) override {
+        return be32toh(ram_[index_of(address, 1)].load(std::memory_order_acquire));
+    }
+
+    void write(Address address, Word value) override {
+        require_writable();
+        ram_[index_of(address, 1)].store(htobe32(value), std::memory_order_release);
+    }
+
+    void read_block(Address address, std::span<Word> values) override {
+        const SharedWord* word = ram_ + index_of(address, values.size());
+        for (Word& value : values) {
+            value = be32toh((word++)->load(std::memory_order_relaxed));
+        }
+        // Keeps these reads ahead of the one that checks whether they can be trusted.
+        std::atomic_thread_fence(std::memory_order_acquire);
+    }
+
+    void write_block(Address address, std::span<const Word> values) override {
+        require_writable();
+        SharedWord* word = ram_ + index_of(address, values.size());
+        // Keeps these writes behind the one that announced them.
+        std::atomic_thread_fence(std::memory_order_release);
+        for (const Word value : values) {
+            (word++)->store(htobe32(value), std::memory_order_relaxed);
+        }
+    }
+
+    void fence() override { std::atomic_thread_fence(std::memory_order_seq_cst); }
+
+    bool try_take(Address address) override {
+        require_writable();
+        return semaphores_.try_take(index_of(address, 1));
+    }
+
+    void give_back(Address address) noexcept override {
+        if (writable_ && contains(address, 1)) {
+            semaphores_.give_back(address / word_bytes);
+        }
+    }
+
+    bool is_taken(Address address) override { return semaphores_.is_taken(index_of(address, 1)); }
+
+    void send(PortMask ports, Message message) override {
+        require_writable();
+        if (ports == 0) {
+            boards_.bells[message % message_count].ring();
+        }
+        for_each_port(ports, [&](int port) { fifo(port).push(message); });
+    }
+
+    PortMask fifos_not_empty() override {
+        PortMask ports = 0;
+        for (int port = 0; port < port_count; ++port) {
+            ports |= fifo(port).empty() ? 0 : port_bit(port);
+        }
+        return ports;
+    }
+
+    std::unique_ptr<Inbox> open_inbox(int port) override {
+        require_writable();
+        return std::make_unique<ShmInbox>(fifo(port));
+    }
+
+    std::unique_ptr<Bell> open_bell(Message message) override {
+        require_writable();
+        return std::make_unique<HostBell>(boards_.bells[message % message_count]);
+    }
+
+    void check() override { checked_ram_size(file_, name_); }
+    [[nodiscard]] bool inherited() const noexcept override { return semaphores_.inherited(); }
+
+private:
+    [[nodiscard]] bool contains(Address address, std::size_t words) const {
+        return address % word_bytes == 0 && address <= size_ &&
+               words <= (size_ - address) / word_bytes;
+    }
+
+    [[nodiscard]] std::size_t index_of(Address address, std::size_t words) const {
+        if (!contains(address, words)) [[unlikely]] {
+            fail(Status::damaged,
+                 "{} words at {:#x} are unaligned or outside the {:#x} bytes of {}", words, address,
+                 size_, name_);
+        }
+        return address / word_bytes;
+    }
+
+    void require_writable() const {
+        if (!writable_) [[unlikely]] {
+            fail(Status::denied, "{} is attached read-only", name_);
+        }
+    }
+
+    ShmFifo& fifo(int port) {
+        return boards_.fifos[static_cast<std::size_t>(checked_port_number(port))];
+    }
+
+    std::string name_;
+    bool writable_;
+    Descriptor file_;
+    Address size_;
+    Mapping mapping_;
+    ShmBoards& boards_;
+    SharedWord* ram_;
+    ShmSemaphores semaphores_;
+};
+
+} // namespace
+
+std::unique_ptr<Port> open_shm_port(const std::string& address, PortAccess access) {
+    return std::make_unique<ShmPort>(address, access);
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,73 @@
+#include "port/shm_semaphores.hpp"
+
+#include "port/fail.hpp"
+
+#include <fcntl.h>
+
+#include <cerrno>
+
+namespace cesr::detail {
+namespace {
+
+struct flock byte_of(std::uint32_t owner) {
+    struct flock lock {};
+    lock.l_type = F_WRLCK;
+    lock.l_whence = SEEK_SET;
+    lock.l_start = owner;
+    lock.l_len = 1;
+    return lock;
+}
+
+} // namespace
+
+ShmSemaphores::ShmSemaphores(const Descriptor& file, const std::string& address, SharedWord* words,
+                             SharedWord* last_owner)
+    : life_(file.path(), last_owner != nullptr ? O_RDWR : O_RDONLY, address), words_(words) {
+    if (last_owner == nullptr) {
+        return;
+    }
+    // A number is in use only after the counter has wrapped, or if the whole file is locked.
+    constexpr int most_attempts = 1000;
+    for (int attempt = 0; attempt < most_attempts; ++attempt) {
+        owner_ = ++*last_owner;
+        struct flock lock = byte_of(owner_);
+        if (owner_ != 0 && fcntl(life_.get(), F_OFD_SETLK, &lock) == 0) {
+            return;
+        }
+    }
+    fail_system("lock", address);
+}
+
+bool ShmSemaphores::try_take(std::size_t index) {
+    if (inherited()) {
+        fail(Status::denied, "this attachment belongs to the parent process");
+    }
+    std::uint32_t holder = 0;
+    while (!words_[index].compare_exchange_strong(holder, owner_)) {
+        if (is_alive(holder)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void ShmSemaphores::give_back(std::size_t index) {
+    if (!inherited()) {
+        words_[index].store(0, std::memory_order_release);
+    }
+}
+
+bool ShmSemaphores::is_taken(std::size_t index) const {
+    return is_alive(words_[index]);
+}
+
+bool ShmSemaphores::is_alive(std::uint32_t owner) const {
+    if (owner == 0 || owner == owner_) {
+        return owner != 0;
+    }
+    struct flock lock = byte_of(owner);
+    // In doubt it lives: a semaphore must never have two holders.
+    return fcntl(life_.get(), F_OFD_GETLK, &lock) != 0 || lock.l_type != F_UNLCK;
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,82 @@
+#include "port/text.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <bit>
+
+namespace cesr::detail {
+namespace {
+
+/// The bytes of the character that `text` starts with; 0 for a control character or bad UTF-8.
+std::size_t plain_character_size(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text.front());
+    if (lead < 0x80) {
+        return lead >= 0x20 && lead != 0x7F ? 1 : 0;
+    }
+    const auto size = static_cast<std::size_t>(std::countl_one(lead));
+    if (size < 2 || size > 4 || size > text.size()) {
+        return 0;
+    }
+    char32_t code = lead & (0x7FU >> size);
+    for (const char next : text.substr(1, size - 1)) {
+        const auto byte = static_cast<unsigned char>(next);
+        if ((byte & 0xC0U) != 0x80) {
+            return 0;
+        }
+        code = code << 6 | (byte & 0x3FU);
+    }
+    // Below these lie overlong forms and the C1 controls.
+    constexpr std::array<char32_t, 5> smallest{0, 0, 0xA0, 0x800, 0x10000};
+    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code >= smallest[size] && code <= 0x10FFFF && !surrogate ? size : 0;
+}
+
+} // namespace
+
+bool is_plain_text(std::string_view text) {
+    while (!text.empty()) {
+        const std::size_t size = plain_character_size(text);
+        if (size == 0) {
+            return false;
+        }
+        text.remove_prefix(size);
+    }
+    return true;
+}
+
+std::string printable(std::string_view text) {
+    std::string result;
+    while (!text.empty()) {
+        if (const std::size_t size = plain_character_size(text); size != 0) {
+            result += text.substr(0, size);
+            text.remove_prefix(size);
+        } else {
+            result += fmt::format("\\x{:02X}", static_cast<unsigned char>(text.front()));
+            text.remove_prefix(1);
+        }
+    }
+    return result;
+}
+
+std::string quote(std::string_view text) {
+    constexpr std::size_t longest = 64;
+    return fmt::format("'{}{}'", printable(text.substr(0, longest)),
+                       text.size() > longest ? "..." : "");
+}
+
+std::string lower_case(std::string_view text) {
+    std::string result(text);
+    for (char& letter : result) {
+        if (letter >= 'A' && letter <= 'Z') {
+            letter = static_cast<char>(letter - 'A' + 'a');
+        }
+    }
+    return result;
+}
+
+std::string_view without_trailing_blanks(std::string_view text) {
+    return text.substr(0, text.find_last_not_of(' ') + 1);
+}
+
+} // namespace cesr::detail

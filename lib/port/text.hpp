@@ -1,0 +1,23 @@
+// Text that came from users or from the memory.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace cesr::detail {
+
+/// Whether `text` is UTF-8 without control characters.
+bool is_plain_text(std::string_view text);
+
+/// `text` with every other byte spelled \xNN, so that it cannot drive a terminal.
+std::string printable(std::string_view text);
+
+/// Printable, in quotes, and cut short if it is long: for messages.
+std::string quote(std::string_view text);
+
+/// ASCII alone, whatever the locale.
+std::string lower_case(std::string_view text);
+
+std::string_view without_trailing_blanks(std::string_view text);
+
+} // namespace cesr::detail

@@ -1,0 +1,102 @@
+// Deadlines, and the ways to wait for another process.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <thread>
+
+namespace cesr::detail {
+
+using Clock = std::chrono::steady_clock;
+using Duration = std::chrono::nanoseconds;
+
+constexpr Duration default_timeout = std::chrono::seconds(2);
+constexpr Duration longest_wait = std::chrono::hours(24);
+/// Longer than waking a sleeper takes, or two sides that once slept would never spin again.
+constexpr Duration default_spin = std::chrono::microseconds(100);
+
+/// Counts from when it is first consulted, so that a call that never waits reads no clock.
+class Deadline {
+public:
+    explicit Deadline(Duration timeout) : timeout_(timeout) {}
+
+    Duration remaining() {
+        const auto now = Clock::now();
+        end_ = end_ == not_started ? now + timeout_ : end_;
+        return std::max(end_ - now, Duration::zero());
+    }
+    void start() {
+        if (end_ == not_started) {
+            remaining();
+        }
+    }
+    bool expired() { return remaining() == Duration::zero(); }
+    [[nodiscard]] double seconds() const { return std::chrono::duration<double>(timeout_).count(); }
+
+private:
+    static constexpr Clock::time_point not_started = Clock::time_point::min();
+
+    Duration timeout_;
+    Clock::time_point end_ = not_started;
+};
+
+inline void relax_processor() {
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#endif
+}
+
+/// Polls `done` for `spin`. All but the first tenth yields, since whoever we wait for may need
+/// this core.
+template <typename Condition>
+bool spin_until(Duration spin, Condition done) {
+    if (spin <= Duration::zero()) {
+        return done();
+    }
+    constexpr int polls_per_clock_read = 16;
+    std::optional<Clock::time_point> start;
+    for (;;) {
+        for (int poll = 0; poll < polls_per_clock_read; ++poll) {
+            if (done()) {
+                return true;
+            }
+            relax_processor();
+        }
+        const auto now = Clock::now();
+        start = start.value_or(now);
+        if (now - *start >= spin) {
+            return false;
+        }
+        if (now - *start >= spin / 10) {
+            std::this_thread::yield();
+        }
+    }
+}
+
+/// Polls `done` ever more slowly, for what no message announces. False at the deadline.
+template <typename Condition>
+bool poll_until(Deadline& deadline, Condition done) {
+    constexpr Duration longest_pause = std::chrono::milliseconds(2);
+    for (Duration pause = std::chrono::microseconds(1); !done();
+         pause = std::min(pause * 2, longest_pause)) {
+        if (deadline.expired()) {
+            return false;
+        }
+        std::this_thread::sleep_for(pause);
+    }
+    return true;
+}
+
+/// Lets `time` pass. Short times are spun away, because a sleep overshoots by tens of µs.
+inline void pause_for(Duration time) {
+    if (time > std::chrono::microseconds(100)) {
+        std::this_thread::sleep_for(time);
+        return;
+    }
+    for (const auto end = Clock::now() + time; Clock::now() < end;) {
+        relax_processor();
+    }
+}
+
+} // namespace cesr::detail
