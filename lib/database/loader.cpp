@@ -1,0 +1,113 @@
+#include "database/loader.hpp"
+
+#include "database/image.hpp"
+#include "port/fail.hpp"
+
+namespace cesr::detail {
+namespace {
+
+Semaphore become_loader(Port& port, Deadline& deadline) {
+    Semaphore loader = Semaphore::take(port, layout::load_word, deadline);
+    if (!loader) {
+        fail(Status::busy, "another program has been loading {} for {} s; is it stopped?",
+             port.name(), deadline.seconds());
+    }
+    return loader;
+}
+
+/// Who is still writing through pointers into the database; empty for nobody.
+std::string remaining_writer(Port& port, Deadline& deadline) {
+    for (int processor = 0; processor < port_count; ++processor) {
+        if (!poll_until(deadline, [&] {
+                return port.read(layout::processor_busy(processor)) == 0 ||
+                       !port.is_taken(layout::processor_record(processor));
+            })) {
+            return fmt::format("processor {} is in the middle of a request", processor);
+        }
+    }
+    Header header;
+    try {
+        header = read_header(port);
+    } catch (const MemoryError&) {
+        return {}; // There is no name table to be found, and loading is the cure.
+    }
+    for (std::size_t index = 0; index < header.entry_count; ++index) {
+        if (!poll_until(deadline, [&] { return !port.is_taken(header.entry(index)); })) {
+            Name name;
+            port.read_block(header.entry(index), name.words);
+            return fmt::format("a program is in the middle of writing to {}", name.quoted());
+        }
+    }
+    return {};
+}
+
+void drain(Port& port, LoadWord load, Deadline& deadline) {
+    const bool whole = load.phase() == Phase::ready || load.phase() == Phase::draining;
+    if (whole) {
+        port.write(layout::load_word, load.in(Phase::draining).bits);
+    }
+    // Either a writer sees the phase, or we see its busy word or semaphore.
+    port.fence();
+    if (const std::string writer = remaining_writer(port, deadline); !writer.empty()) {
+        if (whole) {
+            port.write(layout::load_word, load.in(Phase::ready).bits);
+        }
+        fail(Status::busy, "nothing was loaded: after {} s, {}; is it stopped?", deadline.seconds(),
+             writer);
+    }
+}
+
+void format_fixed_tables(Port& port) {
+    std::vector<Word> words((layout::name_table - layout::processor_table) / word_bytes);
+    for (std::size_t number = 0; number < layout::packet_count; ++number) {
+        words[(layout::packet_address_table - layout::processor_table) / word_bytes + number] =
+            layout::packet(number);
+    }
+    port.write_block(layout::processor_table, words);
+}
+
+/// A memory that was wiped must not repeat a generation that a program remembers.
+LoadWord fresh_generation() {
+    const auto now = std::chrono::system_clock::now().time_since_epoch();
+    return {static_cast<Word>(now / std::chrono::microseconds(1)) * LoadWord::phases};
+}
+
+} // namespace
+
+void load_database(Port& port, const Definitions& nodes, Deadline& deadline) {
+    Image image = build_image(nodes, port.size());
+    const Semaphore loader = become_loader(port, deadline);
+    const bool formatted = is_formatted(port);
+    const LoadWord earlier = read_load_word(port);
+    drain(port, earlier, deadline);
+
+    const bool counted = formatted && earlier.phase() != Phase{};
+    image.header.load = (counted ? earlier.next() : fresh_generation()).in(Phase::writing);
+    port.write(layout::load_word, image.header.load.bits);
+    if (!formatted) {
+        format_fixed_tables(port);
+    }
+    port.write_block(layout::name_table, image.tables);
+    port.write_block(image.header.data, image.data);
+    // The magic goes last, so that it never stands before a version that is not yet written.
+    const auto header = std::bit_cast<HeaderWords>(image.header);
+    port.write_block(word_at(layout::header, 1), std::span(header).subspan(1));
+    port.write(layout::header, layout::magic);
+    port.write(layout::load_word, image.header.load.in(Phase::ready).bits);
+}
+
+void poke_words(Port& port, Address address, std::span<const Word> words, Deadline& deadline) {
+    if (address < layout::name_table) {
+        port.write_block(address, words); // Nobody copies these, and the load word may be one.
+        return;
+    }
+    const Semaphore loader = become_loader(port, deadline);
+    port.write_block(address, words);
+    port.write(layout::load_word, read_load_word(port).next().bits);
+}
+
+void announce_removal(Port& port) {
+    port.write(layout::load_word, read_load_word(port).in(Phase::removed).bits);
+}
+
+} // namespace cesr::detail

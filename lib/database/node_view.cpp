@@ -1,0 +1,175 @@
+#include "database/node_view.hpp"
+
+#include "port/fail.hpp"
+
+namespace cesr::detail {
+
+void check_range(const Name& node, Range elements, Range wanted) {
+    if (wanted.first < elements.first || wanted.last > elements.last ||
+        wanted.last < wanted.first) {
+        fail(Status::bad_range, "{} has elements {} to {}, so {} to {} is a bad range",
+             node.quoted(), elements.first, elements.last, wanted.first, wanted.last);
+    }
+}
+
+NodeView::NodeView(Port& port, const Header& header, std::size_t entry_index, int register_bits)
+    : port_(port), address_(header.entry(entry_index)),
+      revision_address_(word_at(header.revision_table, entry_index)),
+      is_system_(entry_index < system_node_names.size()),
+      lowest_pointer_(is_system_ ? 0 : header.data), memory_size_(header.size),
+      register_bits_(register_bits) {
+    EntryWords words{};
+    port.read_block(address_, words);
+    entry_ = std::bit_cast<Entry>(words);
+    if (head().first < 0 || head().last < head().first || head().last > highest_element ||
+        !holds(lowest_pointer_, head().count())) {
+        fail(Status::damaged, "{} is damaged: it claims elements {} to {}; load the database again",
+             head().name.quoted(), head().first, head().last);
+    }
+    for (std::size_t slot = 0; slot < property_count && !first_bad_pointer_; ++slot) {
+        if (entry_.vectors[slot] != 0 && !holds(entry_.vectors[slot], head().count())) {
+            first_bad_pointer_ = static_cast<Property>(slot);
+        }
+    }
+}
+
+NodeHead NodeView::current_head() const {
+    NodeHead current = head();
+    current.processor_mask = port_.read(processor_mask_address());
+    return current;
+}
+
+bool NodeView::holds(Address start, std::size_t words) const {
+    return start % word_bytes == 0 && start >= lowest_pointer_ && start <= memory_size_ &&
+           words <= (memory_size_ - start) / word_bytes;
+}
+
+std::size_t NodeView::index_of(Range range) const {
+    check_range(head().name, {head().first, head().last}, range);
+    return static_cast<std::size_t>(range.first - head().first);
+}
+
+std::string NodeView::describe(std::size_t index) const {
+    return fmt::format("{} element {}", head().name.quoted(),
+                       static_cast<std::size_t>(head().first) + index);
+}
+
+void NodeView::require(Property property) const {
+    const Address vector = entry_.vectors[slot_of(property)];
+    if (vector == 0) {
+        fail(Status::missing_property, "{} has no property {}", head().name.quoted(),
+             property_name(property));
+    }
+    if (first_bad_pointer_ && !holds(vector, head().count())) {
+        fail(Status::damaged,
+             "{} is damaged: its pointer to {}, {:#x}, leads outside the memory's element data; "
+             "load the database again",
+             head().name.quoted(), property_name(property), vector);
+    }
+}
+
+void NodeView::require_sound_pointers() const {
+    if (first_bad_pointer_) {
+        require(*first_bad_pointer_);
+    }
+}
+
+void NodeView::read(Property property, std::size_t index, std::span<Word> values) const {
+    require(property);
+    port_.read_block(word_at(entry_.vectors[slot_of(property)], index), values);
+}
+
+Word NodeView::read(Property property, std::size_t index) const {
+    Word value = 0;
+    read(property, index, {&value, 1});
+    return value;
+}
+
+void NodeView::record(Property property, std::size_t index, std::span<const Word> values) const {
+    if (has(property)) {
+        require(property);
+        port_.write_block(word_at(entry_.vectors[slot_of(property)], index), values);
+    }
+}
+
+void NodeView::record_commands(std::size_t index, std::span<const Word> commands,
+                               std::span<Word> scratch) const {
+    if (has(Property::cmd) && has(Property::old)) {
+        read(Property::cmd, index, scratch);
+        record(Property::old, index, scratch);
+    }
+    record(Property::cmd, index, commands);
+}
+
+Address NodeView::label_address(std::size_t index) const {
+    const Address text = read(Property::label, index);
+    if (!holds(text, label_words)) {
+        fail(Status::damaged,
+             "{} is damaged: its pointer to a label, {:#x}, leads outside the memory's element "
+             "data; load the database again",
+             describe(index), text);
+    }
+    return text;
+}
+
+std::string NodeView::read_label(std::size_t index) const {
+    std::array<Word, label_words> words{};
+    port_.read_block(label_address(index), words);
+    const std::string padded = unpack_text(words);
+    return padded.substr(0, padded.find('\0'));
+}
+
+bool NodeView::update_settings() {
+    const Word revision = port_.read(revision_address_);
+    if (revision == revision_) {
+        return true;
+    }
+    revision_.reset();
+    if (revision % 2 != 0) {
+        return false;
+    }
+    read_settings();
+    if (port_.read(revision_address_) == revision) {
+        revision_ = revision;
+    }
+    return revision_.has_value();
+}
+
+void NodeView::read_settings() {
+    require_sound_pointers();
+    std::array<std::vector<Word>, property_count> vectors;
+    settings_stride_ = 0;
+    for (std::size_t slot = 0; slot < property_count; ++slot) {
+        const auto property = static_cast<Property>(slot);
+        if (has(property) && is_setting(property)) {
+            vectors[slot].resize(head().count());
+            read(property, 0, vectors[slot]);
+            settings_stride_ = 1;
+        }
+    }
+    settings_.resize(settings_stride_ != 0 ? head().count() : 1);
+    for (std::size_t index = 0; index < settings_.size(); ++index) {
+        using enum Property;
+        const auto word = [&](Property property) {
+            return has(property) ? vectors[slot_of(property)][index] : default_value(property);
+        };
+        const auto integer = [&](Property property) {
+            return static_cast<std::int32_t>(word(property));
+        };
+        const auto sign = has(is_signed) ? std::optional(word(is_signed) != 0) : std::nullopt;
+        settings_[index] = {
+            .in_address = word(in_address),
+            .out_address = word(out_address),
+            .low_limit = integer(low_limit),
+            .high_limit = integer(high_limit),
+            .read_scaling = {std::bit_cast<float>(word(read_scale)), integer(read_offset)},
+            .write_scaling = {std::bit_cast<float>(word(write_scale)), integer(write_offset)},
+            .read_field = Field(word(read_mask), word(read_shift), sign, register_bits_),
+            .write_field = Field(word(write_mask), word(write_shift), sign, register_bits_),
+            .delay_us = std::min(word(delay), longest_delay_us),
+            .clamps = word(limit_mode) == 1,
+        };
+    }
+}
+
+} // namespace cesr::detail

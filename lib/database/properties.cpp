@@ -1,0 +1,188 @@
+#include "database/properties.hpp"
+
+#include "port/fail.hpp"
+#include "port/text.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace cesr {
+namespace detail {
+namespace {
+
+struct Description {
+    Property property;
+    std::string_view name;
+    PropertyKind kind;
+    bool setting;
+};
+
+using enum PropertyKind;
+
+constexpr auto descriptions = std::to_array<Description>({
+    {Property::cmd, "cmd", integer, false},
+    {Property::old, "old", integer, false},
+    {Property::val, "val", integer, false},
+    {Property::read_raw, "read_raw", integer, false},
+    {Property::read_mask, "read_mask", bits, true},
+    {Property::read_shift, "read_shift", count, true},
+    {Property::read_offset, "read_offset", integer, true},
+    {Property::read_scale, "read_scale", scale, true},
+    {Property::write_raw, "write_raw", integer, false},
+    {Property::write_mask, "write_mask", bits, true},
+    {Property::write_shift, "write_shift", count, true},
+    {Property::write_offset, "write_offset", integer, true},
+    {Property::write_scale, "write_scale", scale, true},
+    {Property::low_limit, "low_limit", integer, true},
+    {Property::high_limit, "high_limit", integer, true},
+    {Property::limit_mode, "limit_mode", count, true},
+    {Property::status, "status", integer, false},
+    {Property::time, "time", count, false},
+    {Property::delay, "delay", count, true},
+    {Property::cmd_inc, "cmd_inc", integer, false},
+    {Property::error_address, "error_address", bits, false},
+    {Property::read_map, "read_map", bits, false},
+    {Property::label, "label", label, false},
+    {Property::in_address, "in_address", bits, true},
+    {Property::out_address, "out_address", bits, true},
+    {Property::error_time, "error_time", count, false},
+    {Property::is_signed, "is_signed", count, true},
+    {Property::time_ms, "time_ms", count, false},
+    {Property::error_time_ms, "error_time_ms", count, false},
+});
+
+constexpr auto by_slot = [] {
+    std::array<Description, property_count> table{};
+    for (const Description& description : descriptions) {
+        table[slot_of(description.property)] = description;
+    }
+    return table;
+}();
+
+const Description& describe(Property property) {
+    if (slot_of(property) >= property_count) {
+        fail(Status::bad_argument, "there is no property slot {}: they are 0 to {}",
+             slot_of(property), property_count - 1);
+    }
+    return by_slot[slot_of(property)];
+}
+
+} // namespace
+
+void PropertySet::add(std::initializer_list<Property> properties) {
+    for (const Property property : properties) {
+        add(property);
+    }
+}
+
+std::vector<Property> PropertySet::list() const {
+    std::vector<Property> properties;
+    for (std::size_t slot = 0; slot < property_count; ++slot) {
+        if (has(static_cast<Property>(slot))) {
+            properties.push_back(static_cast<Property>(slot));
+        }
+    }
+    return properties;
+}
+
+Property checked_property(Property property) {
+    describe(property);
+    return property;
+}
+
+PropertyKind kind_of(Property property) {
+    return describe(property).kind;
+}
+
+bool is_setting(Property property) {
+    return describe(property).setting;
+}
+
+Word default_value(Property property) {
+    switch (property) {
+    case Property::read_scale:
+    case Property::write_scale:
+        return std::bit_cast<Word>(1.0F);
+    case Property::low_limit:
+        return static_cast<Word>(std::numeric_limits<std::int32_t>::min());
+    case Property::high_limit:
+        return std::numeric_limits<std::int32_t>::max();
+    default:
+        return 0;
+    }
+}
+
+std::optional<Property> find_property(std::string_view name) {
+    const std::string wanted = lower_case(name);
+    for (const Description& description : descriptions) {
+        if (description.name == wanted) {
+            return description.property;
+        }
+    }
+    for (std::size_t slot = 0; slot < property_count; ++slot) {
+        if (by_slot[slot].name.empty() && property_name(static_cast<Property>(slot)) == wanted) {
+            return static_cast<Property>(slot);
+        }
+    }
+    return std::nullopt;
+}
+
+std::string known_properties() {
+    std::string names;
+    for (const Description& description : descriptions) {
+        names += fmt::format("{}{}", names.empty() ? "" : " ", description.name);
+    }
+    return names;
+}
+
+std::string_view value_problem(Property property, Word value) {
+    switch (property) {
+    case Property::read_scale:
+    case Property::write_scale:
+        return std::isfinite(std::bit_cast<float>(value)) ? "" : "a scale is a finite number";
+    case Property::read_mask:
+    case Property::write_mask:
+        return (value & (value + 1)) == 0
+                   ? ""
+                   : "a mask is the field's bits after the shift, with no gap, like 1, FF or FFF";
+    case Property::read_shift:
+    case Property::write_shift:
+        return value < 32 ? "" : "a shift is 0 to 31";
+    case Property::limit_mode:
+        return value < 2 ? "" : "the mode is 0 (refuse) or 1 (clamp)";
+    case Property::is_signed:
+        return value < 2 ? "" : "it is 0 (unsigned) or 1 (two's complement)";
+    case Property::delay:
+        return value <= longest_delay_us ? "" : "a delay is 0 to 1000000 microseconds";
+    case Property::in_address:
+    case Property::out_address:
+        return value <= 0xFFFFFF ? "" : "a bus address has six hex digits, PLCSRR";
+    default:
+        return "";
+    }
+}
+
+std::string_view label_problem(std::string_view label) {
+    if (label.size() > longest_label) {
+        return "a label has at most 40 bytes";
+    }
+    return is_plain_text(label) ? "" : "a label is UTF-8 text without control characters";
+}
+
+} // namespace detail
+
+std::string property_name(Property property) {
+    const std::string_view name = detail::describe(property).name;
+    return name.empty() ? fmt::format("slot{}", detail::slot_of(property)) : std::string(name);
+}
+
+Property property_named(std::string_view name) {
+    const auto property = detail::find_property(name);
+    if (!property) {
+        detail::fail(Status::bad_argument, "there is no property {}; use one of: {}",
+                     detail::quote(name), detail::known_properties());
+    }
+    return *property;
+}
+
+} // namespace cesr

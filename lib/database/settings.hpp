@@ -1,0 +1,119 @@
+// How an element is wired and limited, and the arithmetic that follows from it.
+#pragma once
+
+#include "database/entry.hpp"
+
+#include <cesr/error.hpp>
+
+#include <limits>
+
+namespace cesr::detail {
+
+constexpr bool fits_int32(std::int64_t value) {
+    return value >= std::numeric_limits<std::int32_t>::min() &&
+           value <= std::numeric_limits<std::int32_t>::max();
+}
+
+/// round(value × scale) + offset, with halves away from zero.
+struct Scaling {
+    double scale = 1;
+    std::int32_t offset = 0;
+
+    /// Nothing if the result is not finite, or far beyond any field.
+    [[nodiscard]] std::optional<std::int64_t> apply(std::int64_t value) const {
+        constexpr double far_beyond = 0x1p40;
+        const double product = static_cast<double>(value) * scale;
+        if (!(product > -far_beyond && product < far_beyond)) {
+            return std::nullopt;
+        }
+        const auto whole = static_cast<std::int64_t>(product);
+        const auto carry = static_cast<std::int64_t>((product - static_cast<double>(whole)) * 2);
+        return whole + carry + offset;
+    }
+};
+
+/// The bits of a register that belong to an element.
+class Field {
+public:
+    Field() = default;
+    /// Mask 0 is all the register above the shift. Without `is_signed`, only that is signed.
+    Field(Word mask, Word shift, std::optional<bool> is_signed, int register_bits);
+
+    /// False if mask and shift make no sense on this register.
+    [[nodiscard]] bool valid() const { return mask_ != 0; }
+    [[nodiscard]] bool shares_register() const { return shares_register_; }
+    [[nodiscard]] std::int64_t lowest() const { return -std::int64_t{sign_bit_}; }
+    [[nodiscard]] std::int64_t highest() const { return mask_ - sign_bit_; }
+
+    /// The number that the field's bits stand for.
+    [[nodiscard]] std::int64_t value_of(Word bits) const {
+        return std::int64_t{(bits & mask_) ^ sign_bit_} - sign_bit_;
+    }
+    [[nodiscard]] std::int64_t extract(Word word) const { return value_of(word >> shift_); }
+    [[nodiscard]] Word insert(Word raw, Word word) const {
+        return (word & ~(mask_ << shift_)) | (raw & mask_) << shift_;
+    }
+
+private:
+    Word mask_ = 0xFFFFFFFF;
+    Word sign_bit_ = 0x80000000;
+    std::uint8_t shift_ = 0;
+    bool shares_register_ = false;
+};
+
+/// A command that has passed, or failed, an element's checks.
+struct Command {
+    Status status = Status::ok;
+    std::int32_t value = 0; ///< After clamping.
+    Word raw = 0;
+};
+
+struct ElementSettings {
+    Word in_address = 0;
+    Word out_address = 0;
+    std::int32_t low_limit = std::numeric_limits<std::int32_t>::min();
+    std::int32_t high_limit = std::numeric_limits<std::int32_t>::max();
+    Scaling read_scaling;
+    Scaling write_scaling;
+    Field read_field;
+    Field write_field;
+    Word delay_us = 0;
+    bool clamps = false;
+
+    [[nodiscard]] bool is_memory() const { return in_address == 0 && out_address == 0; }
+    /// An element with no input is read by the processor that writes it.
+    [[nodiscard]] Word address_for(Operation operation) const {
+        return operation == Operation::get && in_address != 0 ? in_address : out_address;
+    }
+    [[nodiscard]] PortMask processor_for(Operation operation) const {
+        return processor_of(address_for(operation));
+    }
+
+    /// Applies the limits alone.
+    [[nodiscard]] Command limit(std::int64_t wanted) const {
+        if (wanted >= low_limit && wanted <= high_limit) {
+            return {.value = static_cast<std::int32_t>(wanted)};
+        }
+        if (clamps && low_limit <= high_limit) {
+            return {.value = wanted < low_limit ? low_limit : high_limit};
+        }
+        return {.status = Status::out_of_limits};
+    }
+
+    /// Applies the limits, and works out what an output would be sent.
+    [[nodiscard]] Command command(std::int64_t wanted) const {
+        Command command = limit(wanted);
+        if (command.status != Status::ok || out_address == 0) {
+            return command;
+        }
+        const auto raw = write_scaling.apply(command.value);
+        if (!raw || !write_field.valid() || *raw < write_field.lowest() ||
+            *raw > write_field.highest()) {
+            command.status = Status::does_not_fit;
+        }
+        command.raw = static_cast<Word>(raw.value_or(0));
+        return command;
+    }
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,26 @@
+#include "source/diagnostics.hpp"
+
+#include "port/text.hpp"
+
+namespace cesr::detail {
+
+std::string Location::text() const {
+    return fmt::format("{}:{}:{}", printable(file), line, column);
+}
+
+void Diagnostics::file_error(std::string_view file, const std::string& message) {
+    add(true, printable(file), message);
+}
+
+void Diagnostics::add(bool is_error, const std::string& where, const std::string& message) {
+    if (full()) {
+        return;
+    }
+    lines_.push_back(fmt::format("{}: {}: {}", where, is_error ? "error" : "warning", message));
+    errors_ += is_error ? 1 : 0;
+    if (full()) {
+        lines_.push_back(fmt::format("{}: note: stopping after {} errors", where, most_errors));
+    }
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,22 @@
+// The `n` record.
+#pragma once
+
+#include "database/entry.hpp"
+#include "source/records.hpp"
+
+namespace cesr::detail {
+
+constexpr std::size_t most_elements_in_node = 1'000'000;
+
+struct NodeRecord {
+    NodeHead head;
+    Location where;
+    bool short_form = false; ///< The head then has only its name and range.
+    bool named = false;      ///< False after an error in the name.
+    bool ranged = false;     ///< False after an error in the range.
+};
+
+/// Nothing if the node's other records cannot be understood after the errors in this one.
+std::optional<NodeRecord> read_node_record(const Record& record, Diagnostics& diagnostics);
+
+} // namespace cesr::detail
