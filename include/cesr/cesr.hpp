@@ -1,0 +1,7 @@
+// The whole C++ interface of libcesr.
+#pragma once
+
+#include <cesr/bus_processor.hpp>
+#include <cesr/error.hpp>
+#include <cesr/mpm.hpp>
+#include <cesr/property.hpp>

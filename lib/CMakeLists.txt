@@ -1,0 +1,87 @@
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+# The layers from the bottom up. Each includes only those before it.
+add_library(cesr_objects OBJECT
+    port/fail.cpp
+    port/mapping.cpp
+    port/port.cpp
+    port/process_file.cpp
+    port/shm_fifo.cpp
+    port/shm_file.cpp
+    port/shm_port.cpp
+    port/shm_semaphores.cpp
+    port/text.cpp
+    database/database.cpp
+    database/definition.cpp
+    database/hash_table.cpp
+    database/header.cpp
+    database/image.cpp
+    database/loader.cpp
+    database/name.cpp
+    database/node_view.cpp
+    database/properties.cpp
+    database/settings.cpp
+    source/columns.cpp
+    source/derive.cpp
+    source/diagnostics.cpp
+    source/node_builder.cpp
+    source/node_record.cpp
+    source/numbers.cpp
+    source/reader.cpp
+    source/records.cpp
+    source/text_file.cpp
+    source/writer.cpp
+    request/packet.cpp
+    request/range_locks.cpp
+    request/responder.cpp
+    request/survey.cpp
+    client/backend.cpp
+    client/caller_pool.cpp
+    client/commands.cpp
+    client/failures.cpp
+    client/local_backend.cpp
+    client/memory_calls.cpp
+    client/transfer.cpp
+    processor/routines.cpp
+    processor/server.cpp
+    processor/simulated_bus.cpp
+    bindings/bus_processor.cpp
+    bindings/c.cpp
+    bindings/fortran.cpp
+    bindings/mpm.cpp
+    bindings/plain_calls.cpp)
+set_target_properties(cesr_objects PROPERTIES
+    POSITION_INDEPENDENT_CODE ON
+    CXX_VISIBILITY_PRESET hidden
+    VISIBILITY_INLINES_HIDDEN ON)
+target_include_directories(cesr_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(cesr_objects PUBLIC fmt::fmt Threads::Threads)
+
+# For the tools and tests, which reach below the public calls.
+add_library(cesr_internal STATIC)
+target_link_libraries(cesr_internal PUBLIC cesr_objects)
+
+add_library(cesr SHARED)
+add_library(cesr::cesr ALIAS cesr)
+target_link_libraries(cesr PRIVATE cesr_objects)
+target_include_directories(cesr INTERFACE ${PROJECT_SOURCE_DIR}/include)
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/bindings/exports.map)
+# nodelete: the library's fork and SIGBUS handlers must outlive a dlclose().
+target_link_options(cesr PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)
+set_target_properties(cesr PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION 0
+    LINK_DEPENDS ${exports})
+
+install(TARGETS cesr)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/cesr TYPE INCLUDE)
+
+if(CMAKE_Fortran_COMPILER)
+    set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
+    add_library(cesr_fortran STATIC ${PROJECT_SOURCE_DIR}/include/cesr/cesr.f90)
+    set_target_properties(cesr_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${modules})
+    target_include_directories(cesr_fortran INTERFACE ${modules})
+    target_link_libraries(cesr_fortran INTERFACE cesr)
+    install(FILES ${modules}/cesr.mod DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cesr)
+endif()

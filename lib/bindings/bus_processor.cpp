@@ -1,0 +1,26 @@
+// The C++ face of a bus processor.
+#include <cesr/bus_processor.hpp>
+
+#include "processor/server.hpp"
+
+namespace cesr {
+
+BusProcessor::BusProcessor(std::string_view address, int port, FieldBus& bus)
+    : server_(std::make_unique<detail::Server>(
+          detail::open_port(address, detail::PortAccess::read_write), port, bus)) {}
+
+BusProcessor::~BusProcessor() = default;
+
+void BusProcessor::set_spin(std::chrono::nanoseconds spin) {
+    server_->set_spin(spin);
+}
+
+void BusProcessor::run() {
+    server_->run();
+}
+
+void BusProcessor::stop() noexcept {
+    server_->stop();
+}
+
+} // namespace cesr

@@ -1,0 +1,215 @@
+// The C++ calls.
+#include <cesr/mpm.hpp>
+
+#include "client/backend.hpp"
+#include "port/fail.hpp"
+
+namespace cesr {
+
+using namespace detail;
+
+struct detail::NodeHandle {
+    std::shared_ptr<Backend> backend;
+    Name name;
+
+    [[nodiscard]] Selection select(int first, std::size_t count) const {
+        return {name, {first, first + static_cast<std::int64_t>(count) - 1}};
+    }
+    [[nodiscard]] Selection select(int first, std::size_t count, std::size_t other_count) const {
+        if (count != other_count) {
+            fail(Status::bad_argument, "the two buffers for {} have {} and {} elements",
+                 name.quoted(), count, other_count);
+        }
+        return select(first, count);
+    }
+    [[nodiscard]] HardwareCall reading(int first, Node::Values readbacks) const {
+        return {.elements = select(first, readbacks.size()),
+                .readbacks = as_words(readbacks.data())};
+    }
+    [[nodiscard]] HardwareCall writing(Operation operation, int first,
+                                       Node::ConstValues values) const {
+        return {operation, select(first, values.size()), as_words(values.data())};
+    }
+};
+
+namespace {
+
+NodeInfo info_of(const NodeHead& head) {
+    NodeInfo info{head.name.text(), head.first, head.last, {}, head.properties.list()};
+    for_each_port(head.processors(), [&](int processor) { info.processors.push_back(processor); });
+    return info;
+}
+
+void require_scale(Property property) {
+    if (kind_of(property) != PropertyKind::scale) {
+        fail(Status::bad_argument, "{} is not a scale: use a buffer of integers",
+             property_name(property));
+    }
+}
+
+} // namespace
+
+Request::Request(std::unique_ptr<PendingTransfer> pending) : pending_(std::move(pending)) {}
+Request::Request(Request&& other) noexcept = default;
+Request& Request::operator=(Request&& other) noexcept = default;
+Request::~Request() = default;
+
+void Request::wait() {
+    if (const auto pending = std::move(pending_)) {
+        pending->finish();
+    }
+}
+
+Node::Node(std::shared_ptr<const NodeHandle> handle) : handle_(std::move(handle)) {}
+
+NodeInfo Node::info() const {
+    return info_of(handle_->backend->describe(handle_->name));
+}
+
+int Node::size() const {
+    return static_cast<int>(handle_->backend->describe(handle_->name).count());
+}
+
+void Node::get(int first, Values readbacks) const {
+    handle_->backend->transfer(handle_->reading(first, readbacks));
+}
+
+void Node::get(int first, Values commands, Values readbacks) const {
+    handle_->backend->transfer(
+        {.elements = handle_->select(first, commands.size(), readbacks.size()),
+         .readbacks = as_words(readbacks.data()),
+         .commands = as_words(commands.data())});
+}
+
+void Node::put(int first, ConstValues commands) const {
+    handle_->backend->transfer(handle_->writing(Operation::put, first, commands));
+}
+
+void Node::increment(int first, ConstValues steps) const {
+    handle_->backend->transfer(handle_->writing(Operation::increment, first, steps));
+}
+
+Request Node::start_get(int first, Values readbacks) const {
+    return Request(handle_->backend->start(handle_->reading(first, readbacks)));
+}
+
+Request Node::start_put(int first, ConstValues commands) const {
+    return Request(handle_->backend->start(handle_->writing(Operation::put, first, commands)));
+}
+
+Request Node::start_increment(int first, ConstValues steps) const {
+    return Request(handle_->backend->start(handle_->writing(Operation::increment, first, steps)));
+}
+
+void Node::get_memory(int first, Values values) const {
+    get_property(Property::val, first, values);
+}
+
+void Node::put_memory(int first, ConstValues values) const {
+    handle_->backend->put_memory(handle_->select(first, values.size()), as_words(values.data()));
+}
+
+void Node::get_property(Property property, int first, Values words) const {
+    handle_->backend->get_property(handle_->select(first, words.size()), checked_property(property),
+                                   as_words(words.data()));
+}
+
+void Node::put_property(Property property, int first, ConstValues words) const {
+    handle_->backend->put_property(handle_->select(first, words.size()), checked_property(property),
+                                   as_words(words.data()));
+}
+
+void Node::get_property(Property property, int first, std::span<float> scales) const {
+    require_scale(property);
+    // Through a copy and back even on failure, which zeroes the buffer or leaves it alone.
+    std::vector<std::int32_t> words(scales.size());
+    std::ranges::transform(scales, words.begin(), std::bit_cast<std::int32_t, float>);
+    const auto copy_back = [&] {
+        std::ranges::transform(words, scales.begin(), std::bit_cast<float, std::int32_t>);
+    };
+    try {
+        get_property(property, first, words);
+    } catch (const Error&) {
+        copy_back();
+        throw;
+    }
+    copy_back();
+}
+
+void Node::put_property(Property property, int first, std::span<const float> scales) const {
+    require_scale(property);
+    std::vector<std::int32_t> words(scales.size());
+    std::ranges::transform(scales, words.begin(), std::bit_cast<std::int32_t, float>);
+    put_property(property, first, words);
+}
+
+void Node::get_limits(int first, Values low, Values high) const {
+    handle_->backend->get_limits(handle_->select(first, low.size(), high.size()),
+                                 as_words(low.data()), as_words(high.data()));
+}
+
+void Node::get_labels(int first, std::span<std::string> labels) const {
+    handle_->backend->get_labels(
+        handle_->select(first, labels.size()),
+        [labels](std::size_t offset, std::string_view label) { labels[offset] = label; });
+}
+
+void Node::put_labels(int first, std::span<const std::string> labels) const {
+    handle_->backend->put_labels(
+        handle_->select(first, labels.size()),
+        [labels](std::size_t offset) -> std::string_view { return labels[offset]; });
+}
+
+void Node::lock(int first, int last) const {
+    handle_->backend->lock({handle_->name, {first, last}}, true);
+}
+
+bool Node::try_lock(int first, int last) const {
+    try {
+        handle_->backend->lock({handle_->name, {first, last}}, false);
+    } catch (const RefusedError& error) {
+        if (error.status() != Status::locked) {
+            throw;
+        }
+        return false;
+    }
+    return true;
+}
+
+void Node::unlock(int first, int last) const {
+    handle_->backend->unlock({handle_->name, {first, last}});
+}
+
+Mpm::Mpm(std::shared_ptr<Backend> backend) : backend_(std::move(backend)) {}
+
+Mpm Mpm::open(std::string_view address, Access access) {
+    Mpm mpm(make_backend(resolve_address(address), access == Access::read_only
+                                                       ? PortAccess::read_only
+                                                       : PortAccess::read_write));
+    mpm.backend_->attach();
+    return mpm;
+}
+
+Node Mpm::node(std::string_view name) const {
+    const Name key = Name::parse(name);
+    backend_->describe(key);
+    return Node(std::make_shared<const NodeHandle>(NodeHandle{backend_, key}));
+}
+
+std::vector<NodeInfo> Mpm::nodes() const {
+    std::vector<NodeInfo> nodes;
+    for (const NodeHead& head : backend_->list()) {
+        nodes.push_back(info_of(head));
+    }
+    return nodes;
+}
+
+void Mpm::set_timeout(std::chrono::nanoseconds timeout) const {
+    backend_->set_timeout(timeout);
+}
+
+void Mpm::set_spin(std::chrono::nanoseconds spin) const {
+    backend_->set_spin(spin);
+}
+
+} // namespace cesr

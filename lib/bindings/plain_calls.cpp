@@ -1,0 +1,173 @@
+#include "bindings/plain_calls.hpp"
+
+#include "port/fail.hpp"
+#include "port/text.hpp"
+
+namespace cesr::detail::plain {
+namespace {
+
+constexpr int success = static_cast<int>(Status::ok);
+/// What old programs expect of a lock that another holds.
+constexpr int held_by_another = -1;
+
+/// An array, because a thread may make calls while its destructors run.
+thread_local std::array<char, 1024> error_text{};
+
+int report(Status status, std::string_view message) {
+    error_text[message.copy(error_text.data(), error_text.size() - 1)] = '\0';
+    return status == Status::locked ? held_by_another : static_cast<int>(status);
+}
+
+/// Never destroyed, since other threads may be in a call at exit. It is made without a lock,
+/// which a child of fork() could find taken.
+Backend& backend() {
+    static std::atomic<Backend*> shared = nullptr;
+    Backend* known = shared.load(std::memory_order_acquire);
+    if (known != nullptr) {
+        return *known;
+    }
+    std::unique_ptr<Backend> made = make_backend({}, PortAccess::read_write);
+    return shared.compare_exchange_strong(known, made.get()) ? *made.release() : *known;
+}
+
+template <typename Call>
+int guarded(Call call) noexcept {
+    try {
+        call(backend());
+        return success;
+    } catch (const Error& error) {
+        return report(error.status(), error.what());
+    } catch (const std::exception& error) {
+        return report(Status::system_error, error.what());
+    }
+}
+
+template <typename Type>
+Type* checked(Type* pointer) {
+    if (pointer == nullptr) {
+        fail(Status::bad_argument, "a name or a buffer is a null pointer");
+    }
+    return pointer;
+}
+
+Name name_of(std::string_view node) {
+    checked(node.data());
+    return Name::parse(node);
+}
+
+Selection select(const Elements& elements) {
+    return {name_of(elements.node), {elements.first, elements.last}};
+}
+
+Property property_of(std::string_view name) {
+    checked(name.data());
+    return property_named(without_trailing_blanks(name));
+}
+
+} // namespace
+
+int connect() noexcept {
+    return guarded([](Backend& mpm) { mpm.attach(); });
+}
+
+int disconnect() noexcept {
+    return guarded([](Backend& mpm) { mpm.detach(); });
+}
+
+int set_timeout(int milliseconds) noexcept {
+    return guarded([=](Backend& mpm) { mpm.set_timeout(std::chrono::milliseconds(milliseconds)); });
+}
+
+const char* last_error() noexcept {
+    return error_text.data();
+}
+
+int count(std::string_view node) noexcept {
+    std::size_t elements = 0;
+    const int status =
+        guarded([&](Backend& mpm) { elements = mpm.describe(name_of(node)).count(); });
+    return status == success ? static_cast<int>(elements) : status;
+}
+
+int get(Elements elements, std::int32_t* readbacks) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.transfer({.elements = select(elements), .readbacks = as_words(checked(readbacks))});
+    });
+}
+
+int get(Elements elements, std::int32_t* commands, std::int32_t* readbacks) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.transfer({.elements = select(elements),
+                      .readbacks = as_words(checked(readbacks)),
+                      .commands = as_words(checked(commands))});
+    });
+}
+
+int put(Operation operation, Elements elements, const std::int32_t* values) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.transfer({operation, select(elements), as_words(checked(values))});
+    });
+}
+
+int put_memory(Elements elements, const std::int32_t* values) noexcept {
+    return guarded(
+        [&](Backend& mpm) { mpm.put_memory(select(elements), as_words(checked(values))); });
+}
+
+int get_property(Elements elements, Property property, void* words) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.get_property(select(elements), property, static_cast<Word*>(checked(words)));
+    });
+}
+
+int get_property(Elements elements, std::string_view property, void* words) noexcept {
+    Property named{};
+    const int status = guarded([&](Backend&) { named = property_of(property); });
+    return status == success ? get_property(elements, named, words) : status;
+}
+
+int put_property(Elements elements, Property property, const void* words) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.put_property(select(elements), property, static_cast<const Word*>(checked(words)));
+    });
+}
+
+int put_property(Elements elements, std::string_view property, const void* words) noexcept {
+    Property named{};
+    const int status = guarded([&](Backend&) { named = property_of(property); });
+    return status == success ? put_property(elements, named, words) : status;
+}
+
+int get_limits(Elements elements, std::int32_t* low, std::int32_t* high) noexcept {
+    return guarded([&](Backend& mpm) {
+        mpm.get_limits(select(elements), as_words(checked(low)), as_words(checked(high)));
+    });
+}
+
+int get_labels(Elements elements, const void* buffer, const LabelSink& sink) noexcept {
+    return guarded([&](Backend& mpm) {
+        checked(buffer);
+        mpm.get_labels(select(elements), sink);
+    });
+}
+
+int put_labels(Elements elements, const void* buffer, const LabelSource& source) noexcept {
+    return guarded([&](Backend& mpm) {
+        checked(buffer);
+        mpm.put_labels(select(elements), [&](std::size_t offset) {
+            const std::string_view label = source(offset);
+            checked(label.data());
+            return label;
+        });
+    });
+}
+
+int lock(Elements elements, bool wait) noexcept {
+    return guarded([&](Backend& mpm) { mpm.lock(select(elements), wait); });
+}
+
+int unlock(Elements elements) noexcept {
+    return guarded([&](Backend& mpm) { mpm.unlock(select(elements)); });
+}
+
+} // namespace cesr::detail::plain

@@ -1,0 +1,51 @@
+#include "client/backend.hpp"
+
+#include "client/local_backend.hpp"
+#include "port/fail.hpp"
+#include "port/text.hpp"
+
+#include <charconv>
+#include <cstdlib>
+
+namespace cesr::detail {
+
+using Seconds = std::chrono::duration<double>;
+
+Duration timeout_from_seconds(double seconds) {
+    if (!(seconds > 0 && Seconds(seconds) <= longest_wait)) {
+        fail(Status::bad_argument, "{} s cannot be a timeout: it is above 0 and at most a day",
+             seconds);
+    }
+    return std::chrono::ceil<Duration>(Seconds(seconds));
+}
+
+Duration timeout_from_environment() {
+    const char* setting = secure_getenv("CESR_TIMEOUT");
+    const std::string_view text = setting != nullptr ? setting : "";
+    if (text.empty()) {
+        return default_timeout;
+    }
+    double seconds = 0;
+    const char* end = text.data() + text.size();
+    if (std::from_chars(text.data(), end, seconds).ptr != end) {
+        fail(Status::bad_argument, "CESR_TIMEOUT is {}; give a number of seconds, like 0.5",
+             quote(text));
+    }
+    return timeout_from_seconds(seconds);
+}
+
+void Backend::set_timeout(Duration timeout) {
+    timeout_ = timeout_from_seconds(Seconds(timeout).count());
+}
+
+void Backend::set_spin(Duration spin) {
+    spin_ = spin;
+}
+
+std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access) {
+    return make_local_backend(
+        [address = std::string(address), access] { return open_port(address, access); },
+        timeout_from_environment());
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,94 @@
+// The calls of libcesr, apart from the language they are made in and the way to the memory.
+#pragma once
+
+#include "database/node_view.hpp"
+
+#include <cesr/mpm.hpp>
+
+#include <atomic>
+#include <functional>
+
+namespace cesr::detail {
+
+/// Buffers that go with a selection hold a word for each element. None is touched before the
+/// range has been checked, since a bad range says nothing of their size.
+struct Selection {
+    Name name;
+    Range range;
+};
+
+struct HardwareCall {
+    Operation operation = Operation::get;
+    Selection elements;
+    const Word* values = nullptr; ///< For a put or an increment.
+    Word* readbacks = nullptr;    ///< For a get.
+    Word* commands = nullptr;     ///< For a get, if wanted.
+};
+
+class PendingTransfer {
+public:
+    virtual ~PendingTransfer() = default;
+    virtual void finish() = 0;
+};
+
+/// Gives the caller's label for the element at an offset in the selection, or takes it.
+using LabelSource = std::function<std::string_view(std::size_t offset)>;
+using LabelSink = std::function<void(std::size_t offset, std::string_view label)>;
+
+/// Thread-safe. Every call attaches if need be, and ends by the timeout.
+class Backend {
+public:
+    explicit Backend(Duration timeout) : timeout_(timeout) {}
+    virtual ~Backend() = default;
+
+    virtual void attach() = 0;
+    /// Gives back every lock, and every packet that is not in use.
+    virtual void detach() = 0;
+
+    virtual NodeHead describe(const Name& name) = 0;
+    virtual std::vector<NodeHead> list() = 0;
+
+    virtual void transfer(const HardwareCall& call) = 0;
+    virtual std::unique_ptr<PendingTransfer> start(const HardwareCall& call) = 0;
+
+    virtual void put_memory(const Selection& elements, const Word* values) = 0;
+    virtual void get_property(const Selection& elements, Property property, Word* words) = 0;
+    virtual void put_property(const Selection& elements, Property property, const Word* words) = 0;
+    virtual void get_limits(const Selection& elements, Word* low, Word* high) = 0;
+    virtual void get_labels(const Selection& elements, const LabelSink& sink) = 0;
+    virtual void put_labels(const Selection& elements, const LabelSource& source) = 0;
+
+    virtual void lock(const Selection& elements, bool wait) = 0;
+    virtual void unlock(const Selection& elements) = 0;
+
+    void set_timeout(Duration timeout);
+    void set_spin(Duration spin);
+
+protected:
+    [[nodiscard]] Deadline new_deadline() const {
+        return Deadline(timeout_.load(std::memory_order_relaxed));
+    }
+    [[nodiscard]] Duration spin() const { return spin_.load(std::memory_order_relaxed); }
+
+private:
+    std::atomic<Duration> timeout_;
+    std::atomic<Duration> spin_ = default_spin;
+};
+
+/// Not yet attached. An empty address is resolved at each attach.
+std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access);
+
+/// Seconds as a timeout. Throws unless it is above 0 and at most a day.
+Duration timeout_from_seconds(double seconds);
+/// $CESR_TIMEOUT, or else the default.
+Duration timeout_from_environment();
+
+/// Programs hold signed words, and the memory words without a sign.
+inline Word* as_words(std::int32_t* values) {
+    return reinterpret_cast<Word*>(values);
+}
+inline const Word* as_words(const std::int32_t* values) {
+    return reinterpret_cast<const Word*>(values);
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,88 @@
+#include "client/caller_pool.hpp"
+
+#include "port/fail.hpp"
+#include "port/process_file.hpp"
+
+namespace cesr::detail {
+
+CallerPool::Lease::~Lease() {
+    if (slot_ == nullptr) {
+        return;
+    }
+    if (slot_->caller && slot_->caller->attachment->retired) {
+        slot_->caller.reset();
+    } else if (slot_->caller && !keeps_packet_) {
+        slot_->caller->packet.reset();
+    }
+    slot_->lent.store(false, std::memory_order_release);
+}
+
+CallerPool::Lease CallerPool::lease(Deadline& deadline) {
+    std::size_t index = 0;
+    const auto find_slot = [&] {
+        for (index = 0; index < most_calls; ++index) {
+            if (slots_[index].try_lend()) {
+                return true;
+            }
+        }
+        return false;
+    };
+    if (!poll_until(deadline, find_slot)) {
+        fail(Status::busy, "this program already has {} calls in flight", most_calls);
+    }
+    Slot& slot = slots_[index];
+    Lease lease(slot, index < most_idle_packets);
+    if (!slot.caller || !slot.caller->attachment->usable()) {
+        slot.caller.reset();
+        slot.caller = std::make_unique<Caller>(attachment());
+    }
+    return lease;
+}
+
+std::shared_ptr<Attachment> CallerPool::attachment() {
+    // Opening and closing a port take the fork mutex, so neither may happen under it.
+    std::shared_ptr<Attachment> spare;
+    for (;;) {
+        {
+            const std::lock_guard lock(fork_mutex());
+            if (attachment_ && attachment_->usable()) {
+                return attachment_;
+            }
+            if (spare) {
+                std::swap(attachment_, spare);
+                return attachment_;
+            }
+        }
+        spare = std::make_shared<Attachment>(open_());
+    }
+}
+
+void CallerPool::detach() {
+    std::shared_ptr<Attachment> leaving;
+    {
+        const std::lock_guard lock(fork_mutex());
+        std::swap(leaving, attachment_);
+    }
+    if (leaving && leaving->usable()) {
+        leaving->retired = true;
+        leaving->locks.unlock_all();
+    }
+    for (Slot& slot : slots_) {
+        if (slot.try_lend()) {
+            slot.caller.reset();
+            slot.lent.store(false, std::memory_order_release);
+        }
+    }
+}
+
+bool CallerPool::retire_if_gone(Attachment& attachment) {
+    try {
+        attachment.port->check();
+        return false;
+    } catch (const MemoryError&) {
+        attachment.retired = true;
+        return true;
+    }
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,104 @@
+#pragma once
+
+#include "database/database.hpp"
+#include "request/packet.hpp"
+#include "request/range_locks.hpp"
+
+#include <atomic>
+#include <functional>
+
+namespace cesr::detail {
+
+using PortOpener = std::function<std::unique_ptr<Port>()>;
+
+/// What the threads of one process share of one memory.
+struct Attachment {
+    explicit Attachment(std::unique_ptr<Port> opened) : port(std::move(opened)), locks(*port) {}
+
+    [[nodiscard]] bool usable() const { return !retired && !port->inherited(); }
+
+    std::unique_ptr<Port> port;
+    RangeLocks locks;
+    std::atomic<bool> retired = false;
+};
+
+/// All that one call needs. It is kept for the next, so that a warm call allocates nothing.
+struct Caller {
+    explicit Caller(std::shared_ptr<Attachment> shared)
+        : attachment(std::move(shared)), database(*attachment->port) {}
+
+    std::shared_ptr<Attachment> attachment;
+    Database database;
+    std::optional<Packet> packet; ///< Taken at the first hardware call.
+};
+
+/// Lends each call in flight a Caller of its own, with no lock once warm. It attaches anew after
+/// a fork() or a detach, and when the memory has been replaced by another of its name.
+class CallerPool {
+    struct Slot;
+
+public:
+    class Lease {
+    public:
+        Lease(Lease&& other) noexcept
+            : slot_(std::exchange(other.slot_, nullptr)), keeps_packet_(other.keeps_packet_) {}
+        Lease& operator=(Lease&&) = delete;
+        ~Lease();
+
+        Caller& operator*() const { return *slot_->caller; }
+        Caller* operator->() const { return slot_->caller.get(); }
+
+    private:
+        friend class CallerPool;
+        Lease(Slot& slot, bool keeps_packet) : slot_(&slot), keeps_packet_(keeps_packet) {}
+
+        Slot* slot_;
+        bool keeps_packet_;
+    };
+
+    explicit CallerPool(PortOpener open) : open_(std::move(open)) {}
+
+    Lease lease(Deadline& deadline);
+    void detach();
+
+    /// Runs `call` with a lease, and once more if the memory it had turns out to be gone.
+    template <typename Call>
+    auto run(Deadline& deadline, Call call) {
+        for (bool again = true;; again = false) {
+            Lease caller = lease(deadline);
+            try {
+                return call(caller);
+            } catch (const MemoryError&) {
+                if (!retire_if_gone(*caller->attachment) || !again) {
+                    throw;
+                }
+            }
+        }
+    }
+
+    /// True if the memory has been removed or destroyed; the next lease then attaches anew.
+    static bool retire_if_gone(Attachment& attachment);
+
+private:
+    struct alignas(64) Slot {
+        std::atomic<bool> lent = false;
+        std::unique_ptr<Caller> caller;
+
+        bool try_lend() {
+            return !lent.load(std::memory_order_relaxed) &&
+                   !lent.exchange(true, std::memory_order_acquire);
+        }
+    };
+
+    static constexpr std::size_t most_calls = 256;
+    /// A burst of calls must not leave one process with every packet.
+    static constexpr std::size_t most_idle_packets = 16;
+
+    std::shared_ptr<Attachment> attachment();
+
+    PortOpener open_;
+    std::shared_ptr<Attachment> attachment_; ///< Under fork_mutex().
+    std::array<Slot, most_calls> slots_;
+};
+
+} // namespace cesr::detail

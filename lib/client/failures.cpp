@@ -1,0 +1,62 @@
+#include "client/failures.hpp"
+
+#include "port/fail.hpp"
+
+#include <algorithm>
+
+namespace cesr::detail {
+namespace {
+
+/// Like "elements 1 to 4, 7".
+std::string list_of(const std::vector<int>& elements) {
+    constexpr int most_runs = 6;
+    std::string text = elements.size() == 1 ? "element " : "elements ";
+    int runs = 0;
+    for (std::size_t start = 0, end = 1; start < elements.size(); start = end++) {
+        if (runs++ == most_runs) {
+            return text + fmt::format(" and {} more", elements.size() - start);
+        }
+        while (end < elements.size() && elements[end] == elements[end - 1] + 1) {
+            ++end;
+        }
+        text += fmt::format("{}{}", start == 0 ? "" : ", ", elements[start]);
+        text += end - start > 1 ? fmt::format(" to {}", elements[end - 1]) : "";
+    }
+    return text;
+}
+
+} // namespace
+
+void Failures::add(PortMask processor, Status status, const std::string& cause,
+                   const std::vector<int>& elements) {
+    if (elements.empty()) {
+        return;
+    }
+    for (Group& group : groups_) {
+        if (group.processor == processor && group.status == status) {
+            group.elements.insert(group.elements.end(), elements.begin(), elements.end());
+            return;
+        }
+    }
+    groups_.push_back({processor, status, cause, elements});
+}
+
+void Failures::raise(const std::string& node, bool nothing_written) const {
+    Status status = groups_.front().status;
+    std::string message = node;
+    std::vector<int> elements;
+    for (const Group& group : groups_) {
+        // That hardware may have moved is the one thing a caller must not miss.
+        status = group.status == Status::uncertain ? group.status : status;
+        message += fmt::format("{} {}: {}", elements.empty() ? "" : ";", list_of(group.elements),
+                               group.cause);
+        elements.insert(elements.end(), group.elements.begin(), group.elements.end());
+    }
+    if (nothing_written && (status == Status::out_of_limits || status == Status::does_not_fit)) {
+        fail(status, "{}; nothing was written", message);
+    }
+    std::ranges::sort(elements);
+    throw TransferError(status, message, std::move(elements));
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "port/port.hpp"
+
+#include <cesr/error.hpp>
+
+#include <vector>
+
+namespace cesr::detail {
+
+/// The elements of a hardware call that failed, gathered into one exception.
+class Failures {
+public:
+    /// `cause` completes "element 5: ...". Of one processor's causes with one status, the first
+    /// speaks for all.
+    void add(PortMask processor, Status status, const std::string& cause,
+             const std::vector<int>& elements);
+
+    [[nodiscard]] bool empty() const { return groups_.empty(); }
+
+    /// If nothing was written and the cause is a refusal, throws that; else TransferError.
+    [[noreturn]] void raise(const std::string& node, bool nothing_written) const;
+
+private:
+    struct Group {
+        PortMask processor;
+        Status status;
+        std::string cause;
+        std::vector<int> elements;
+    };
+
+    std::vector<Group> groups_;
+};
+
+} // namespace cesr::detail

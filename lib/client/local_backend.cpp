@@ -1,0 +1,135 @@
+#include "client/local_backend.hpp"
+
+#include "client/memory_calls.hpp"
+#include "client/transfer.hpp"
+#include "database/definition.hpp"
+
+namespace cesr::detail {
+namespace {
+
+using Lease = CallerPool::Lease;
+
+class LocalPendingTransfer final : public PendingTransfer {
+public:
+    LocalPendingTransfer(std::shared_ptr<CallerPool> pool, Lease& caller, const HardwareCall& call,
+                         Deadline deadline, Duration spin)
+        : pool_(std::move(pool)) {
+        transfer_.emplace(*caller, call, deadline, spin).start();
+        caller_.emplace(std::move(caller));
+    }
+
+    void finish() override { transfer_->finish(); }
+
+private:
+    // Each needs those before it until it is destroyed.
+    std::shared_ptr<CallerPool> pool_;
+    std::optional<Lease> caller_;
+    std::optional<Transfer> transfer_;
+};
+
+class LocalBackend final : public Backend {
+public:
+    LocalBackend(PortOpener open, Duration timeout)
+        : Backend(timeout), pool_(std::make_shared<CallerPool>(std::move(open))) {}
+
+    void attach() override {
+        run([](Lease& caller, Deadline& deadline) { caller->database.read(deadline, [] {}); });
+    }
+
+    void detach() override { pool_->detach(); }
+
+    NodeHead describe(const Name& name) override {
+        NodeHead head;
+        run([&](Lease& caller, Deadline& deadline) {
+            Database& database = caller->database;
+            database.read(deadline, [&] { head = database.find(name).current_head(); });
+        });
+        return head;
+    }
+
+    std::vector<NodeHead> list() override {
+        std::vector<NodeHead> heads;
+        run([&](Lease& caller, Deadline& deadline) {
+            heads = read_heads(caller->database, deadline);
+        });
+        return heads;
+    }
+
+    void transfer(const HardwareCall& call) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            Transfer transfer(*caller, call, deadline, spin());
+            transfer.start();
+            transfer.finish();
+        });
+    }
+
+    std::unique_ptr<PendingTransfer> start(const HardwareCall& call) override {
+        std::unique_ptr<PendingTransfer> pending;
+        run([&](Lease& caller, Deadline& deadline) {
+            pending = std::make_unique<LocalPendingTransfer>(pool_, caller, call, deadline, spin());
+        });
+        return pending;
+    }
+
+    void put_memory(const Selection& elements, const Word* values) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.put(values); });
+    }
+
+    void get_property(const Selection& elements, Property property, Word* words) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.get_property(property, words); });
+    }
+
+    void put_property(const Selection& elements, Property property, const Word* words) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.put_property(property, words); });
+    }
+
+    void get_limits(const Selection& elements, Word* low, Word* high) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.get_limits(low, high); });
+    }
+
+    void get_labels(const Selection& elements, const LabelSink& sink) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.get_labels(sink); });
+    }
+
+    void put_labels(const Selection& elements, const LabelSource& source) override {
+        in_memory(elements, [&](MemoryCalls calls) { calls.put_labels(source); });
+    }
+
+    void lock(const Selection& elements, bool wait) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            MemoryCalls(caller->database, elements, deadline).check();
+            caller->attachment->locks.lock(elements.name, elements.range, wait, deadline);
+        });
+    }
+
+    void unlock(const Selection& elements) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            MemoryCalls(caller->database, elements, deadline).check();
+            caller->attachment->locks.unlock(elements.name, elements.range, deadline);
+        });
+    }
+
+private:
+    template <typename Call>
+    void run(Call call) {
+        Deadline deadline = new_deadline();
+        pool_->run(deadline, [&](Lease& caller) { call(caller, deadline); });
+    }
+
+    template <typename Call>
+    void in_memory(const Selection& elements, Call call) {
+        run([&](Lease& caller, Deadline& deadline) {
+            call(MemoryCalls(caller->database, elements, deadline));
+        });
+    }
+
+    std::shared_ptr<CallerPool> pool_;
+};
+
+} // namespace
+
+std::unique_ptr<Backend> make_local_backend(PortOpener open, Duration timeout) {
+    return std::make_unique<LocalBackend>(std::move(open), timeout);
+}
+
+} // namespace cesr::detail

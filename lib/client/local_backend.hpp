@@ -1,0 +1,11 @@
+#pragma once
+
+#include "client/backend.hpp"
+#include "client/caller_pool.hpp"
+
+namespace cesr::detail {
+
+/// The calls on a memory that this computer has a port to.
+std::unique_ptr<Backend> make_local_backend(PortOpener open, Duration timeout);
+
+} // namespace cesr::detail

@@ -1,0 +1,166 @@
+#include "client/memory_calls.hpp"
+
+#include "client/commands.hpp"
+#include "port/fail.hpp"
+#include "port/text.hpp"
+
+namespace cesr::detail {
+namespace {
+
+/// Makes every program read the node's settings again, even if we die halfway.
+class SettingsChange {
+public:
+    SettingsChange(Port& port, const NodeView& node)
+        : port_(port), address_(node.revision_address()), revision_(port.read(address_)) {
+        port_.write(address_, revision_ + 1);
+    }
+    void finish() { port_.write(address_, revision_ + 2); }
+
+private:
+    Port& port_;
+    Address address_;
+    Word revision_;
+};
+
+void add_processors(Port& port, const NodeView& node, std::span<const Word> bus_addresses) {
+    Word mask = node.current_head().processor_mask;
+    for (const Word address : bus_addresses) {
+        mask |= processor_of(address) << processor_mask_shift;
+    }
+    port.write(node.processor_mask_address(), mask);
+}
+
+} // namespace
+
+template <typename Reader, typename Zeroer>
+void MemoryCalls::read(Reader reader, Zeroer zero) {
+    bool range_was_valid = false;
+    try {
+        database_.read(deadline_, [&] {
+            const NodeView& node = database_.find(elements_.name);
+            const std::size_t index = node.index_of(elements_.range);
+            range_was_valid = true;
+            reader(node, index);
+        });
+    } catch (const Error&) {
+        if (range_was_valid) {
+            zero();
+        }
+        throw;
+    }
+}
+
+template <typename Writer>
+void MemoryCalls::write(Writer writer) {
+    database_.retry(Database::Intent::write, deadline_, [&] {
+        NodeView& node = database_.find(elements_.name);
+        const std::size_t index = node.index_of(elements_.range);
+        const Semaphore guard = database_.guard(node, deadline_);
+        if (!guard || !node.update_settings()) {
+            return false;
+        }
+        writer(node, index);
+        return true;
+    });
+}
+
+void MemoryCalls::check() {
+    read([](const NodeView&, std::size_t) {}, [] {});
+}
+
+void MemoryCalls::put(const Word* values) {
+    write([&](const NodeView& node, std::size_t index) {
+        const Commands commands(node, index, {values, count()}, Operation::put, true);
+        commands.check();
+        commands.store();
+    });
+}
+
+void MemoryCalls::get_property(Property property, Word* words) {
+    read(
+        [&](const NodeView& node, std::size_t index) {
+            node.read(property, index, {words, count()});
+        },
+        [&] { std::fill_n(words, count(), 0); });
+}
+
+void MemoryCalls::put_property(Property property, const Word* words) {
+    if (property == Property::label) {
+        fail(Status::bad_argument, "a label is text, not a word: use vstput or put_labels");
+    }
+    write([&](const NodeView& node, std::size_t index) {
+        node.require(property);
+        const std::span values(words, count());
+        for (std::size_t offset = 0; offset < values.size(); ++offset) {
+            if (const auto rule = value_problem(property, values[offset]); !rule.empty()) {
+                fail(Status::bad_argument, "{} cannot have that {}: {}; nothing was written",
+                     node.describe(index + offset), property_name(property), rule);
+            }
+        }
+        if (!is_setting(property)) {
+            node.record(property, index, values);
+            return;
+        }
+        SettingsChange change(database_.port(), node);
+        if (property == Property::in_address || property == Property::out_address) {
+            add_processors(database_.port(), node, values);
+        }
+        node.record(property, index, values);
+        change.finish();
+    });
+}
+
+void MemoryCalls::get_limits(Word* low, Word* high) {
+    read(
+        [&](const NodeView& node, std::size_t index) {
+            if (!node.has(Property::high_limit)) {
+                node.require(Property::low_limit);
+            }
+            for (const auto& [limit, words] :
+                 {std::pair(Property::low_limit, low), std::pair(Property::high_limit, high)}) {
+                if (node.has(limit)) {
+                    node.read(limit, index, {words, count()});
+                } else {
+                    std::fill_n(words, count(), default_value(limit));
+                }
+            }
+        },
+        [&] {
+            std::fill_n(low, count(), 0);
+            std::fill_n(high, count(), 0);
+        });
+}
+
+void MemoryCalls::get_labels(const LabelSink& sink) {
+    read(
+        [&](const NodeView& node, std::size_t index) {
+            for (std::size_t offset = 0; offset < count(); ++offset) {
+                sink(offset, node.read_label(index + offset));
+            }
+        },
+        [&] {
+            for (std::size_t offset = 0; offset < count(); ++offset) {
+                sink(offset, {});
+            }
+        });
+}
+
+void MemoryCalls::put_labels(const LabelSource& source) {
+    write([&](const NodeView& node, std::size_t index) {
+        std::vector<Address> places(count());
+        for (std::size_t offset = 0; offset < places.size(); ++offset) {
+            places[offset] = node.label_address(index + offset);
+            if (const auto rule = label_problem(source(offset)); !rule.empty()) {
+                fail(Status::bad_argument, "{} cannot be called {}: {}; nothing was written",
+                     node.describe(index + offset), quote(source(offset)), rule);
+            }
+        }
+        for (std::size_t offset = 0; offset < places.size(); ++offset) {
+            std::array<Word, label_words> words{};
+            pack_text(source(offset), '\0', words);
+            database_.port().write_block(places[offset], words);
+        }
+    });
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,268 @@
+#include "client/transfer.hpp"
+
+#include "client/commands.hpp"
+#include "port/fail.hpp"
+
+namespace cesr::detail {
+namespace {
+
+std::pair<Status, std::string> explain(Outcome outcome, int processor, bool writes,
+                                       double timeout) {
+    const std::string_view effect = writes ? ", and will not write" : "";
+    switch (outcome) {
+    case Outcome::absent:
+        return {Status::no_processor,
+                fmt::format("processor {} is not running{}", processor, effect)};
+    case Outcome::uncertain:
+        return {Status::uncertain,
+                fmt::format("processor {} began to write and did not finish; it may have "
+                            "written, or may yet",
+                            processor)};
+    default:
+        return {Status::timeout, fmt::format("processor {} did not answer within {} s{}", processor,
+                                             timeout, effect)};
+    }
+}
+
+} // namespace
+
+Transfer::~Transfer() {
+    if (caller_.packet) {
+        caller_.packet->withdraw();
+    }
+}
+
+void Transfer::start() {
+    try {
+        begin();
+    } catch (const Error&) {
+        zero_results();
+        throw;
+    }
+}
+
+void Transfer::finish() {
+    if (caller_.attachment->port->inherited()) {
+        fail(Status::denied, "this request belongs to the parent process");
+    }
+    try {
+        complete();
+    } catch (const Error&) {
+        zero_results();
+        throw;
+    }
+    if (!failures_.empty()) {
+        CallerPool::retire_if_gone(*caller_.attachment);
+        failures_.raise(call_.elements.name.quoted(), !is_get() && !anything_written_);
+    }
+}
+
+void Transfer::begin() {
+    failures_ = {};
+    offset_ = 0;
+    caller_.database.retry(Database::Intent::write, deadline_,
+                           [&] { return look_up() && prepare(); });
+    post_next();
+}
+
+bool Transfer::look_up() {
+    node_ = &caller_.database.find(call_.elements.name);
+    index_ = node_->index_of(call_.elements.range);
+    range_was_valid_ = true;
+    return caller_.database.update_settings(*node_, deadline_);
+}
+
+bool Transfer::prepare() {
+    bool has_memory = false;
+    bool has_pure_output = false;
+    all_processors_ = 0;
+    for (std::size_t offset = 0; offset < count(); ++offset) {
+        const ElementSettings& element = node_->settings(index_ + offset);
+        all_processors_ |= element.processor_for(call_.operation);
+        has_memory |= element.is_memory();
+        has_pure_output |= element.in_address == 0 && element.out_address != 0;
+    }
+    if (is_get()) {
+        node_->require(Property::val);
+    }
+    if (call_.commands != nullptr || (!is_get() && all_processors_ != 0)) {
+        node_->require(Property::cmd);
+    }
+    if (all_processors_ != 0) {
+        require_routine(has_pure_output && is_get());
+        if (!caller_.packet) {
+            caller_.packet.emplace(caller_.database.port(), deadline_);
+        }
+    }
+    if (is_get()) {
+        return true;
+    }
+    const Commands commands(*node_, index_, {call_.values, count()}, call_.operation, false);
+    if (!has_memory) {
+        commands.check();
+        return true;
+    }
+    const Semaphore guard = caller_.database.guard(*node_, deadline_);
+    if (!guard || caller_.database.port().read(node_->revision_address()) != node_->revision()) {
+        return false;
+    }
+    commands.check();
+    commands.store();
+    anything_written_ = true;
+    return true;
+}
+
+void Transfer::require_routine(bool simulates_readback) const {
+    const Routine routine = routine_for(node_->head().operations, call_.operation);
+    if (operation_of(routine) != call_.operation) {
+        fail(Status::denied, "{} does not allow this call: its operation code for it is {}",
+             call_.elements.name.quoted(), static_cast<Word>(routine));
+    }
+    if (simulates_readback) {
+        node_->require(Property::write_raw);
+    }
+}
+
+void Transfer::post_next() {
+    PortMask processors = all_processors_;
+    if (count() > most_elements_in_request) {
+        processors = 0;
+        for (std::size_t offset = offset_; offset < request_end(); ++offset) {
+            processors |= processor_at(offset);
+        }
+    }
+    post(processors);
+}
+
+void Transfer::post(PortMask processors) {
+    asked_ = processors;
+    posted_ = processors != 0 && (offset_ == 0 || !deadline_.expired());
+    if (!posted_) {
+        return;
+    }
+    const std::size_t elements = request_end() - offset_;
+    const Order order{.load = caller_.database.header().load,
+                      .revision = node_->revision(),
+                      .entry = node_->address(),
+                      .routine = routine_for(node_->head().operations, call_.operation),
+                      .index = static_cast<Word>(index_ + offset_),
+                      .count = static_cast<Word>(elements)};
+    const auto data =
+        is_get() ? std::span<const Word>() : std::span(call_.values + offset_, elements);
+    caller_.packet->post(order, data, processors);
+    deadline_.start();
+}
+
+void Transfer::complete() {
+    while (offset_ < count()) {
+        const PortMask stale = await();
+        if (stale != 0 && anything_written_) {
+            resume_write(stale);
+        } else if (stale != 0 || (is_get() && !fetch_results())) {
+            caller_.database.require_time_left(deadline_);
+            begin();
+        } else {
+            offset_ = request_end();
+            if (offset_ < count()) {
+                post_next();
+            }
+        }
+    }
+}
+
+PortMask Transfer::await() {
+    unread_.clear();
+    if (posted_) {
+        caller_.packet->await(deadline_, spin_);
+    }
+    PortMask stale = 0;
+    for_each_port(asked_, [&](int processor) {
+        const Outcome outcome = posted_ ? caller_.packet->outcome(processor) : Outcome::timed_out;
+        if (outcome == Outcome::done) {
+            anything_written_ = !is_get();
+        } else if (outcome == Outcome::stale) {
+            stale |= port_bit(processor);
+        } else {
+            note_failure(processor, outcome);
+        }
+    });
+    return stale;
+}
+
+void Transfer::note_failure(int processor, Outcome outcome) {
+    auto [status, cause] = explain(outcome, processor, !is_get(), deadline_.seconds());
+    FailureReport report;
+    if (outcome == Outcome::failed) {
+        report = caller_.packet->failures(processor);
+        status = report.status < Status{} ? report.status : Status::damaged;
+        cause = fmt::format("{} on processor {}", status_text(status), processor);
+        if (report.bus_address != 0) {
+            cause += fmt::format(", at address {:06X}", report.bus_address);
+        }
+    }
+    std::vector<int> elements;
+    for (std::size_t offset = offset_; offset < request_end(); ++offset) {
+        if (processor_at(offset) != port_bit(processor)) {
+            continue;
+        }
+        const bool failed = outcome != Outcome::failed || report.has(offset - offset_);
+        if (failed) {
+            elements.push_back(element_at(offset));
+            unread_.push_back(offset);
+        }
+        anything_written_ |=
+            !is_get() && (!failed || status == Status::uncertain || status == Status::bus_error);
+    }
+    failures_.add(port_bit(processor), status, cause, elements);
+}
+
+bool Transfer::fetch_results() {
+    const std::size_t elements = request_end() - offset_;
+    node_->read(Property::val, index_ + offset_, {call_.readbacks + offset_, elements});
+    if (call_.commands != nullptr) {
+        node_->read(Property::cmd, index_ + offset_, {call_.commands + offset_, elements});
+    }
+    for (const std::size_t offset : unread_) {
+        call_.readbacks[offset] = 0;
+    }
+    return caller_.database.is_intact();
+}
+
+void Transfer::resume_write(PortMask stale) {
+    std::vector<PortMask> routes;
+    std::vector<int> unwritten;
+    for (std::size_t offset = offset_; offset < count(); ++offset) {
+        routes.push_back(processor_at(offset));
+        if ((routes.back() & (offset < request_end() ? stale : ~PortMask{0})) != 0) {
+            unwritten.push_back(element_at(offset));
+        }
+    }
+    try {
+        caller_.database.require_time_left(deadline_);
+        caller_.database.retry(Database::Intent::write, deadline_, [&] { return look_up(); });
+        for (std::size_t offset = offset_; offset < count(); ++offset) {
+            if (processor_at(offset) != routes[offset - offset_]) {
+                fail(Status::busy, "they have moved to another processor");
+            }
+        }
+        require_routine(false);
+    } catch (const Error& error) {
+        failures_.add(
+            0, error.status(),
+            fmt::format("not written, as the database changed in mid-call: {}", error.what()),
+            unwritten);
+        offset_ = count();
+        return;
+    }
+    post(stale);
+}
+
+void Transfer::zero_results() const {
+    for (Word* results : {call_.readbacks, call_.commands}) {
+        if (results != nullptr && range_was_valid_) {
+            std::fill_n(results, count(), 0);
+        }
+    }
+}
+
+} // namespace cesr::detail

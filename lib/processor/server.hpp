@@ -1,0 +1,30 @@
+#pragma once
+
+#include "processor/routines.hpp"
+
+#include <atomic>
+
+namespace cesr::detail {
+
+/// The main loop of a bus processor.
+class Server {
+public:
+    Server(std::unique_ptr<Port> port, int number, FieldBus& bus);
+
+    void set_spin(Duration spin) { spin_ = spin; }
+    void run();
+    void stop() noexcept;
+
+private:
+    /// False if the memory has been removed.
+    bool memory_is_there();
+
+    std::unique_ptr<Port> port_;
+    int number_;
+    Routines routines_;
+    Responder responder_;
+    Duration spin_ = default_spin;
+    std::atomic<bool> stopping_ = false;
+};
+
+} // namespace cesr::detail

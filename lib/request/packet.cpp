@@ -1,0 +1,194 @@
+#include "request/packet.hpp"
+
+#include "port/fail.hpp"
+
+#include <unistd.h>
+
+namespace cesr::detail {
+namespace {
+
+/// How soon a sleeping client notices that a processor has died.
+constexpr Duration longest_sleep = std::chrono::milliseconds(20);
+
+Semaphore take_packet(Port& port, Deadline& deadline) {
+    Semaphore held;
+    const auto try_each = [&] {
+        for (std::size_t number = 0; number < layout::packet_count && !held; ++number) {
+            held = Semaphore::try_take(port, PacketLayout(number).semaphore());
+        }
+        return static_cast<bool>(held);
+    };
+    if (!poll_until(deadline, try_each)) {
+        fail(Status::busy, "all {} request packets of {} are in use; see 'mpmdump --packets'",
+             layout::packet_count, port.name());
+    }
+    return held;
+}
+
+Outcome outcome_of(Progress answer) {
+    switch (answer) {
+    case Progress::done:
+        return Outcome::done;
+    case Progress::failed:
+        return Outcome::failed;
+    case Progress::stale:
+    case Progress::skipped:
+        return Outcome::stale;
+    default:
+        return Outcome::uncertain;
+    }
+}
+
+} // namespace
+
+Packet::Packet(Port& port, Deadline& deadline)
+    : port_(port), held_(take_packet(port, deadline)),
+      layout_((held_.address() - layout::packet_address_table) / word_bytes),
+      bell_(port.open_bell(layout_.wake_message())) {
+    take_over();
+}
+
+/// The last holder may have died in mid-request.
+void Packet::take_over() {
+    for (int processor = 0; processor < port_count; ++processor) {
+        Slot& state = slot(processor);
+        state.start = {port_.read(layout_.start(processor))};
+        const Mark answer = reply(processor);
+        state.quiet = answer.answers(state.start);
+        if (state.quiet) {
+            state.start = answer; // The next number then differs from the reply's, whatever it is.
+        } else {
+            state.start = state.start.with(Progress::withdrawn);
+            port_.write(layout_.start(processor), state.start.bits);
+        }
+    }
+    port_.write(layout_.wake(), 0);
+    port_.write(layout_.process(), static_cast<Word>(getpid()));
+}
+
+void Packet::post(const Order& order, std::span<const Word> data, PortMask processors) {
+    port_.write_block(layout_.order(), std::bit_cast<OrderWords>(order));
+    if (!data.empty()) {
+        port_.write_block(layout_.data(), data);
+    }
+    writes_ = order.writes();
+    queued_ = processors;
+    post_to_quiet();
+}
+
+/// A processor is asked only when it has answered the last request, so that retrying against a
+/// stopped one puts nothing more in its FIFO.
+void Packet::post_to_quiet() {
+    PortMask asked = 0;
+    for_each_port(queued_, [&](int processor) {
+        Slot& state = slot(processor);
+        // An unused START word means that the packets were wiped, with our request in them.
+        if (state.quiet || reply(processor).answers({port_.read(layout_.start(processor))})) {
+            state.start = state.start.next().with(Progress::posted);
+            state.quiet = false;
+            port_.write(layout_.start(processor), state.start.bits);
+            queued_ &= ~port_bit(processor);
+            posted_ |= port_bit(processor);
+            asked |= port_bit(processor);
+        }
+    });
+    if (asked != 0) {
+        port_.send(asked, layout_.request_message());
+    }
+}
+
+bool Packet::collect() {
+    if (queued_ != 0) {
+        post_to_quiet();
+    }
+    for_each_port(posted_, [&](int processor) { collect(processor, reply(processor)); });
+    return pending() == 0;
+}
+
+bool Packet::collect(int processor, Mark answer) {
+    Slot& state = slot(processor);
+    state.quiet = answer.answers(state.start);
+    if (state.quiet) {
+        state.outcome = outcome_of(answer.progress());
+        posted_ &= ~port_bit(processor);
+    }
+    return state.quiet;
+}
+
+void Packet::await(Deadline& deadline, Duration spin) {
+    deadline.start();
+    if (queued_ != 0) {
+        give_up_on_dead();
+    }
+    if (pending() == 0 ||
+        (spin > Duration::zero() &&
+         spin_until(std::min(spin, deadline.remaining()), [&] { return collect(); }))) {
+        return;
+    }
+    while (pending() != 0 && !deadline.expired()) {
+        sleep(deadline);
+    }
+    port_.write(layout_.wake(), 0);
+    give_up_on_dead();
+    give_up(pending(), Outcome::timed_out);
+}
+
+void Packet::sleep(Deadline& deadline) {
+    const int awaited = std::countr_zero(pending());
+    port_.write(layout_.wake(), wake_request(bell_->ports(), awaited));
+    // Either we see the reply, or its processor sees the wake word.
+    port_.fence();
+    collect();
+    if ((pending() & port_bit(awaited)) != 0) {
+        const bool rung = bell_->sleep(std::min(longest_sleep, deadline.remaining()));
+        if (!collect() && !rung) {
+            give_up_on_dead();
+        }
+    }
+}
+
+void Packet::give_up_on_dead() {
+    PortMask dead = 0;
+    for_each_port(pending(), [&](int processor) {
+        dead |= port_.is_taken(layout::processor_record(processor)) ? 0 : port_bit(processor);
+    });
+    give_up(dead, Outcome::absent);
+}
+
+void Packet::give_up(PortMask processors, Outcome why) {
+    for_each_port(processors & queued_, [&](int processor) { slot(processor).outcome = why; });
+    queued_ &= ~processors;
+    for_each_port(processors & posted_, [&](int processor) {
+        Slot& state = slot(processor);
+        const bool wiped = port_.read(layout_.start(processor)) != state.start.bits;
+        state.start = state.start.with(Progress::withdrawn);
+        port_.write(layout_.start(processor), state.start.bits);
+        // Either we see that it has started, or the processor sees the withdrawal.
+        port_.fence();
+        const Mark answer = reply(processor);
+        if (!collect(processor, answer) || state.outcome == Outcome::stale) {
+            const bool started = answer == state.start.with(Progress::started);
+            state.outcome = started || (wiped && writes_) ? Outcome::uncertain : why;
+        }
+    });
+    posted_ &= ~processors;
+}
+
+void Packet::withdraw() noexcept {
+    if (pending() == 0 || port_.inherited()) {
+        return;
+    }
+    try {
+        give_up(pending(), Outcome::timed_out);
+    } catch (const Error&) {
+        queued_ = posted_ = 0; // The memory is gone, and the request with it.
+    }
+}
+
+FailureReport Packet::failures(int processor) const {
+    FailureWords words{};
+    port_.read_block(layout_.failures(processor), words);
+    return std::bit_cast<FailureReport>(words);
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,129 @@
+#include "request/responder.hpp"
+
+#include "port/fail.hpp"
+
+#include <unistd.h>
+
+#include <ctime>
+
+namespace cesr::detail {
+namespace {
+
+/// Good to a few milliseconds, and cheap enough for every request.
+Duration coarse_time() {
+    timespec now{};
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return std::chrono::seconds(now.tv_sec) + Duration(now.tv_nsec);
+}
+
+Semaphore claim(Port& port, int number) {
+    // A processor that was killed a moment ago may still be on its way out.
+    Deadline deadline(std::chrono::milliseconds(200));
+    Semaphore presence = Semaphore::take(port, layout::processor_record(number), deadline);
+    if (!presence) {
+        fail(Status::busy, "port {} of {} already has a processor, process {}", number, port.name(),
+             port.read(layout::processor_record(number)));
+    }
+    return presence;
+}
+
+} // namespace
+
+Responder::Responder(Port& port, int number, OrderHandler& handler)
+    : port_(port), number_(checked_port_number(number)), handler_(handler),
+      presence_(claim(port, number)), inbox_(port.open_inbox(number)) {
+    port_.write(layout::processor_busy(number_), 0);
+    port_.write(layout::processor_record(number_), static_cast<Word>(getpid()));
+}
+
+std::optional<Message> Responder::receive(Duration spin) {
+    std::optional<Message> message;
+    const auto arrived = [&] { return (message = inbox_->take()).has_value(); };
+    if (!spin_until(idle_ ? Duration::zero() : std::min(spin, sweep_interval), arrived)) {
+        inbox_->sleep(sweep_interval);
+        arrived();
+    }
+    idle_ = !message;
+    return message;
+}
+
+bool Responder::sweep_is_due() const {
+    return coarse_time() >= next_sweep_;
+}
+
+void Responder::sweep() {
+    next_sweep_ = coarse_time() + sweep_interval;
+    // Answering lets clients send again, so the old messages must go first or they would pile up.
+    for (std::uint32_t taken = 0; taken < fifo_depth && inbox_->take(); ++taken) {
+    }
+    for (std::size_t number = 0; number < layout::packet_count; ++number) {
+        const PacketLayout packet(number);
+        const Mark start{port_.read(packet.start(number_))};
+        if (start.progress() == Progress::unused ||
+            Mark{port_.read(packet.reply(number_))}.answers(start)) {
+            continue;
+        }
+        idle_ = false;
+        if (port_.is_taken(packet.semaphore())) {
+            answer(number);
+        } else {
+            reply(packet, start.with(Progress::skipped));
+        }
+    }
+}
+
+void Responder::answer(std::size_t packet_number) {
+    const PacketLayout packet(packet_number);
+    const Mark start{port_.read(packet.start(number_))};
+    const Mark earlier{port_.read(packet.reply(number_))};
+    if (earlier.answers(start)) {
+        return;
+    }
+    Progress result = Progress::skipped;
+    if (earlier == start.with(Progress::started)) {
+        result = Progress::lost; // The last processor on this port may have done any part of it.
+    } else if (start.progress() == Progress::posted) {
+        result = attempt(packet, start);
+        port_.write(layout::processor_busy(number_), 0);
+    }
+    reply(packet, start.with(result));
+}
+
+Progress Responder::attempt(const PacketLayout& packet, Mark start) {
+    OrderWords words{};
+    port_.read_block(packet.order(), words);
+    const auto order = std::bit_cast<Order>(words);
+    std::span<Word> data;
+    if (order.writes()) {
+        data = std::span(data_).first(std::min<std::size_t>(order.count, data_.size()));
+        port_.read_block(packet.data(), data);
+        port_.write(packet.reply(number_), start.with(Progress::started).bits);
+    }
+    port_.write(layout::processor_busy(number_), 1);
+    // Either the client sees `started`, or we see its withdrawal; and either a loader sees that
+    // we are busy, or the handler sees the loader's phase.
+    port_.fence();
+    // A client withdraws before it writes another order, so this also vouches for the copies.
+    if (port_.read(packet.start(number_)) != start.bits) {
+        return Progress::skipped;
+    }
+    failures_.status = Status::ok;
+    const Progress result = handler_.carry_out(order, data, failures_);
+    if (result == Progress::failed) {
+        port_.write_block(packet.failures(number_), std::bit_cast<FailureWords>(failures_));
+    }
+    return result;
+}
+
+void Responder::reply(const PacketLayout& packet, Mark answer) {
+    port_.write(packet.reply(number_), answer.bits);
+    // Either the client sees the reply, or we see its wake word.
+    port_.fence();
+    const Word wake = port_.read(packet.wake());
+    const PortMask ports = wake >> processor_mask_shift;
+    if (wake == wake_request(ports, number_)) {
+        port_.send(ports, packet.wake_message());
+    }
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "port/semaphore.hpp"
+#include "request/packet_layout.hpp"
+
+namespace cesr::detail {
+
+/// What a processor does with a request.
+class OrderHandler {
+public:
+    virtual ~OrderHandler() = default;
+
+    /// Returns done, failed (with the report filled in) or stale. `data` is empty for a read.
+    virtual Progress carry_out(const Order& order, std::span<const Word> data,
+                               FailureReport& failures) = 0;
+};
+
+/// The processor's side of all the request packets.
+class Responder {
+public:
+    /// How often sweep() is due. It bounds how long a request waits whose message was lost.
+    static constexpr Duration sweep_interval = std::chrono::milliseconds(200);
+
+    /// Claims the port, or throws.
+    Responder(Port& port, int number, OrderHandler& handler);
+
+    /// Gives the port up for good.
+    void leave() { presence_ = {}; }
+
+    /// Waits for the next message, for about one sweep interval at most.
+    std::optional<Message> receive(Duration spin);
+    /// Answers the packet's request, if it has one for us.
+    void answer(std::size_t packet);
+
+    /// Empties the FIFO and answers every request there is, announced or not. Those of dead
+    /// clients are dropped, since they may be from long ago.
+    void sweep();
+    [[nodiscard]] bool sweep_is_due() const;
+
+private:
+    Progress attempt(const PacketLayout& packet, Mark start);
+    void reply(const PacketLayout& packet, Mark answer);
+
+    Port& port_;
+    int number_;
+    OrderHandler& handler_;
+    Semaphore presence_;
+    std::unique_ptr<Inbox> inbox_;
+    Duration next_sweep_{};
+    bool idle_ = true;
+    std::array<Word, most_elements_in_request> data_{};
+    FailureReport failures_;
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,67 @@
+#include "request/survey.hpp"
+
+#include "request/packet.hpp"
+
+namespace cesr::detail {
+namespace {
+
+PacketState survey_packet(Port& port, std::size_t number) {
+    const PacketLayout packet(number);
+    OrderWords words{};
+    port.read_block(packet.order(), words);
+    const auto order = std::bit_cast<Order>(words);
+    PacketState state{.number = number,
+                      .held = port.is_taken(packet.semaphore()),
+                      .process = port.read(packet.process()),
+                      .load = order.load.bits,
+                      .entry = order.entry,
+                      .routine = static_cast<Word>(order.routine),
+                      .index = order.index,
+                      .count = order.count};
+    for (int processor = 0; processor < port_count; ++processor) {
+        const Mark start{port.read(packet.start(processor))};
+        const Mark reply{port.read(packet.reply(processor))};
+        if (!reply.answers(start)) {
+            state.done |= port_bit(processor);
+            state.start |= reply == start.with(Progress::started) ? 0 : port_bit(processor);
+        } else if (start.progress() != Progress::unused && reply.progress() != Progress::done) {
+            state.error |= port_bit(processor);
+        }
+    }
+    return state;
+}
+
+} // namespace
+
+std::vector<PacketState> survey_packets(Port& port) {
+    std::vector<PacketState> packets;
+    for (std::size_t number = 0; number < layout::packet_count; ++number) {
+        if (const PacketState state = survey_packet(port, number); state.held || state.done != 0) {
+            packets.push_back(state);
+        }
+    }
+    return packets;
+}
+
+PortMask present_processors(Port& port) {
+    PortMask present = 0;
+    for (int processor = 0; processor < port_count; ++processor) {
+        present |= port.is_taken(layout::processor_record(processor)) ? port_bit(processor) : 0;
+    }
+    return present;
+}
+
+PortMask ping(Port& port, PortMask processors, Deadline& deadline) {
+    Packet packet(port, deadline);
+    Order order;
+    order.routine = Routine::ping;
+    packet.post(order, {}, processors);
+    packet.await(deadline, Duration::zero());
+    PortMask answered = 0;
+    for_each_port(processors, [&](int processor) {
+        answered |= packet.outcome(processor) == Outcome::done ? port_bit(processor) : 0;
+    });
+    return answered;
+}
+
+} // namespace cesr::detail
