@@ -1,0 +1,91 @@
+#include "mpmdump/memory.hpp"
+
+#include "port/fail.hpp"
+#include "port/text.hpp"
+#include "request/survey.hpp"
+#include "source/writer.hpp"
+
+namespace cesr::tools {
+namespace {
+
+/// The node and elements of a packet's last request, if that was to this database.
+std::pair<std::string, std::string> subject_of(Database& database, const PacketState& packet) {
+    if (packet.load != database.header().load.bits) {
+        return {"-", "-"};
+    }
+    try {
+        const NodeHead& head = database.at(packet.entry).head();
+        const Word first = static_cast<Word>(head.first) + packet.index;
+        return {head.name.text(), fmt::format("{} to {}", first, first + packet.count - 1)};
+    } catch (const MemoryError&) {
+        return {"damaged", "-"};
+    }
+}
+
+} // namespace
+
+void show_source(const Target& target) {
+    const auto port = target.port(PortAccess::read_only);
+    Database database(*port);
+    Deadline deadline = target.deadline();
+    fmt::print("{}", write_source(read_definitions(database, deadline)));
+}
+
+void show_packets(const Target& target, Format format) {
+    const auto port = target.port(PortAccess::read_only);
+    Database database(*port);
+    Deadline deadline = target.deadline();
+    database.refresh(Database::Intent::read, deadline);
+
+    using enum PropertyKind;
+    Report report{{"packet", count}, {"process", count},  {"holder", label},
+                  {"node", label},   {"elements", label}, {"code", count},
+                  {"start", bits},   {"done", bits},      {"error", bits}};
+    for (const PacketState& packet : survey_packets(*port)) {
+        const auto [node, elements] = subject_of(database, packet);
+        auto column = report.begin();
+        (column++)->words.push_back(static_cast<Word>(packet.number));
+        (column++)->words.push_back(packet.process);
+        (column++)->texts.emplace_back(packet.held ? "alive" : "gone");
+        (column++)->texts.push_back(node);
+        (column++)->texts.push_back(elements);
+        (column++)->words.push_back(packet.routine);
+        for (const PortMask mask : {packet.start, packet.done, packet.error}) {
+            (column++)->words.push_back(mask << processor_mask_shift);
+        }
+    }
+    print_report(report, format);
+    if (const PortMask waiting = port->fifos_not_empty(); format == Format::table) {
+        fmt::print("FIFOs with messages: {}\n", waiting != 0 ? port_list(waiting) : "none");
+    }
+}
+
+void show_words(const Target& target, Address address, Word count, Format format) {
+    const auto port = target.port(PortAccess::read_only);
+    if (count > port->size() / word_bytes) {
+        fail(Status::bad_range, "{} has only {} words", port->name(), port->size() / word_bytes);
+    }
+    std::vector<Word> words(count);
+    port->read_block(address, words);
+
+    constexpr std::size_t words_in_line = 4;
+    for (std::size_t start = 0; start < words.size();) {
+        if (format == Format::values) {
+            fmt::print("0x{:08X}\n", words[start++]);
+            continue;
+        }
+        const auto line =
+            std::span(words).subspan(start, std::min(words_in_line, words.size() - start));
+        std::string hex;
+        for (const Word word : line) {
+            hex += fmt::format(" {:08X}", word);
+        }
+        std::string text = unpack_text(line);
+        std::ranges::replace_if(
+            text, [](char byte) { return byte < ' ' || byte > '~'; }, '.');
+        fmt::print("0x{:08X} {:<36}  {}\n", word_at(address, start), hex, text);
+        start += line.size();
+    }
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,156 @@
+#include "mpmdump/nodes.hpp"
+
+#include "common/nearest_names.hpp"
+#include "database/node_view.hpp"
+#include "port/fail.hpp"
+
+#include <fmt/chrono.h>
+
+namespace cesr::tools {
+namespace {
+
+class NodeReader {
+public:
+    NodeReader(const Mpm& mpm, const NodeQuery& query)
+        : node_(find_node(mpm, query.name)), info_(node_.info()),
+          first_(query.first.value_or(info_.first)),
+          last_(query.last.value_or(query.first.value_or(info_.last))) {
+        check_range(Name::parse(info_.name), {info_.first, info_.last}, {first_, last_});
+    }
+
+    void read_hardware() const {
+        std::vector<std::int32_t> readbacks(count());
+        node_.get(first_, readbacks);
+    }
+
+    [[nodiscard]] const std::vector<Property>& properties() const { return info_.properties; }
+    [[nodiscard]] bool has(Property property) const {
+        return std::ranges::count(info_.properties, property) != 0;
+    }
+
+    [[nodiscard]] ReportColumn names() const {
+        return {"node", PropertyKind::label, {}, std::vector(count(), info_.name)};
+    }
+
+    [[nodiscard]] ReportColumn elements() const {
+        ReportColumn column{"element", PropertyKind::integer};
+        for (int element = first_; element <= last_; ++element) {
+            column.words.push_back(static_cast<Word>(element));
+        }
+        return column;
+    }
+
+    [[nodiscard]] ReportColumn values(Property property) const {
+        ReportColumn column{property_name(property), kind_of(property)};
+        if (property == Property::label) {
+            column.texts.resize(count());
+            node_.get_labels(first_, column.texts);
+        } else {
+            std::vector<std::int32_t> words(count());
+            node_.get_property(property, first_, words);
+            column.words.assign(words.begin(), words.end());
+        }
+        return column;
+    }
+
+    [[nodiscard]] ReportColumn statuses_in_words() const {
+        ReportColumn column{"status", PropertyKind::label};
+        for (const Word status : values(Property::status).words) {
+            column.texts.emplace_back(status == 0 ? "-" : status_text(static_cast<Status>(status)));
+        }
+        return column;
+    }
+
+    [[nodiscard]] ReportColumn local_times() const {
+        const std::vector<Word> seconds = values(Property::time).words;
+        const std::vector<Word> milliseconds = values(Property::time_ms).words;
+        ReportColumn column{"time", PropertyKind::label};
+        for (std::size_t row = 0; row < count(); ++row) {
+            column.texts.push_back(
+                seconds[row] == 0
+                    ? "-"
+                    : fmt::format("{:%F %T}.{:03}",
+                                  fmt::localtime(static_cast<std::time_t>(seconds[row])),
+                                  milliseconds[row]));
+        }
+        return column;
+    }
+
+private:
+    [[nodiscard]] std::size_t count() const { return Range{first_, last_}.count(); }
+
+    Node node_;
+    NodeInfo info_;
+    int first_;
+    int last_;
+};
+
+/// What an operator looks at first.
+Report overview(const NodeReader& reader) {
+    using enum Property;
+    Report report{reader.elements()};
+    for (const Property property :
+         {label, cmd, val, old, low_limit, high_limit, in_address, out_address}) {
+        if (reader.has(property)) {
+            report.push_back(reader.values(property));
+        }
+    }
+    if (reader.has(status)) {
+        report.push_back(reader.statuses_in_words());
+    }
+    if (reader.has(time)) {
+        report.push_back(reader.local_times());
+    }
+    return report;
+}
+
+Report report_for(const NodeReader& reader, const NodeQuery& query) {
+    if (query.format == Format::values) {
+        return {reader.values(query.property.value_or(Property::val))};
+    }
+    if (query.format == Format::table) {
+        return query.property ? Report{reader.elements(), reader.values(*query.property)}
+                              : overview(reader);
+    }
+    Report report{reader.names(), reader.elements()};
+    for (const Property property :
+         query.property ? std::vector{*query.property} : reader.properties()) {
+        report.push_back(reader.values(property));
+    }
+    return report;
+}
+
+} // namespace
+
+void list_nodes(const Mpm& mpm, Format format) {
+    ReportColumn names{"node", PropertyKind::label};
+    ReportColumn firsts{"first", PropertyKind::integer};
+    ReportColumn lasts{"last", PropertyKind::integer};
+    ReportColumn processors{"processors", PropertyKind::label};
+    for (const NodeInfo& node : mpm.nodes()) {
+        names.texts.push_back(node.name);
+        firsts.words.push_back(static_cast<Word>(node.first));
+        lasts.words.push_back(static_cast<Word>(node.last));
+        processors.texts.push_back(fmt::format("{}", fmt::join(node.processors, " ")));
+    }
+    print_report(format == Format::values ? Report{names}
+                                          : Report{names, firsts, lasts, processors},
+                 format);
+}
+
+void show_node(const Mpm& mpm, const NodeQuery& query) {
+    const NodeReader reader(mpm, query);
+    try {
+        if (query.read_hardware) {
+            reader.read_hardware();
+        }
+    } catch (const TransferError&) {
+        if (query.format != Format::values) {
+            print_report(report_for(reader, query), query.format);
+        }
+        throw;
+    }
+    print_report(report_for(reader, query), query.format);
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,23 @@
+// What mpmdump shows of nodes. It needs only the public calls.
+#pragma once
+
+#include "mpmdump/report.hpp"
+
+namespace cesr::tools {
+
+void list_nodes(const Mpm& mpm, Format format);
+
+struct NodeQuery {
+    std::string name;
+    std::optional<int> first;
+    std::optional<int> last;
+    std::optional<Property> property;
+    bool read_hardware = false;
+    Format format = Format::table;
+};
+
+/// If some elements cannot be read, shows what there is and then throws; but bare values, which
+/// could pass for fresh ones, are not shown.
+void show_node(const Mpm& mpm, const NodeQuery& query);
+
+} // namespace cesr::tools

@@ -1,0 +1,119 @@
+#include "mpmdump/report.hpp"
+
+#include "common/table.hpp"
+#include "port/text.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <charconv>
+
+namespace cesr::tools {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string text_at(const ReportColumn& column, std::size_t row) {
+    return column.kind == PropertyKind::label ? printable(column.texts[row])
+                                              : format_word(column.words[row], column.kind);
+}
+
+void print_table(const Report& report) {
+    Table table;
+    for (const ReportColumn& column : report) {
+        table.add_column(column.name, column.kind == PropertyKind::label ? Table::Align::left
+                                                                         : Table::Align::right);
+    }
+    for (std::size_t row = 0; row < report.front().rows(); ++row) {
+        std::vector<std::string> cells;
+        for (const ReportColumn& column : report) {
+            cells.push_back(text_at(column, row));
+        }
+        table.add_row(std::move(cells));
+    }
+    table.print();
+}
+
+Json json_at(const ReportColumn& column, std::size_t row) {
+    const std::string text = text_at(column, row);
+    switch (column.kind) {
+    case PropertyKind::integer:
+        return static_cast<std::int32_t>(column.words[row]);
+    case PropertyKind::count:
+        return column.words[row];
+    case PropertyKind::scale: {
+        // By way of its shortest text, so that 0.1 does not become 0.10000000149.
+        double scale = 0;
+        std::from_chars(text.data(), text.data() + text.size(), scale);
+        return scale;
+    }
+    default:
+        return text;
+    }
+}
+
+void print_json(const Report& report) {
+    fmt::print("[");
+    for (std::size_t row = 0; row < report.front().rows(); ++row) {
+        Json object;
+        for (const ReportColumn& column : report) {
+            object[column.name] = json_at(column, row);
+        }
+        fmt::print("{}\n  {}", row == 0 ? "" : ",", object.dump());
+    }
+    fmt::print("\n]\n");
+}
+
+std::string csv_at(const ReportColumn& column, std::size_t row) {
+    std::string text = text_at(column, row);
+    if (column.kind == PropertyKind::bits) {
+        return "0x" + text; // A spreadsheet would read 1E0100 as a power of ten.
+    }
+    if (column.kind != PropertyKind::label) {
+        return text;
+    }
+    // An apostrophe keeps a spreadsheet from running the text as a formula.
+    if (const std::size_t start = text.find_first_not_of(' ');
+        start != std::string::npos && text.find_first_of("=+-@'") == start) {
+        text.insert(0, 1, '\'');
+    }
+    if (text.find_first_of(",;\"") == std::string::npos) {
+        return text;
+    }
+    std::string quoted = "\"";
+    for (const char letter : text) {
+        quoted.append(letter == '"' ? 2 : 1, letter);
+    }
+    return quoted + '"';
+}
+
+void print_csv(const Report& report) {
+    const auto print_line = [&](auto cell) {
+        for (const ReportColumn& column : report) {
+            fmt::print("{}{}", cell(column), &column == &report.back() ? '\n' : ',');
+        }
+    };
+    print_line([](const ReportColumn& column) { return column.name; });
+    for (std::size_t row = 0; row < report.front().rows(); ++row) {
+        print_line([row](const ReportColumn& column) { return csv_at(column, row); });
+    }
+}
+
+} // namespace
+
+void print_report(const Report& report, Format format) {
+    switch (format) {
+    case Format::table:
+        return print_table(report);
+    case Format::json:
+        return print_json(report);
+    case Format::csv:
+        return print_csv(report);
+    case Format::values:
+        for (std::size_t row = 0; row < report.back().rows(); ++row) {
+            fmt::print("{}\n", text_at(report.back(), row));
+        }
+    }
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,72 @@
+#include "common/bus_options.hpp"
+
+#include <cesr/bus_processor.hpp>
+
+#include <CLI/CLI.hpp>
+
+#include <atomic>
+#include <csignal>
+
+namespace cesr::tools {
+namespace {
+
+/// While it exists, SIGINT and SIGTERM let the processor finish the request in hand.
+class StopOnSignal {
+public:
+    explicit StopOnSignal(BusProcessor& processor) {
+        running = &processor;
+        handle_with([](int) { running.load()->stop(); });
+    }
+    StopOnSignal(const StopOnSignal&) = delete;
+    StopOnSignal& operator=(const StopOnSignal&) = delete;
+    ~StopOnSignal() { handle_with(SIG_DFL); }
+
+private:
+    static void handle_with(void (*handler)(int)) {
+        std::signal(SIGINT, handler);
+        std::signal(SIGTERM, handler);
+    }
+
+    static inline std::atomic<BusProcessor*> running = nullptr;
+};
+
+class MpmXbp final : public Tool {
+public:
+    void describe(CLI::App& app) override {
+        app.description("Run one bus processor in the foreground, on a simulated XBUS.");
+        app.add_option("--port", port_, "Its number, 0 to 15: the P of the addresses PLCSRR")
+            ->type_name("N")
+            ->required();
+        target_.add_address_option(app);
+        bus_.add_options(app);
+        app.footer("It ends on SIGINT or SIGTERM, and when the memory is removed.\n\n"
+                   "Examples:\n"
+                   "  mpmxbp --port 1\n"
+                   "  mpmxbp --port 2 --transfer-time 15 --ramp 21=5000 --fault 210300");
+    }
+
+    int run() override {
+        int port = 0;
+        as_usage([&] { port = checked_port_number(element_argument("--port", port_)); });
+        const Duration spin = bus_.spin();
+        const auto bus = bus_.make_bus();
+        BusProcessor processor(target_.address(), port, *bus);
+        processor.set_spin(spin);
+        const StopOnSignal stopper(processor);
+        processor.run();
+        return exit_success;
+    }
+
+private:
+    Target target_;
+    BusOptions bus_;
+    std::string port_;
+};
+
+} // namespace
+} // namespace cesr::tools
+
+int main(int argc, char** argv) {
+    cesr::tools::MpmXbp tool;
+    return run_tool(tool, "mpmxbp", argc, argv);
+}
