@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# The linters that ./dev runs.
+
+# The files that match, committed or not.
+project_files() {
+    git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
+        if [ -e "$file" ]; then echo "$file"; fi
+    done
+}
+
+lint_quickly() {
+    project_files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+    project_files '*.sh' dev .ci/run | xargs shellcheck --external-sources
+    project_files '*.py' | xargs /usr/bin/python3 -m flake8
+    project_files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
+}
+
+# lint_deeply BUILD_FOLDER
+lint_deeply() {
+    project_files '*.c' '*.cpp' |
+        xargs -P "$(nproc)" -n 1 clang-tidy -p "$1" --quiet --extra-arg=-Wno-unknown-warning-option \
+            --extra-arg=-fno-caret-diagnostics
+}

@@ -1,0 +1,44 @@
+find_package(Catch2 2 REQUIRED)
+
+# Optimising the tests themselves only makes them slow to build.
+add_compile_options(-O0)
+
+add_library(cesr_test_support STATIC
+    support/child.cpp
+    support/main.cpp
+    support/ring.cpp)
+target_include_directories(cesr_test_support PUBLIC .)
+# libcesr.so comes first, so that the public calls under test are the ones users link.
+target_link_libraries(cesr_test_support PUBLIC cesr cesr_internal Catch2::Catch2)
+
+function(add_suite name)
+    add_executable(${name}_tests ${ARGN})
+    target_link_libraries(${name}_tests PRIVATE cesr_test_support)
+    add_test(NAME ${name} COMMAND ${name}_tests --warn NoAssertions)
+    set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
+add_suite(port port/conformance_test.cpp)
+add_suite(shm port/shm_test.cpp)
+add_suite(source source/errors_test.cpp source/reader_test.cpp source/writer_test.cpp)
+add_suite(database database/damage_test.cpp database/layout_test.cpp)
+add_suite(client
+    client/calls_test.cpp
+    client/concurrency_test.cpp
+    client/locks_test.cpp
+    client/reload_test.cpp
+    client/requests_test.cpp
+    processor/conversion_test.cpp
+    processor/field_bus_test.cpp)
+add_suite(warm client/allocation_test.cpp)
+
+# Programs that the tests in tools/ run against a ring.
+add_executable(c_calls programs/c_calls.c)
+set_target_properties(c_calls PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+add_executable(fortran_functions programs/fortran_functions.f90)
+target_link_libraries(fortran_functions PRIVATE cesr_fortran)
+add_executable(fortran_subroutines programs/fortran_subroutines.f90)
+add_executable(spinning_client programs/spinning_client.cpp)
+foreach(program c_calls fortran_subroutines spinning_client)
+    target_link_libraries(${program} PRIVATE cesr)
+endforeach()

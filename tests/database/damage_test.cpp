@@ -1,0 +1,131 @@
+// Every word of the memory may have been written by anyone.
+#include "support/check.hpp"
+
+#include "database/loader.hpp"
+
+#include <random>
+#include <set>
+
+using namespace cesr;
+using namespace cesr::test;
+
+namespace {
+
+constexpr Address quads_entry = 0xA8000 + 9 * 448;
+
+constexpr Address pointer_to(Property property) {
+    return quads_entry + 64 + 4 * static_cast<Address>(property);
+}
+
+void damage(const Ring& ring, Address address, Word word) {
+    Deadline deadline(20s);
+    poke_words(*ring.port(), address, Words{word}, deadline);
+}
+
+} // namespace
+
+TEST_CASE("a memory that was never loaded says so") {
+    const TestMemory memory;
+    CHECK_FAILS(Mpm::open(memory.address()), Status::not_loaded, "holds no database");
+    CHECK_THROWS_AS(Mpm::open(memory.address()), MemoryError);
+    SimulatedBus bus;
+    CHECK_FAILS(BusProcessor(memory.address(), 1, bus), Status::not_loaded, "holds no database");
+}
+
+TEST_CASE("another layout version is named beside ours, and is not written to") {
+    const Ring ring(small_ring);
+    ring.port()->write(4, 7);
+    const char* const both = "layout version 7, and this program has version 1";
+    SimulatedBus bus;
+    CHECK_FAILS(ring.open(), Status::wrong_version, both);
+    CHECK_FAILS(ring.load(small_ring), Status::wrong_version, both);
+    CHECK_FAILS(BusProcessor(ring.address(), 1, bus), Status::wrong_version, both);
+    ring.port()->write(4, 1);
+    CHECK(ring.node("BOX").size() == 10);
+}
+
+TEST_CASE("a database larger than its memory is truncated") {
+    const Ring ring(small_ring);
+    ring.port()->write(8, 8U << 20);
+    CHECK_FAILS(ring.open(), Status::truncated,
+                "has 4194304 bytes, and its database needs 8388608");
+}
+
+TEST_CASE("RAM zeroed under running programs is an error, and a load mends it") {
+    const LiveRing ring(small_ring);
+    const Node quads = ring.node("QUADS");
+    quads.put(1, Values{1, 2, 3, 4});
+    ring.port()->write_block(0, Words(1U << 20));
+    CHECK_FAILS(get(quads, 1, 4), Status::not_loaded, "zeroed");
+    ring.load(small_ring);
+    CHECK(get(quads, 1, 4) == Values{1, 2, 3, 4});
+}
+
+TEST_CASE("a header that points outside is damaged, and a load mends it") {
+    const Ring ring(small_ring);
+    ring.port()->write(GENERATE(range(0x10U, 0x40U, 4U)), 0x7FFFFFF0);
+    CHECK_FAILS(ring.open(), Status::damaged, "header points outside");
+    ring.load(small_ring);
+    CHECK(ring.node("BOX").size() == 10);
+}
+
+TEST_CASE("a property pointer outside the element data is refused before anything is written") {
+    LiveRing ring(small_ring);
+    const Node quads = ring.node("QUADS");
+    damage(ring, pointer_to(Property::old), GENERATE(0x400000U, 0x3FFFF4U, 0x3FFF02U, 0x3000U));
+    Values values{5, 5};
+    CHECK_FAILS(quads.get_property(Property::old, 1, values), Status::damaged, "pointer to old");
+    CHECK(values == Values{0, 0});
+    CHECK_FAILS(quads.put(1, Values{1}), Status::damaged, "leads outside");
+    CHECK_FAILS(quads.put_memory(1, Values{1}), Status::damaged, "leads outside");
+    CHECK(peek(ring.west, 0x110100) == 0);
+    CHECK(property(quads, Property::cmd, 1, 1) == Values{0});
+    CHECK(get(ring.node("BOX"), 1, 1) == Values{0});
+}
+
+TEST_CASE("a label pointer outside the element data is refused") {
+    const Ring ring(small_ring);
+    damage(ring, ring.port()->read(pointer_to(Property::label)) + 4, 0x10);
+    std::vector<std::string> labels{"a", "b"};
+    CHECK_FAILS(ring.node("QUADS").put_labels(1, labels), Status::damaged, "element 2");
+    ring.node("QUADS").get_labels(1, std::span(labels).first(1));
+    CHECK(labels[0] == "Q1");
+}
+
+TEST_CASE("hash and link tables that lead outside or round and round are damaged") {
+    const Ring ring(small_ring);
+    const auto port = ring.port();
+    const Word size = port->read(0x18);
+    SECTION("hash") {
+        port->write_block(port->read(0x1C), Words(size, 0x400000));
+        CHECK_FAILS(ring.node("QUADS"), Status::damaged, "leads outside its name table");
+    }
+    SECTION("link") {
+        port->write_block(port->read(0x20), Words(size, GENERATE(1U, 0x7FFFFFFFU)));
+        CHECK_FAILS(ring.node("NO SUCH"), Status::damaged, "loops or leads outside");
+    }
+}
+
+TEST_CASE("any damaged word gives a result or an error, and a load mends it") {
+    const LiveRing ring(small_ring);
+    const auto port = ring.port();
+    const Node quads = ring.node("QUADS", 200ms);
+    std::minstd_rand random(2);
+    std::set<Status> seen;
+    for (int round = 0; round < 400; ++round) {
+        const Address data = port->read(0x28);
+        const Address address = random() % 2 == 0
+                                    ? word_at(quads_entry, random() % 52)
+                                    : word_at(data, random() % ((port->size() - data) / 4));
+        damage(ring, address, static_cast<Word>(random() << 1 >> random() % 32));
+        std::vector<std::string> labels(4);
+        seen.insert(failure_of([&] { get(quads, 1, 4); }).status);
+        seen.insert(failure_of([&] { quads.increment(1, Values{1, 2, 3, 4}); }).status);
+        seen.insert(failure_of([&] { quads.get_labels(1, labels); }).status);
+        ring.load(small_ring);
+    }
+    CHECK(seen.contains(Status::damaged));
+    CHECK(seen.contains(Status::ok));
+    ring.node("QUADS").put(1, Values{1, 2, 3, 4});
+    CHECK(get(ring.node("QUADS"), 1, 4) == Values{1, 2, 3, 4});
+}

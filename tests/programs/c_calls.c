@@ -1,0 +1,115 @@
+/* Every C call, against calls.db. Prints each check that fails. */
+#define _POSIX_C_SOURCE 200809L
+
+#include <cesr/cesr.h>
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define EXPECT(condition) expect(condition, #condition, __LINE__)
+
+static const char* const quads = "CSR QUAD CUR";
+static int checks;
+static int failures;
+
+static void expect(int holds, const char* condition, int line) {
+    ++checks;
+    if (!holds) {
+        ++failures;
+        printf("line %d: %s (last error: %s)\n", line, condition, mpm_error_c());
+    }
+}
+
+static int are(const int* values, int first, int second, int third) {
+    return values[0] == first && values[1] == second && values[2] == third;
+}
+
+static int another_process_locks(int first, int last) {
+    int status = 0;
+    const pid_t child = fork();
+    if (child == 0) {
+        _exit(vmglock_c("MAILBOX", first, last, 0) + 100);
+    }
+    waitpid(child, &status, 0);
+    return WEXITSTATUS(status) - 100;
+}
+
+static void hardware(void) {
+    int got[3];
+    int commands[3];
+    EXPECT(vnumbr_c("csr quad cur  ") == 4);
+    EXPECT(vxputn_c(quads, 1, 3, (int[]){10, -20, 30}) == 1);
+    EXPECT(vxincn_c(quads, 2, 3, (int[]){1, 2}) == 1);
+    EXPECT(vxgetn_c(quads, 1, 3, got) == 1 && are(got, 10, -19, 32));
+    EXPECT(vmgrawn_c(quads, 1, 3, got) == 1 && are(got, 20, -38, 64));
+    EXPECT(vmgoldn_c(quads, 1, 3, got) == 1 && are(got, 0, -20, 30));
+    EXPECT(vmputn_c(quads, 1, 1, (int[]){77}) == 1);
+    EXPECT(vmgcmd_c(quads, 1, 3, got) == 1 && are(got, 77, -19, 32));
+    EXPECT(vxgetcn_c(quads, 1, 3, commands, got) == 1);
+    EXPECT(are(commands, 77, -19, 32) && are(got, 10, -19, 32));
+}
+
+static void memory(void) {
+    int got[3];
+    int high[3];
+    float scale = 0;
+    char labels[2][CESR_LABEL_SIZE];
+    EXPECT(vmputn_c("MAILBOX", 11, 12, (int[]){1, 2}) == 1);
+    EXPECT(vxputn_c("MAILBOX", 13, 13, (int[]){3}) == 1);
+    EXPECT(vmgetn_c("MAILBOX", 11, 13, got) == 1 && are(got, 1, 2, 3));
+    EXPECT(vmpval_c("MAILBOX", 11, 11, (int[]){4}) == 1);
+    EXPECT(vxgetn_c("MAILBOX", 11, 13, got) == 1 && are(got, 4, 2, 3));
+    EXPECT(vmgcmd_c("MAILBOX", 11, 13, got) == 1 && are(got, 1, 2, 3));
+    EXPECT(vmpoldn_c("MAILBOX", 12, 12, (int[]){5}) == 1);
+    EXPECT(vmgprpn_c("MAILBOX", 11, 13, "old", got) == 1 && are(got, 0, 5, 0));
+    EXPECT(vmpprpn_c(quads, 1, 1, "read_scale", (float[]){0.25F}) == 1);
+    EXPECT(vmgprpn_c(quads, 1, 1, "READ_SCALE", &scale) == 1 && scale == 0.25F);
+    EXPECT(vxgetn_c(quads, 1, 1, got) == 1 && got[0] == 5);
+    EXPECT(vmglim_c(quads, 2, 4, got, high) == 1);
+    EXPECT(are(got, -200, -300, -400) && are(high, 200, 300, 400));
+    EXPECT(vstput_c(quads, 3, 3, (const char*[]){"0123456789012345678901234567890123456789"}) == 1);
+    EXPECT(vstget_c(quads, 2, 3, labels) == 1);
+    EXPECT(strcmp(labels[0], " Q02 WEST") == 0 && strlen(labels[1]) == 40);
+}
+
+static void errors(void) {
+    int got[3] = {7, 7, 7};
+    EXPECT(vxgetn_c(quads, 3, 5, got) == -1 && are(got, 7, 7, 7));
+    EXPECT(vmgetn_c(quads, 3, 2, got) == CESR_BAD_RANGE && are(got, 7, 7, 7));
+    EXPECT(vxgetn_c(quads, INT32_MIN, INT32_MAX, got) == -1 && are(got, 7, 7, 7));
+    EXPECT(vxgetn_c("CESR QUAD CUR", 1, 3, got) == -2 && are(got, 7, 7, 7));
+    EXPECT(vnumbr_c("NO SUCH") == CESR_UNKNOWN_NODE && strstr(mpm_error_c(), "'NO SUCH'"));
+    EXPECT(vmgrawn_c("MAILBOX", 1, 2, got) == CESR_MISSING_PROPERTY && are(got, 0, 0, 7));
+    EXPECT(vxputn_c(quads, 1, 1, (int[]){101}) == CESR_OUT_OF_LIMITS);
+    EXPECT(vxgetn_c(quads, 2, 4, got) == CESR_BUS_ERROR && are(got, -19, 32, 0));
+    EXPECT(strstr(mpm_error_c(), "element 4: bus error on processor 2") != NULL);
+    EXPECT(vxgetn_c("LIN DEAD", 1, 1, got) == CESR_NO_PROCESSOR && got[0] == 0);
+    EXPECT(vmgprpn_c(quads, 1, 1, "colour", got) == CESR_BAD_ARGUMENT);
+    EXPECT(vmgprpn_c(quads, 1, 1, NULL, got) == CESR_BAD_ARGUMENT);
+    EXPECT(vxgetn_c(NULL, 1, 1, got) == CESR_BAD_ARGUMENT);
+    EXPECT(vxputn_c(quads, 1, 1, NULL) == CESR_BAD_ARGUMENT);
+    EXPECT(vstput_c(quads, 1, 1, (const char*[]){NULL}) == CESR_BAD_ARGUMENT);
+    EXPECT(mpm_timeout_c(0) == CESR_BAD_ARGUMENT);
+}
+
+static void locks(void) {
+    EXPECT(vmglock_c("MAILBOX", 1, 5, 0) == 1 && vmglock_c("MAILBOX", 1, 5, 1) == 1);
+    EXPECT(another_process_locks(5, 6) == -1 && another_process_locks(6, 7) == 1);
+    EXPECT(vmpunlock_c("MAILBOX", 4, 5) == 1 && another_process_locks(5, 6) == 1);
+    EXPECT(another_process_locks(1, 1) == CESR_LOCKED);
+    EXPECT(Mnet_disconnect() == 1 && another_process_locks(1, 1) == 1);
+    EXPECT(vnumbr_c("MAILBOX") == 20 && Mnet_connect("test") == 1);
+}
+
+int main(void) {
+    EXPECT(strcmp(mpm_error_c(), "") == 0);
+    EXPECT(mpm_timeout_c(20000) == 1);
+    hardware();
+    memory();
+    errors();
+    locks();
+    printf("%d of %d checks hold\n", checks - failures, checks);
+    return failures == 0 ? 0 : 1;
+}

@@ -1,0 +1,108 @@
+#include "support/ring.hpp"
+
+#include "database/loader.hpp"
+#include "port/shm_file.hpp"
+#include "source/reader.hpp"
+
+#include <cstdio>
+
+namespace cesr::test {
+
+const char* const small_ring = R"(
+n 'QUADS' 1 4
+p label in_address out_address low_limit high_limit
+e 'Q1' 110100 110100 -1000 1000
+e 'Q2' 110101 110101 -1000 1000
+e 'Q3' 210100 210100 -1000 1000
+e 'Q4' 210101 210101 -1000 1000
+n 'BOX' 1 10
+)";
+
+TestMemory::TestMemory() {
+    static int made = 0;
+    do {
+        address_ = fmt::format("shm:test-{}-{}", getpid(), made++);
+    } while (!create_shm(address_, 4U << 20));
+}
+
+TestMemory::~TestMemory() {
+    failure_of([&] { remove_shm(address_); });
+}
+
+Definitions parse(const std::string& source) {
+    Diagnostics diagnostics(false);
+    const std::array<SourceText, 1> sources{{{"test.db", source}}};
+    Definitions nodes = read_sources(sources, diagnostics);
+    if (diagnostics.errors() != 0) {
+        throw std::logic_error(diagnostics.lines().front());
+    }
+    return nodes;
+}
+
+void Ring::load(const std::string& source, Duration timeout) const {
+    Deadline deadline(timeout);
+    load_database(*port(), parse(source), deadline);
+}
+
+Mpm Ring::open(Duration timeout) const {
+    Mpm mpm = Mpm::open(address());
+    mpm.set_timeout(timeout);
+    return mpm;
+}
+
+IdleProcessor::~IdleProcessor() {
+    processor_.stop();
+    if (thread_.joinable()) {
+        thread_.join();
+    }
+}
+
+void IdleProcessor::resume() {
+    thread_ = std::thread([this] {
+        if (const Failure failure = failure_of([&] { processor_.run(); });
+            failure.status != Status::ok) {
+            std::fprintf(stderr, "a processor ended: %s\n", failure.message.c_str());
+        }
+    });
+}
+
+Word peek(FieldBus& bus, Word address) {
+    BusTransfer transfer{.address = address};
+    bus.read({&transfer, 1});
+    return transfer.data;
+}
+
+void poke(FieldBus& bus, Word address, Word data) {
+    BusTransfer transfer{.address = address, .data = data};
+    bus.write({&transfer, 1});
+}
+
+Values get(const Node& node, int first, std::size_t count) {
+    Values values(count, 777);
+    node.get(first, values);
+    return values;
+}
+
+Values property(const Node& node, Property which, int first, std::size_t count) {
+    Values values(count, 777);
+    node.get_property(which, first, values);
+    return values;
+}
+
+Failure failure_of(const std::function<void()>& call) {
+    try {
+        call();
+        return {};
+    } catch (const TransferError& error) {
+        return {error.status(), error.what(), {error.elements().begin(), error.elements().end()}};
+    } catch (const Error& error) {
+        return {error.status(), error.what(), {}};
+    }
+}
+
+bool eventually(const std::function<bool()>& condition) {
+    Deadline deadline(20s);
+    return poll_until(deadline, condition);
+}
+
+} // namespace cesr::test

@@ -1,0 +1,110 @@
+// A memory, a database and processors for one test.
+#pragma once
+
+#include "database/definition.hpp"
+#include "processor/simulated_bus.hpp"
+
+#include <cesr/cesr.hpp>
+
+#include <fmt/core.h>
+
+#include <functional>
+#include <thread>
+
+namespace cesr::test {
+
+using namespace detail;
+using namespace std::chrono_literals;
+using Values = std::vector<std::int32_t>;
+using Words = std::vector<Word>;
+
+/// A zeroed memory of 4 MiB that no other test uses.
+class TestMemory {
+public:
+    TestMemory();
+    TestMemory(const TestMemory&) = delete;
+    TestMemory& operator=(const TestMemory&) = delete;
+    ~TestMemory();
+
+    [[nodiscard]] const std::string& address() const { return address_; }
+    [[nodiscard]] std::unique_ptr<Port> port(PortAccess access = PortAccess::read_write) const {
+        return open_port(address_, access);
+    }
+
+private:
+    std::string address_;
+};
+
+/// Throws at any error in the text.
+Definitions parse(const std::string& source);
+
+/// A memory with a database in it.
+class Ring : public TestMemory {
+public:
+    explicit Ring(const std::string& source) { load(source); }
+
+    void load(const std::string& source, Duration timeout = 10s) const;
+    /// With a timeout that a busy machine does not reach.
+    [[nodiscard]] Mpm open(Duration timeout = 20s) const;
+    [[nodiscard]] Node node(std::string_view name, Duration timeout = 20s) const {
+        return open(timeout).node(name);
+    }
+};
+
+/// A bus processor in a thread. Until resume(), it is like one that has been stopped.
+class IdleProcessor {
+public:
+    IdleProcessor(const TestMemory& memory, int port, FieldBus& bus)
+        : processor_(memory.address(), port, bus) {}
+    IdleProcessor(const IdleProcessor&) = delete;
+    IdleProcessor& operator=(const IdleProcessor&) = delete;
+    ~IdleProcessor();
+
+    void resume();
+
+private:
+    BusProcessor processor_;
+    std::thread thread_;
+};
+
+class RunningProcessor : private IdleProcessor {
+public:
+    RunningProcessor(const TestMemory& memory, int port, FieldBus& bus)
+        : IdleProcessor(memory, port, bus) {
+        resume();
+    }
+};
+
+/// `source`, with processors 1 and 2 on simulated buses.
+struct LiveRing : Ring {
+    explicit LiveRing(const std::string& source) : Ring(source) {}
+
+    SimulatedBus west;
+    SimulatedBus east;
+    RunningProcessor first{*this, 1, west};
+    RunningProcessor second{*this, 2, east};
+};
+
+/// Node QUADS: elements 1 and 2 at 110100 and 110101, 3 and 4 at 210100 and 210101, with limits
+/// of ±1000. Node BOX: 10 words of memory.
+extern const char* const small_ring;
+
+Word peek(FieldBus& bus, Word address);
+void poke(FieldBus& bus, Word address, Word data);
+
+Values get(const Node& node, int first, std::size_t count);
+Values property(const Node& node, Property which, int first, std::size_t count);
+
+struct Failure {
+    Status status = Status::ok;
+    std::string message;
+    std::vector<int> elements; ///< Of a TransferError.
+};
+
+/// What `call` throws; Status::ok if nothing.
+Failure failure_of(const std::function<void()>& call);
+
+/// Waits up to 20 s.
+bool eventually(const std::function<bool()>& condition);
+
+} // namespace cesr::test

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "port/port.hpp"
+
+#include <functional>
+
+namespace cesr::test {
+
+using namespace detail;
+
+struct Access {
+    enum class Kind { read, write, take, give_back, look, send };
+
+    Kind kind;
+    Address address = 0;
+};
+
+/// Passes everything on to another port, and tells a test before each single cycle.
+class SpyPort final : public Port {
+public:
+    using Observer = std::function<void(Access)>;
+
+    SpyPort(std::unique_ptr<Port> port, Observer observer)
+        : port_(std::move(port)), observer_(std::move(observer)) {}
+
+    [[nodiscard]] const std::string& name() const override { return port_->name(); }
+    [[nodiscard]] Address size() const override { return port_->size(); }
+    [[nodiscard]] bool writable() const override { return port_->writable(); }
+
+    Word read(Address address) override {
+        observer_({Access::Kind::read, address});
+        return port_->read(address);
+    }
+    void write(Address address, Word value) override {
+        observer_({Access::Kind::write, address});
+        port_->write(address, value);
+    }
+    void read_block(Address address, std::span<Word> values) override {
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            values[i] = read(word_at(address, i));
+        }
+    }
+    void write_block(Address address, std::span<const Word> values) override {
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            write(word_at(address, i), values[i]);
+        }
+    }
+    void fence() override { port_->fence(); }
+
+    bool try_take(Address address) override {
+        observer_({Access::Kind::take, address});
+        return port_->try_take(address);
+    }
+    void give_back(Address address) noexcept override {
+        observer_({Access::Kind::give_back, address});
+        port_->give_back(address);
+    }
+    bool is_taken(Address address) override {
+        observer_({Access::Kind::look, address});
+        return port_->is_taken(address);
+    }
+
+    void send(PortMask ports, Message message) override {
+        observer_({Access::Kind::send});
+        port_->send(ports, message);
+    }
+    PortMask fifos_not_empty() override { return port_->fifos_not_empty(); }
+    std::unique_ptr<Inbox> open_inbox(int port) override { return port_->open_inbox(port); }
+    std::unique_ptr<Bell> open_bell(Message message) override { return port_->open_bell(message); }
+
+    void check() override { port_->check(); }
+    [[nodiscard]] bool inherited() const noexcept override { return port_->inherited(); }
+
+private:
+    std::unique_ptr<Port> port_;
+    Observer observer_;
+};
+
+} // namespace cesr::test

@@ -1,0 +1,113 @@
+import csv
+import json
+import re
+
+import pytest
+
+from conftest import EXAMPLE, MAILBOX, QUADS
+
+
+def test_the_list_of_nodes(ring):
+    lines = ring.run("mpmdump").stdout.splitlines()
+    assert lines[0].split() == ["node", "first", "last", "processors"]
+    assert lines[1] == "CSR QUAD CUR      1    98  1 2"
+    assert ring.values()[-1] == MAILBOX
+
+
+def test_the_table_of_a_node(ring):
+    ring.run("mpmpoke", QUADS, 50, -5)
+    heading, west, east = ring.run(
+        "mpmdump", "--read", "csr quad cur", 49, 50).stdout.splitlines()
+    assert heading.split()[:4] == ["element", "label", "cmd", "val"]
+    assert west.split()[:4] == ["49", "Q49W", "0", "0"]
+    assert re.fullmatch(r"50 Q49E -5 -5 0 -32000 32000 210100 210100 ok "
+                        r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}",
+                        " ".join(east.split()))
+
+
+def test_looking_changes_nothing(ring):
+    before = ring.file.read_bytes()[0x10000:]
+    for arguments in [[], [QUADS], ["--packets"], ["--source"],
+                      ["--raw", 0, 4096]]:
+        ring.run("mpmdump", *arguments)
+    assert ring.file.read_bytes()[0x10000:] == before
+
+
+def test_json(ring):
+    label = 'a "b" \\ \u00b5'
+    ring.run("mpmpoke", "--property", "label", "LIN 7BUN PHA", 1, label)
+    ring.run("mpmpoke", "--property", "read_scale", "LIN 7BUN PHA", 1, 0.1)
+    [row] = json.loads(ring.run("mpmdump", "--json", "LIN 7BUN PHA", 1).stdout)
+    assert {"node": "LIN 7BUN PHA", "element": 1, "label": label,
+            "read_scale": 0.1, "out_address": "312500",
+            "high_limit": 1023}.items() <= row.items()
+    assert json.loads(ring.run("mpmdump", "--json").stdout)[0]["last"] == 98
+    assert json.loads(ring.run("mpmdump", "--json", "--packets").stdout) == []
+
+
+def test_csv_text_stays_text(ring):
+    labels = ["=1+1", " @x", "-5", "'q", 'a,"b"', "a-b"]
+    ring.run("mpmpoke", "--property", "label", QUADS, 1, *labels)
+    rows = list(csv.DictReader(
+        ring.run("mpmdump", "--csv", QUADS, 1, 6).stdout.splitlines()))
+    assert [row["label"] for row in rows] == [
+        "'=1+1", "' @x", "'-5", "''q", 'a,"b"', "a-b"]
+    assert (rows[0]["low_limit"], rows[0]["in_address"]) == \
+        ("-32000", "0x110100")
+
+
+@pytest.mark.parametrize("form", [[], ["--json"], ["--csv"],
+                                  ["--values", "--property", "label"]])
+def test_a_label_cannot_drive_the_terminal(ring, form):
+    [pointer] = ring.values("--raw", 0xA8000 + 9 * 448 + 64 + 25 * 4, 1)
+    [text] = ring.values("--raw", pointer, 1)
+    ring.run("mpmpoke", "--raw", text, "0x1B5B9BFF")
+    output = ring.run("mpmdump", *form, QUADS, 1).stdout
+    assert r"\x1B[\x9B\xFF" in output.replace("\\\\", "\\")
+
+
+def test_raw_words(ring):
+    assert ring.run("mpmdump", "--raw", "0xA8FC0", 5).stdout.splitlines() == [
+        "0x000A8FC0  43535220 51554144 20435552 00000001  CSR QUAD CUR....",
+        "0x000A8FD0  00000062                             ...b"]
+    assert "only 4194304 words" in \
+        ring.complaint("mpmdump", "--raw", 0, 4000000000)
+
+
+def test_the_source_loads_to_the_same_database(ring):
+    ring.run("quads")
+    text = ring.run("mpmdump", "--source").stdout
+    table = ring.run("mpmdump", "--json", QUADS).stdout
+    ring.run("mpmload", ring.source("n 'OTHER' 1 1"))
+    ring.run("mpmload", "--strict", ring.source(text))
+    assert ring.run("mpmdump", "--source").stdout == text
+    assert ring.run("mpmdump", "--json", QUADS).stdout == table
+
+
+@pytest.mark.parametrize("command", [["mpmdump"], ["mpmpoke"]])
+@pytest.mark.parametrize("name", ["CESR QUAD CUR", "csr quad cru", "quad cur"])
+def test_an_unknown_node_gets_the_nearest_names(ring, command, name):
+    assert "the nearest are 'CSR QUAD CUR', " in \
+        ring.complaint(*command, name, 1, 1)
+
+
+def test_a_bad_range_and_a_missing_property(ring):
+    for first, last in [(0, 1), (2, 1), (1, 2000000000)]:
+        assert "bad range" in ring.complaint("mpmdump", QUADS, first, last)
+    assert "no property label" in \
+        ring.complaint("mpmdump", "--property", "label", MAILBOX)
+    assert "FIRST ''" in ring.complaint("mpmdump", QUADS, "", code=2)
+
+
+def test_a_failed_read_shows_the_table_but_no_bare_values(site):
+    site.run("mpmctl", "up", "--fault", "110101", EXAMPLE)
+    result = site.run("mpmdump", "--read", QUADS, 1, 2, code=1)
+    assert "element 2: bus error on processor 1" in result.stderr
+    assert " ok " in result.stdout and " bus error " in result.stdout
+    assert "bus error" in \
+        site.complaint("mpmdump", "--read", "--values", QUADS)
+
+
+def test_output_that_cannot_be_written_is_a_failure(ring):
+    result = ring.run("sh", "-c", "mpmdump >/dev/full", code=1)
+    assert "No space left" in result.stderr

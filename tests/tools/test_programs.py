@@ -1,0 +1,70 @@
+"""Real programs in each language, linked with libcesr.so."""
+
+import os
+import re
+
+import pytest
+
+from conftest import BIN, QUADS, ROOT
+
+SUBROUTINE_OUTPUT = """\
+vnumbr 4
+vxgetn vmgrawn 10 -19 32 20 -38 64
+vxgetcn -19 32 0 -19 32 0
+vmgetn vmgcmd 4 2 3 1 2 3
+vmgoldn 0 5 0
+vmgprpn 100 250 300
+vmglim -100 -200 -300 100 250 300
+vstget |FIRST     | Q02 WEST | 5 9
+'MAILBOX' has elements 1 to 20, so 1 to 21 is a bad range
+"""
+
+
+@pytest.fixture
+def calls(site):
+    source = ROOT / "tests/programs/calls.db"
+    without_third = source.read_text().replace("310100", "110100")
+    site.run("mpmctl", "up", "--fault", "210101", site.source(without_third))
+    site.run("mpmload", source)
+    return site
+
+
+def test_c(calls):
+    assert re.fullmatch(r"(\d\d) of \1 checks hold\n",
+                        calls.run("c_calls").stdout)
+
+
+def test_fortran_functions(calls):
+    assert re.fullmatch(r"\d\d checks hold\n",
+                        calls.run("fortran_functions").stdout)
+
+
+def test_fortran_subroutines(calls):
+    assert calls.run("fortran_subroutines").stdout == SUBROUTINE_OUTPUT
+
+
+def test_the_example_sets_every_quadrupole(ring):
+    assert ring.run("quads").stdout == \
+        "set 98 quadrupoles on 2 processors; 98 read back as set\n"
+    values = ring.values("--read", QUADS)
+    assert (len(values), values[0], values[97]) == (98, "12010", "-12980")
+
+
+@pytest.mark.unsanitized
+def test_a_warm_call_makes_no_system_call_while_both_sides_spin(site):
+    if len(os.sched_getaffinity(0)) < 2:
+        pytest.skip("two sides cannot spin on one core")
+    site.run("mpmctl", "up", site.source("n 'EMPTY' 1 1"))
+    site.run("mpmload", ROOT / "tests/programs/calls.db")
+    count = ["strace", "--summary-only", "--summary-columns=calls", "-o"]
+    processor = site.start(*count, "processor", "mpmxbp", "--port", 1,
+                           "--spin", 1000000)
+    while 1 not in site.processors(code=1):
+        assert processor.poll() is None
+    site.run(*count, "client", BIN / "spinning_client")
+    site.run("mpmctl", "down")
+    assert processor.wait(20) == 0
+    # Starting takes about a hundred; one in each call would make 50,000.
+    for side in ["client", "processor"]:
+        summary = (site.folder / side).read_text()
+        assert int(summary.split()[-2]) < 5000, summary

@@ -1,0 +1,46 @@
+"""Rules that the source tree keeps."""
+
+import re
+
+import pytest
+
+from conftest import BIN, ROOT
+
+# Client and processor stand side by side.
+LEVELS = {"port": 0, "database": 1, "source": 2, "request": 3, "client": 4,
+          "processor": 4, "bindings": 5}
+
+
+def test_a_layer_includes_only_those_below_it():
+    includes = {(path.parent.name, layer)
+                for path in ROOT.glob("lib/*/*.?pp") for layer
+                in re.findall(r'#include "(\w+)/', path.read_text())}
+    assert ("client", "request") in includes
+    assert [(user, used) for user, used in includes
+            if user != used and LEVELS[used] >= LEVELS[user]] == []
+
+
+def test_the_statuses_are_the_same_in_each_language_and_in_the_manual():
+    def statuses(path, pattern):
+        found = re.findall(pattern, (ROOT / path).read_text().lower())
+        return {name: int(number) for name, number in found
+                if not name.startswith("label")}
+
+    cpp = statuses("include/cesr/error.hpp", r"(\w+) = (-?\d+),")
+    plain = {**cpp, "locked": -1}
+    assert len(cpp) == 20
+    assert statuses("include/cesr/cesr.h", r"cesr_(\w+) = (-?\d+)") == plain
+    assert statuses("include/cesr/cesr.f90", r"cesr_(\w+) = (-?\d+)") == plain
+    assert statuses("docs/calls.md", r"\| `(\w+)` \| (-?\d+)") == cpp
+
+
+@pytest.mark.unsanitized
+def test_the_library_exports_and_needs_only_what_it_should(site):
+    library = BIN / "../lib/libcesr.so"
+    symbols = site.run("nm", "-DC", "--defined-only", library).stdout
+    assert " vxgetn_c\n" in symbols and " vxgetn_\n" in symbols
+    assert re.findall(r"(?m) (?:cesr::detail|std|fmt)::[\w:]+\(.*$",
+                      symbols) == []
+    needed = re.findall(r"NEEDED.*\[lib([\w+]+)",
+                        site.run("readelf", "-d", library).stdout)
+    assert set(needed) <= {"fmt", "stdc++", "gcc_s", "m", "c"}

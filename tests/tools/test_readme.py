@@ -1,0 +1,58 @@
+"""Runs every command and example of the README, and the demo."""
+
+import re
+import shutil
+
+import pytest
+
+from conftest import ROOT
+
+pytestmark = pytest.mark.installs
+
+BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(),
+                    re.DOTALL)
+FILES = {"cpp": "first.cpp", "c": "first.c", "fortran": "first.f90"}
+TIME = r"\d{4}-\d\d-\d\d [\d:.]{12}"
+
+
+def test_the_demo(site):
+    output = site.run(ROOT / "dev", "demo", timeout=900).stdout
+    assert "98 read back as set" in output
+    assert re.search(r"98 +Q01E +-12980 +-12980", output)
+    address = re.search(r"(shm:demo-\d+) is down", output)[1]
+    assert "no memory" in site.complaint("mpmdump", "--mpm", address)
+
+    advice = output.split("play with it:\n")[1]
+    assert re.search("Q01W +1200 +1200",
+                     site.run("bash", "-ec", advice, cwd=ROOT).stdout)
+
+
+def test_the_readme_from_a_fresh_copy(site):
+    copy = site.folder / "libcesr"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git"))
+    script = ""
+    expected = ""
+    for kind, text in BLOCKS:
+        if kind in FILES:
+            (copy / FILES[kind]).write_text(text)
+        elif text.startswith("./dev"):
+            # The test above runs the one, and this test is run by the other.
+            assert set(re.findall(r"(?m)^\./dev (\w+)", text)) <= \
+                {"demo", "test"}
+        elif kind == "sh":
+            script += f"{{\n{text}}} >&2\n"
+        else:
+            assert kind == "console"
+            for line in text.splitlines(keepends=True):
+                if line.startswith("$ "):
+                    script += line[2:]
+                else:
+                    expected += line
+
+    env = {**site.env, "HOME": str(site.folder), "PATH": "/usr/bin:/bin"}
+    output = site.run("bash", "-ec", script, cwd=copy, env=env,
+                      timeout=900).stdout
+    assert re.sub(TIME, "TIME", output) == \
+        re.sub(TIME, "TIME", expected).replace("shm:default", site.address)
+    for path in ["bin/mpmdump", "include/cesr/cesr.h", "lib/libcesr.so"]:
+        assert (site.folder / ".local" / path).exists()
