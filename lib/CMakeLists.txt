@@ -1,4 +1,3 @@
-find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
 # The layers from the bottom up. Each includes only those before it.
@@ -12,6 +11,8 @@ add_library(cesr_objects OBJECT
     port/shm_port.cpp
     port/shm_semaphores.cpp
     port/text.cpp
+    port/vme_device.cpp
+    port/vme_port.cpp
     database/database.cpp
     database/definition.cpp
     database/hash_table.cpp
@@ -46,6 +47,7 @@ add_library(cesr_objects OBJECT
     processor/routines.cpp
     processor/server.cpp
     processor/simulated_bus.cpp
+    processor/vme_bus.cpp
     bindings/bus_processor.cpp
     bindings/c.cpp
     bindings/fortran.cpp
@@ -55,8 +57,19 @@ set_target_properties(cesr_objects PROPERTIES
     POSITION_INDEPENDENT_CODE ON
     CXX_VISIBILITY_PRESET hidden
     VISIBILITY_INLINES_HIDDEN ON)
-target_include_directories(cesr_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(cesr_objects PUBLIC fmt::fmt Threads::Threads)
+target_include_directories(cesr_objects PUBLIC
+    . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/driver/uapi)
+target_link_libraries(cesr_objects PUBLIC Threads::Threads)
+if(CMAKE_CROSSCOMPILING)
+    # The headers serve any processor, so the target needs no libfmt of its own.
+    target_compile_definitions(cesr_objects PUBLIC FMT_HEADER_ONLY)
+else()
+    find_package(fmt REQUIRED)
+    target_link_libraries(cesr_objects PUBLIC fmt::fmt)
+endif()
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+    target_link_libraries(cesr_objects PUBLIC atomic)
+endif()
 
 # For the tools and tests, which reach below the public calls.
 add_library(cesr_internal STATIC)
@@ -76,6 +89,8 @@ set_target_properties(cesr PROPERTIES
 
 install(TARGETS cesr)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/cesr TYPE INCLUDE)
+install(FILES ${PROJECT_SOURCE_DIR}/driver/uapi/cesr_mpm.h
+    DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cesr)
 
 if(CMAKE_Fortran_COMPILER)
     set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)

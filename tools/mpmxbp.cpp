@@ -33,7 +33,7 @@ private:
 class MpmXbp final : public Tool {
 public:
     void describe(CLI::App& app) override {
-        app.description("Run one bus processor in the foreground, on a simulated XBUS.");
+        app.description("Run one bus processor in the foreground.");
         app.add_option("--port", port_, "Its number, 0 to 15: the P of the addresses PLCSRR")
             ->type_name("N")
             ->required();

@@ -44,7 +44,7 @@ public:
 class CESR_API BusProcessor {
 public:
     /// Claims `port` (0 to 15) of the memory at `address` (see Mpm::open), or throws.
-    /// `bus` must outlive the processor.
+    /// `bus` must outlive the processor. The port is this process's: a daemon forks first.
     BusProcessor(std::string_view address, int port, FieldBus& bus);
     BusProcessor(const BusProcessor&) = delete;
     BusProcessor& operator=(const BusProcessor&) = delete;

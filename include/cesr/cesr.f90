@@ -23,6 +23,8 @@ module cesr
   integer, parameter :: cesr_truncated = -17
   integer, parameter :: cesr_damaged = -18
   integer, parameter :: cesr_system_error = -19
+  integer, parameter :: cesr_partial = -20
+  integer, parameter :: cesr_crate_error = -21
   integer, parameter :: cesr_label_length = 40
 
   abstract interface
@@ -56,6 +58,11 @@ module cesr
     ! Returns the length of the text.
     integer function mpm_error(text)
       character(*), intent(out) :: text
+    end function
+
+    integer function mpm_failed(elements, capacity)
+      integer, intent(inout) :: elements(*)
+      integer, intent(in) :: capacity
     end function
 
     integer function vnumbr(node)

@@ -42,7 +42,9 @@ enum {
     CESR_NOT_LOADED = -16,      /* The memory is zeroed, or holds no whole database. */
     CESR_TRUNCATED = -17,       /* The memory is shorter than its header says. */
     CESR_DAMAGED = -18,         /* A pointer or count in the memory leads outside it. */
-    CESR_SYSTEM_ERROR = -19     /* The operating system refused something. */
+    CESR_SYSTEM_ERROR = -19,    /* The operating system refused something. */
+    CESR_PARTIAL = -20,         /* Some elements were written, and the rest then refused. */
+    CESR_CRATE_ERROR = -21      /* The VME crate of the memory did not answer. */
 };
 
 /* The longest label and its NUL. */
@@ -56,6 +58,11 @@ CESR_API int Mnet_disconnect(void);
 CESR_API int mpm_timeout_c(int milliseconds);
 /* This thread's last failure in words; "" if it has had none. Good until its next failure. */
 CESR_API const char* mpm_error_c(void);
+/*
+ * After a hardware call that failed for some elements and was carried out for the rest: how many
+ * failed. The numbers of the first `capacity` go to `elements`. 0 after any other failure.
+ */
+CESR_API int mpm_failed_c(int32_t* elements, int capacity);
 
 /* The number of elements, or a negative status. */
 CESR_API int vnumbr_c(const char* node);

@@ -32,6 +32,8 @@ enum class Status : int {
     truncated = -17,       ///< The memory is shorter than its header says.
     damaged = -18,         ///< A pointer or count in the memory leads outside it.
     system_error = -19,    ///< The operating system refused something.
+    partial = -20,         ///< Some elements were written, and the rest then refused.
+    crate_error = -21,     ///< The VME crate of the memory did not answer.
 };
 
 /// Every failure of the library. `what()` names the node, element, processor and cause.

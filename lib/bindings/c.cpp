@@ -32,6 +32,10 @@ const char* mpm_error_c() {
     return plain::last_error();
 }
 
+int mpm_failed_c(int32_t* elements, int capacity) {
+    return plain::last_failed_elements(elements, capacity);
+}
+
 int vnumbr_c(const char* node) {
     return plain::count(text(node));
 }

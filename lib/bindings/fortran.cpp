@@ -37,6 +37,10 @@ CESR_API int mpm_error_(char* text, size_t text_size) {
     return static_cast<int>(assign(text, text_size, plain::last_error()));
 }
 
+CESR_API int mpm_failed_(int32_t* elements, const int* capacity) {
+    return plain::last_failed_elements(elements, *capacity);
+}
+
 CESR_API int vnumbr_(const char* node, size_t node_size) {
     return plain::count({node, node_size});
 }

@@ -3,6 +3,8 @@
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
+#include <utility>
+
 namespace cesr::detail::plain {
 namespace {
 
@@ -13,7 +15,19 @@ constexpr int held_by_another = -1;
 /// An array, because a thread may make calls while its destructors run.
 thread_local std::array<char, 1024> error_text{};
 
-int report(Status status, std::string_view message) {
+/// For the same reason, the elements are held by a plain pointer, which this frees.
+thread_local const TransferError* transfer_error = nullptr;
+struct TransferErrorOwner {
+    static void replace(const TransferError* error) { delete std::exchange(transfer_error, error); }
+    ~TransferErrorOwner() { replace(nullptr); }
+};
+
+int report(Status status, const std::exception& error) {
+    thread_local const TransferErrorOwner owner;
+    const auto* transfer = dynamic_cast<const TransferError*>(&error);
+    TransferErrorOwner::replace(transfer != nullptr ? new (std::nothrow) TransferError(*transfer)
+                                                    : nullptr);
+    const std::string_view message = error.what();
     error_text[message.copy(error_text.data(), error_text.size() - 1)] = '\0';
     return status == Status::locked ? held_by_another : static_cast<int>(status);
 }
@@ -36,9 +50,9 @@ int guarded(Call call) noexcept {
         call(backend());
         return success;
     } catch (const Error& error) {
-        return report(error.status(), error.what());
+        return report(error.status(), error);
     } catch (const std::exception& error) {
-        return report(Status::system_error, error.what());
+        return report(Status::system_error, error);
     }
 }
 
@@ -80,6 +94,17 @@ int set_timeout(int milliseconds) noexcept {
 
 const char* last_error() noexcept {
     return error_text.data();
+}
+
+int last_failed_elements(std::int32_t* elements, int capacity) noexcept {
+    if (transfer_error == nullptr) {
+        return 0;
+    }
+    const auto count = static_cast<int>(transfer_error->elements().size());
+    if (elements != nullptr) {
+        std::copy_n(transfer_error->elements().begin(), std::min(count, capacity), elements);
+    }
+    return count;
 }
 
 int count(std::string_view node) noexcept {

@@ -17,6 +17,7 @@ int disconnect() noexcept;
 int set_timeout(int milliseconds) noexcept;
 /// This thread's last failure.
 const char* last_error() noexcept;
+int last_failed_elements(std::int32_t* elements, int capacity) noexcept;
 
 int count(std::string_view node) noexcept;
 

@@ -79,7 +79,11 @@ bool CallerPool::retire_if_gone(Attachment& attachment) {
     try {
         attachment.port->check();
         return false;
-    } catch (const MemoryError&) {
+    } catch (const MemoryError& error) {
+        // A crate may answer again, and still has our locks.
+        if (error.status() == Status::crate_error) {
+            return false;
+        }
         attachment.retired = true;
         return true;
     }

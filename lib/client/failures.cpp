@@ -41,7 +41,7 @@ void Failures::add(PortMask processor, Status status, const std::string& cause,
     groups_.push_back({processor, status, cause, elements});
 }
 
-void Failures::raise(const std::string& node, bool nothing_written) const {
+void Failures::raise(const std::string& node, bool is_write, bool anything_written) const {
     Status status = groups_.front().status;
     std::string message = node;
     std::vector<int> elements;
@@ -52,8 +52,14 @@ void Failures::raise(const std::string& node, bool nothing_written) const {
                                group.cause);
         elements.insert(elements.end(), group.elements.begin(), group.elements.end());
     }
-    if (nothing_written && (status == Status::out_of_limits || status == Status::does_not_fit)) {
+    if (is_write && !anything_written &&
+        (status == Status::out_of_limits || status == Status::does_not_fit)) {
         fail(status, "{}; nothing was written", message);
+    }
+    // Every other status tells a C program that nothing was changed.
+    if (anything_written && status != Status::bus_error && status != Status::no_processor &&
+        status != Status::timeout && status != Status::uncertain) {
+        status = Status::partial;
     }
     std::ranges::sort(elements);
     throw TransferError(status, message, std::move(elements));

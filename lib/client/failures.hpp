@@ -18,8 +18,8 @@ public:
 
     [[nodiscard]] bool empty() const { return groups_.empty(); }
 
-    /// If nothing was written and the cause is a refusal, throws that; else TransferError.
-    [[noreturn]] void raise(const std::string& node, bool nothing_written) const;
+    /// Throws TransferError, or the refusal of a write that changed nothing.
+    [[noreturn]] void raise(const std::string& node, bool is_write, bool anything_written) const;
 
 private:
     struct Group {

@@ -18,7 +18,10 @@ public:
         caller_.emplace(std::move(caller));
     }
 
-    void finish() override { transfer_->finish(); }
+    void finish() override {
+        transfer_->restart_deadline();
+        transfer_->finish();
+    }
 
 private:
     // Each needs those before it until it is destroyed.

@@ -3,6 +3,8 @@
 #include "client/commands.hpp"
 #include "port/fail.hpp"
 
+#include <numeric>
+
 namespace cesr::detail {
 namespace {
 
@@ -27,33 +29,55 @@ std::pair<Status, std::string> explain(Outcome outcome, int processor, bool writ
 } // namespace
 
 Transfer::~Transfer() {
-    if (caller_.packet) {
-        caller_.packet->withdraw();
+    if (caller_.packet && !caller_.packet->withdraw()) {
+        caller_.packet.reset();
     }
 }
 
 void Transfer::start() {
+    carefully([&] { begin(); });
+}
+
+template <typename Step>
+void Transfer::carefully(Step step) {
     try {
-        begin();
-    } catch (const Error&) {
+        step();
+    } catch (const MemoryError& error) {
+        // Nobody knows what is in the packet now. Its next holder sorts that out.
+        caller_.packet.reset();
+        zero_results();
+        if (!is_get() && committed_) {
+            CallerPool::retire_if_gone(*caller_.attachment);
+            raise_uncertain(error);
+        }
+        throw;
+    } catch (const Error& error) {
+        // Held up by a loader that has not yet touched the database, the range can be checked.
+        if (is_get() && error.status() == Status::busy && !range_was_valid_) {
+            caller_.database.read(deadline_, [&] { find_range(); });
+        }
         zero_results();
         throw;
     }
+}
+
+void Transfer::raise_uncertain(const Error& cause) const {
+    std::vector<int> elements(count());
+    std::iota(elements.begin(), elements.end(), element_at(0));
+    Failures all;
+    all.add(0, Status::uncertain,
+            fmt::format("may have been written, or may yet be: {}", cause.what()), elements);
+    all.raise(call_.elements.name.quoted(), true, true);
 }
 
 void Transfer::finish() {
     if (caller_.attachment->port->inherited()) {
         fail(Status::denied, "this request belongs to the parent process");
     }
-    try {
-        complete();
-    } catch (const Error&) {
-        zero_results();
-        throw;
-    }
+    carefully([&] { complete(); });
     if (!failures_.empty()) {
         CallerPool::retire_if_gone(*caller_.attachment);
-        failures_.raise(call_.elements.name.quoted(), !is_get() && !anything_written_);
+        failures_.raise(call_.elements.name.quoted(), !is_get(), anything_written_);
     }
 }
 
@@ -65,10 +89,14 @@ void Transfer::begin() {
     post_next();
 }
 
-bool Transfer::look_up() {
+void Transfer::find_range() {
     node_ = &caller_.database.find(call_.elements.name);
     index_ = node_->index_of(call_.elements.range);
     range_was_valid_ = true;
+}
+
+bool Transfer::look_up() {
+    find_range();
     return caller_.database.update_settings(*node_, deadline_);
 }
 
@@ -107,6 +135,7 @@ bool Transfer::prepare() {
         return false;
     }
     commands.check();
+    committed_ = true;
     commands.store();
     anything_written_ = true;
     return true;
@@ -149,6 +178,7 @@ void Transfer::post(PortMask processors) {
                       .count = static_cast<Word>(elements)};
     const auto data =
         is_get() ? std::span<const Word>() : std::span(call_.values + offset_, elements);
+    committed_ = true;
     caller_.packet->post(order, data, processors);
     deadline_.start();
 }

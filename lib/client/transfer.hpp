@@ -21,6 +21,8 @@ public:
 
     /// Checks the call, and sends its first request.
     void start();
+    /// For a call that is finished later than it was started.
+    void restart_deadline() { deadline_.reset(); }
     void finish();
 
 private:
@@ -36,7 +38,13 @@ private:
         return static_cast<int>(call_.elements.range.first + static_cast<std::int64_t>(offset));
     }
 
+    /// Leaves the buffers and the packet as they should be if `step` throws.
+    template <typename Step>
+    void carefully(Step step);
+    [[noreturn]] void raise_uncertain(const Error& cause) const;
+
     void begin();
+    void find_range();
     bool look_up();
     bool prepare();
     void require_routine(bool simulates_readback) const;
@@ -61,6 +69,7 @@ private:
     PortMask all_processors_ = 0;
     bool posted_ = false; ///< False if the deadline passed before the present request.
     bool range_was_valid_ = false;
+    bool committed_ = false; ///< We have begun to store or to send.
     bool anything_written_ = false;
     Failures failures_;
     std::vector<std::size_t> unread_; ///< Offsets in the present request's part of a get.

@@ -19,11 +19,11 @@ bool Database::try_refresh(Intent intent) {
         if (intent == Intent::read) {
             return adopt(load);
         }
-        // With the loader's semaphore free, it died before it changed anything.
+        // With the loader's semaphore free, it died before it moved anything. It may have poked.
         if (const auto loader = Semaphore::try_take(port_, layout::load_word);
             loader && read_load_word(port_) == load) {
-            port_.write(layout::load_word, load.in(Phase::ready).bits);
-            return adopt(load);
+            port_.write(layout::load_word, load.next().in(Phase::ready).bits);
+            return adopt(load.next());
         }
         return false;
     case Phase::removed:

@@ -35,7 +35,9 @@ constexpr Address lock_table = 0x800;
 constexpr std::size_t lock_count = 256;
 constexpr std::size_t lock_words = 8;
 
-constexpr Address packets = 0x3000;
+// 0x3000 to 0xB000 is the kernel module's.
+
+constexpr Address packets = 0xB000;
 constexpr std::size_t packet_words = 1056;
 constexpr Address packet(std::size_t number) {
     return word_at(packets, number * packet_words);

@@ -41,29 +41,42 @@ std::string remaining_writer(Port& port, Deadline& deadline) {
     return {};
 }
 
+/// Makes the database usable, unless `mpmctl down` came first.
+void publish(Port& port, LoadWord load) {
+    port.write(layout::load_word, load.in(Phase::ready).bits);
+    port.fence();
+    if (!is_still_there(port)) {
+        fail(Status::no_memory, "the memory {} has been removed", port.name());
+    }
+}
+
+bool is_whole(LoadWord load) {
+    return load.phase() == Phase::ready || load.phase() == Phase::draining;
+}
+
 void drain(Port& port, LoadWord load, Deadline& deadline) {
-    const bool whole = load.phase() == Phase::ready || load.phase() == Phase::draining;
-    if (whole) {
+    if (is_whole(load)) {
         port.write(layout::load_word, load.in(Phase::draining).bits);
     }
     // Either a writer sees the phase, or we see its busy word or semaphore.
     port.fence();
     if (const std::string writer = remaining_writer(port, deadline); !writer.empty()) {
-        if (whole) {
-            port.write(layout::load_word, load.in(Phase::ready).bits);
+        if (is_whole(load)) {
+            publish(port, load);
         }
-        fail(Status::busy, "nothing was loaded: after {} s, {}; is it stopped?", deadline.seconds(),
-             writer);
+        fail(Status::busy, "nothing was changed: after {} s, {}; is it stopped?",
+             deadline.seconds(), writer);
     }
 }
 
-void format_fixed_tables(Port& port) {
-    std::vector<Word> words((layout::name_table - layout::processor_table) / word_bytes);
-    for (std::size_t number = 0; number < layout::packet_count; ++number) {
-        words[(layout::packet_address_table - layout::processor_table) / word_bytes + number] =
-            layout::packet(number);
+/// Processor and lock records count only under their semaphores, and may be in use.
+void format_packets(Port& port) {
+    std::array<Word, layout::packet_count> addresses{};
+    for (std::size_t number = 0; number < addresses.size(); ++number) {
+        addresses[number] = layout::packet(number);
     }
-    port.write_block(layout::processor_table, words);
+    port.write_block(layout::packet_address_table, addresses);
+    port.write_block(layout::packets, std::vector<Word>(addresses.size() * layout::packet_words));
 }
 
 /// A memory that was wiped must not repeat a generation that a program remembers.
@@ -85,7 +98,7 @@ void load_database(Port& port, const Definitions& nodes, Deadline& deadline) {
     image.header.load = (counted ? earlier.next() : fresh_generation()).in(Phase::writing);
     port.write(layout::load_word, image.header.load.bits);
     if (!formatted) {
-        format_fixed_tables(port);
+        format_packets(port);
     }
     port.write_block(layout::name_table, image.tables);
     port.write_block(image.header.data, image.data);
@@ -93,21 +106,38 @@ void load_database(Port& port, const Definitions& nodes, Deadline& deadline) {
     const auto header = std::bit_cast<HeaderWords>(image.header);
     port.write_block(word_at(layout::header, 1), std::span(header).subspan(1));
     port.write(layout::header, layout::magic);
-    port.write(layout::load_word, image.header.load.in(Phase::ready).bits);
+    publish(port, image.header.load);
 }
 
 void poke_words(Port& port, Address address, std::span<const Word> words, Deadline& deadline) {
-    if (address < layout::name_table) {
-        port.write_block(address, words); // Nobody copies these, and the load word may be one.
+    // Nobody keeps copies of what lies below the name table.
+    const bool copied = address + std::uint64_t{words.size()} * word_bytes > layout::name_table;
+    if (!copied || address <= layout::load_word || !is_whole(read_load_word(port))) {
+        port.write_block(address, words);
         return;
     }
+    std::vector<Word> earlier(words.size());
+    port.read_block(address, earlier); // Refuses a bad address before anyone is held up.
     const Semaphore loader = become_loader(port, deadline);
+    const LoadWord load = read_load_word(port);
+    drain(port, load, deadline);
     port.write_block(address, words);
-    port.write(layout::load_word, read_load_word(port).next().bits);
+    if (is_whole(load)) {
+        publish(port, load.next());
+    }
 }
 
-void announce_removal(Port& port) {
+bool is_still_there(Port& port) {
+    try {
+        port.check();
+        return true;
+    } catch (const MemoryError& error) {
+        if (error.status() != Status::no_memory) {
+            throw;
+        }
+    }
     port.write(layout::load_word, read_load_word(port).in(Phase::removed).bits);
+    return false;
 }
 
 } // namespace cesr::detail

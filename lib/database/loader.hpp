@@ -12,7 +12,7 @@ void load_database(Port& port, const Definitions& nodes, Deadline& deadline);
 /// Writes words anywhere, and makes every program forget what it has copied from the database.
 void poke_words(Port& port, Address address, std::span<const Word> words, Deadline& deadline);
 
-/// Tells those still attached that the memory has lost its name.
-void announce_removal(Port& port);
+/// If the memory has been removed, tells all who are still attached. Throws if it is destroyed.
+bool is_still_there(Port& port);
 
 } // namespace cesr::detail

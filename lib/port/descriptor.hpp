@@ -1,5 +1,8 @@
 #pragma once
 
+#include "port/fail.hpp"
+
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <string>
@@ -20,6 +23,15 @@ public:
         if (number_ >= 0) {
             ::close(number_);
         }
+    }
+
+    /// Throws if it cannot; `subject` is for the message.
+    static Descriptor open(const std::string& path, int flags, std::string_view subject) {
+        Descriptor file(::open(path.c_str(), flags | O_CLOEXEC));
+        if (!file) {
+            fail_system("open", subject);
+        }
+        return file;
     }
 
     explicit operator bool() const { return number_ >= 0; }

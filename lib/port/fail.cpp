@@ -23,6 +23,7 @@ void throw_error(Status status, const std::string& message) {
     case Status::not_loaded:
     case Status::truncated:
     case Status::damaged:
+    case Status::crate_error:
         throw MemoryError(status, message);
     default:
         throw Error(status, message);
@@ -77,6 +78,10 @@ std::string_view status_text(Status status) {
         return "damaged database";
     case Status::system_error:
         return "system error";
+    case Status::partial:
+        return "partly written";
+    case Status::crate_error:
+        return "no answer from the memory's crate";
     }
     return "unknown status";
 }

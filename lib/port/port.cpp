@@ -2,6 +2,9 @@
 
 #include "port/fail.hpp"
 #include "port/shm_port.hpp"
+#include "port/vme_port.hpp"
+
+#include <unistd.h>
 
 #include <cstdlib>
 
@@ -14,16 +17,30 @@ int checked_port_number(int port) {
     return port;
 }
 
+void Port::refuse_address(Address address, std::size_t words) const {
+    fail(Status::damaged, "{} words at {:#x} are unaligned or outside the {:#x} bytes of {}", words,
+         address, size_, name_);
+}
+
+void Port::refuse_write() const {
+    fail(Status::denied, "{} is attached read-only", name_);
+}
+
 std::string resolve_address(std::string_view address) {
     if (!address.empty()) {
         return std::string(address);
     }
     const char* chosen = secure_getenv("CESR_MPM");
-    return chosen != nullptr && *chosen != '\0' ? chosen : "shm:default";
+    if (chosen != nullptr && *chosen != '\0') {
+        return chosen;
+    }
+    return access(vme_path("vme:0", "ram").c_str(), F_OK) == 0 ? "vme:0" : "shm:default";
 }
 
 std::unique_ptr<Port> open_port(std::string_view address, PortAccess access) {
-    return open_shm_port(resolve_address(address), access);
+    const std::string resolved = resolve_address(address);
+    return is_vme_address(resolved) ? open_vme_port(resolved, access)
+                                    : open_shm_port(resolved, access);
 }
 
 } // namespace cesr::detail

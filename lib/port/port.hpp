@@ -63,6 +63,8 @@ public:
     virtual bool sleep(Duration time) = 0;
 };
 
+enum class PortAccess { read_write, read_only };
+
 /// One computer's way into the memory, shared by its threads. It offers only what VME does:
 /// single aligned words, big-endian in the RAM. Addresses outside the RAM throw.
 ///
@@ -73,9 +75,9 @@ public:
     virtual ~Port() = default;
 
     /// Such as "shm:ring".
-    [[nodiscard]] virtual const std::string& name() const = 0;
-    [[nodiscard]] virtual Address size() const = 0;
-    [[nodiscard]] virtual bool writable() const = 0;
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] Address size() const { return size_; }
+    [[nodiscard]] bool writable() const { return access_ == PortAccess::read_write; }
 
     virtual Word read(Address address) = 0;
     virtual void write(Address address, Word value) = 0;
@@ -94,19 +96,47 @@ public:
     /// Appends `message` to the FIFO of each port named. A full FIFO drops it.
     virtual void send(PortMask ports, Message message) = 0;
     virtual PortMask fifos_not_empty() = 0;
+    /// The ports whose FIFOs this computer may read.
+    [[nodiscard]] virtual PortMask own_ports() const = 0;
     /// Inboxes and bells must not outlive their port.
     virtual std::unique_ptr<Inbox> open_inbox(int port) = 0;
+    /// For a message of 256 or above.
     virtual std::unique_ptr<Bell> open_bell(Message message) = 0;
 
-    /// Throws MemoryError if the memory has been removed or destroyed. Slow.
+    /// Throws MemoryError if the memory has been removed or destroyed, or does not answer. Slow.
     virtual void check() = 0;
     /// True in a child of fork(), where the port holds nothing and can take nothing.
     [[nodiscard]] virtual bool inherited() const noexcept = 0;
+
+protected:
+    Port(std::string name, Address size, PortAccess access)
+        : name_(std::move(name)), size_(size), access_(access) {}
+
+    [[nodiscard]] bool contains(Address address, std::size_t words) const {
+        return address % word_bytes == 0 && address <= size_ &&
+               words <= (size_ - address) / word_bytes;
+    }
+    void require_inside(Address address, std::size_t words) const {
+        if (!contains(address, words)) [[unlikely]] {
+            refuse_address(address, words);
+        }
+    }
+    void require_writable() const {
+        if (!writable()) [[unlikely]] {
+            refuse_write();
+        }
+    }
+
+private:
+    [[noreturn]] void refuse_address(Address address, std::size_t words) const;
+    [[noreturn]] void refuse_write() const;
+
+    std::string name_;
+    Address size_;
+    PortAccess access_;
 };
 
-enum class PortAccess { read_write, read_only };
-
-/// `address` itself; if it is empty $CESR_MPM, or else the default.
+/// `address` itself; if it is empty $CESR_MPM, or else vme:0 if it is there, or shm:default.
 std::string resolve_address(std::string_view address);
 
 /// Attaches to a memory that exists.

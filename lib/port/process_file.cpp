@@ -38,11 +38,15 @@ std::mutex& fork_mutex() {
     return open_files().mutex;
 }
 
-ProcessFile::ProcessFile(const std::string& path, int flags, const std::string& subject) {
+ProcessFile::ProcessFile(const std::function<Descriptor()>& open) {
     const std::lock_guard lock(fork_mutex());
-    Descriptor opened(::open(path.c_str(), flags | O_CLOEXEC));
+    Descriptor opened = open();
+    // In a program that closed its standard output, printf must not write to the memory.
+    if (opened.get() <= STDERR_FILENO) {
+        opened = Descriptor(fcntl(opened.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    }
     if (!opened) {
-        fail_system("open", subject);
+        fail_system("keep", "a file open");
     }
     open_files().files.push_back(&file_);
     file_ = std::move(opened);

@@ -2,24 +2,25 @@
 
 #include "port/descriptor.hpp"
 
+#include <functional>
 #include <mutex>
-#include <string>
 
 namespace cesr::detail {
 
 /// fork() waits for this mutex, so a child never finds it locked. Hold it briefly.
 std::mutex& fork_mutex();
 
-/// An open file that stands for the life of this process. A child of fork() closes its copy at
-/// once; otherwise it would keep alive whatever its dead parent held.
+/// An open file of this process alone. A child of fork() closes its copy at once. Otherwise it
+/// would keep alive whatever its dead parent held, or close the number when it means another file.
 class ProcessFile {
 public:
-    /// `subject` is for the error message.
-    ProcessFile(const std::string& path, int flags, const std::string& subject);
+    /// `open` returns the file or throws.
+    explicit ProcessFile(const std::function<Descriptor()>& open);
     ProcessFile(const ProcessFile&) = delete;
     ProcessFile& operator=(const ProcessFile&) = delete;
     ~ProcessFile();
 
+    [[nodiscard]] const Descriptor& descriptor() const { return file_; }
     [[nodiscard]] int get() const { return file_.get(); }
     [[nodiscard]] bool inherited() const { return !file_; }
 

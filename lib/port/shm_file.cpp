@@ -52,7 +52,8 @@ std::string shm_path(const std::string& address) {
     if (name.empty() || name.size() > longest_name ||
         name.find_first_not_of(allowed) != std::string::npos) {
         fail(Status::bad_argument,
-             "{} is not a memory address: write shm:NAME, with up to {} letters, digits, '.', "
+             "{} is not a memory address: write vme:N, or shm:NAME with up to {} letters, digits, "
+             "'.', "
              "'_' and '-'",
              quote(address), longest_name);
     }

@@ -36,17 +36,15 @@ private:
 
 class ShmPort final : public Port {
 public:
-    ShmPort(const std::string& address, PortAccess access)
-        : name_(address), writable_(access == PortAccess::read_write),
-          file_(open_shm(address, access)), size_(checked_ram_size(file_, address)),
-          mapping_(file_.get(), shm_file_size(size_), writable_, address),
+    ShmPort(const std::string& address, PortAccess access, ShmSemaphores::Owner owner,
+            std::unique_ptr<ProcessFile> file)
+        : Port(address, checked_ram_size(file->descriptor(), address), access),
+          file_(std::move(file)),
+          mapping_(file_->get(), shm_file_size(size()), writable(), address),
           boards_(*mapping_.at<ShmBoards>(0)), ram_(mapping_.at<SharedWord>(shm_ram_offset)),
-          semaphores_(file_, address, mapping_.at<SharedWord>(shm_ram_offset + size_),
-                      writable_ ? &boards_.last_owner : nullptr) {}
-
-    [[nodiscard]] const std::string& name() const override { return name_; }
-    [[nodiscard]] Address size() const override { return size_; }
-    [[nodiscard]] bool writable() const override { return writable_; }
+          semaphores_(file_->descriptor(), address,
+                      mapping_.at<SharedWord>(shm_ram_offset + size()), boards_.last_owner, owner) {
+    }
 
     Word read(Address address) override {
         return be32toh(ram_[index_of(address, 1)].load(std::memory_order_acquire));
@@ -84,7 +82,7 @@ public:
     }
 
     void give_back(Address address) noexcept override {
-        if (writable_ && contains(address, 1)) {
+        if (writable() && contains(address, 1)) {
             semaphores_.give_back(address / word_bytes);
         }
     }
@@ -107,6 +105,8 @@ public:
         return ports;
     }
 
+    [[nodiscard]] PortMask own_ports() const override { return port_bit(port_count) - 1; }
+
     std::unique_ptr<Inbox> open_inbox(int port) override {
         require_writable();
         return std::make_unique<ShmInbox>(fifo(port));
@@ -117,48 +117,42 @@ public:
         return std::make_unique<HostBell>(boards_.bells[message % message_count]);
     }
 
-    void check() override { checked_ram_size(file_, name_); }
+    void check() override { checked_ram_size(file_->descriptor(), name()); }
     [[nodiscard]] bool inherited() const noexcept override { return semaphores_.inherited(); }
 
 private:
-    [[nodiscard]] bool contains(Address address, std::size_t words) const {
-        return address % word_bytes == 0 && address <= size_ &&
-               words <= (size_ - address) / word_bytes;
-    }
-
     [[nodiscard]] std::size_t index_of(Address address, std::size_t words) const {
-        if (!contains(address, words)) [[unlikely]] {
-            fail(Status::damaged,
-                 "{} words at {:#x} are unaligned or outside the {:#x} bytes of {}", words, address,
-                 size_, name_);
-        }
+        require_inside(address, words);
         return address / word_bytes;
-    }
-
-    void require_writable() const {
-        if (!writable_) [[unlikely]] {
-            fail(Status::denied, "{} is attached read-only", name_);
-        }
     }
 
     ShmFifo& fifo(int port) {
         return boards_.fifos[static_cast<std::size_t>(checked_port_number(port))];
     }
 
-    std::string name_;
-    bool writable_;
-    Descriptor file_;
-    Address size_;
+    std::unique_ptr<ProcessFile> file_;
     Mapping mapping_;
     ShmBoards& boards_;
     SharedWord* ram_;
     ShmSemaphores semaphores_;
 };
 
+std::unique_ptr<Port> open_as(const std::string& address, PortAccess access,
+                              ShmSemaphores::Owner owner) {
+    auto file = std::make_unique<ProcessFile>([&] { return open_shm(address, access); });
+    return std::make_unique<ShmPort>(address, access, owner, std::move(file));
+}
+
 } // namespace
 
 std::unique_ptr<Port> open_shm_port(const std::string& address, PortAccess access) {
-    return std::make_unique<ShmPort>(address, access);
+    return open_as(address, access,
+                   access == PortAccess::read_write ? ShmSemaphores::Owner::process
+                                                    : ShmSemaphores::Owner::none);
+}
+
+std::unique_ptr<Port> open_shm_boards(const std::string& address) {
+    return open_as(address, PortAccess::read_write, ShmSemaphores::Owner::hardware);
 }
 
 } // namespace cesr::detail

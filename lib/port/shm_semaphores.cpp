@@ -9,6 +9,8 @@
 namespace cesr::detail {
 namespace {
 
+constexpr std::uint32_t hardware_owner = 0xFFFFFFFF;
+
 struct flock byte_of(std::uint32_t owner) {
     struct flock lock {};
     lock.l_type = F_WRLCK;
@@ -21,17 +23,23 @@ struct flock byte_of(std::uint32_t owner) {
 } // namespace
 
 ShmSemaphores::ShmSemaphores(const Descriptor& file, const std::string& address, SharedWord* words,
-                             SharedWord* last_owner)
-    : life_(file.path(), last_owner != nullptr ? O_RDWR : O_RDONLY, address), words_(words) {
-    if (last_owner == nullptr) {
+                             SharedWord& last_owner, Owner owner)
+    : life_([&] {
+          return Descriptor::open(file.path(), owner == Owner::process ? O_RDWR : O_RDONLY,
+                                  address);
+      }),
+      words_(words) {
+    if (owner != Owner::process) {
+        owner_ = owner == Owner::hardware ? hardware_owner : 0;
         return;
     }
     // A number is in use only after the counter has wrapped, or if the whole file is locked.
     constexpr int most_attempts = 1000;
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
-        owner_ = ++*last_owner;
+        owner_ = ++last_owner;
         struct flock lock = byte_of(owner_);
-        if (owner_ != 0 && fcntl(life_.get(), F_OFD_SETLK, &lock) == 0) {
+        if (owner_ != 0 && owner_ != hardware_owner &&
+            fcntl(life_.get(), F_OFD_SETLK, &lock) == 0) {
             return;
         }
     }
@@ -48,6 +56,7 @@ bool ShmSemaphores::try_take(std::size_t index) {
             return false;
         }
     }
+    std::atomic_thread_fence(std::memory_order_seq_cst);
     return true;
 }
 
@@ -62,7 +71,7 @@ bool ShmSemaphores::is_taken(std::size_t index) const {
 }
 
 bool ShmSemaphores::is_alive(std::uint32_t owner) const {
-    if (owner == 0 || owner == owner_) {
+    if (owner == 0 || owner == owner_ || owner == hardware_owner) {
         return owner != 0;
     }
     struct flock lock = byte_of(owner);

@@ -11,9 +11,14 @@ namespace cesr::detail {
 /// owner keeps the byte of the file with that number locked, and the kernel unlocks it at death.
 class ShmSemaphores {
 public:
-    /// Without `last_owner`, semaphores can only be looked at.
+    enum class Owner {
+        process,
+        hardware, ///< Never dies.
+        none,     ///< Can only look.
+    };
+
     ShmSemaphores(const Descriptor& file, const std::string& address, SharedWord* words,
-                  SharedWord* last_owner);
+                  SharedWord& last_owner, Owner owner);
 
     bool try_take(std::size_t index);
     void give_back(std::size_t index);

@@ -31,6 +31,7 @@ public:
             remaining();
         }
     }
+    void reset() { end_ = not_started; }
     bool expired() { return remaining() == Duration::zero(); }
     [[nodiscard]] double seconds() const { return std::chrono::duration<double>(timeout_).count(); }
 

@@ -42,6 +42,7 @@ Progress Routines::carry_out(const Order& order, std::span<const Word> data,
         return Progress::done;
     }
     failures_ = &failures;
+    writes_queued_ = false;
     try {
         if (!look_up(order)) {
             return Progress::stale;
@@ -58,13 +59,17 @@ Progress Routines::carry_out(const Order& order, std::span<const Word> data,
             // The caller asked for a write. How this read went is in the elements' status alone.
             failures_ = nullptr;
             std::erase_if(chosen_, [&](std::size_t offset) {
-                return status_[offset] != Status::ok ||
+                const bool readable =
+                    settings(offset).in_address != 0 || node_->has(Property::write_raw);
+                return status_[offset] != Status::ok || !readable ||
                        settings(offset).processor_for(Operation::get) != self_;
             });
             read();
         }
     } catch (const Error& error) {
-        failures.add(0, error.status(), 0);
+        // The bus may have taken a write that we could not record.
+        failures.status = Status::ok;
+        failures.add(0, writes_queued_ ? Status::uncertain : error.status(), 0);
         failures.elements.fill(~Word{0});
     }
     return failures.status == Status::ok ? Progress::done : Progress::failed;
@@ -139,6 +144,7 @@ void Routines::write(std::span<const Word> data, bool increments) {
     if (!check_commands(data, increments)) {
         return;
     }
+    writes_queued_ = true;
     for (const std::size_t offset : chosen_) {
         const ElementSettings& element = settings(offset);
         std::optional<Word> others = 0;

@@ -55,6 +55,7 @@ private:
     std::size_t index_ = 0;
     std::size_t count_ = 0;
     FailureReport* failures_ = nullptr;
+    bool writes_queued_ = false;
     std::vector<std::size_t> chosen_; ///< Offsets, ascending.
     PerElement<Status> status_{};
     PerElement<Word> failed_address_{};

@@ -1,6 +1,7 @@
 #include "processor/server.hpp"
 
 #include "database/loader.hpp"
+#include "port/fail.hpp"
 
 namespace cesr::detail {
 namespace {
@@ -18,20 +19,37 @@ Server::Server(std::unique_ptr<Port> port, int number, FieldBus& bus)
       responder_(*port_, number, routines_) {}
 
 void Server::run() {
-    std::optional<Message> message;
-    while (!stopping_) {
+    if (port_->inherited()) {
+        fail(Status::denied, "this processor's port belongs to the parent process; fork first");
+    }
+    for (bool there = true; there && !stopping_;) {
+        try {
+            there = serve();
+        } catch (const MemoryError& error) {
+            if (error.status() != Status::crate_error) {
+                throw;
+            }
+            // The sweep after this settles the request we were in.
+            std::this_thread::sleep_for(Responder::sweep_interval);
+        }
+    }
+}
+
+bool Server::serve() {
+    for (std::optional<Message> message = nudge_message; !stopping_;
+         message = responder_.receive(spin_)) {
         // The sweep goes first after a long absence, to drop what dead clients left behind.
         if (message == nudge_message || responder_.sweep_is_due()) {
-            if (!memory_is_there()) {
+            if (!is_still_there(*port_)) {
                 responder_.leave();
-                return;
+                return false;
             }
             responder_.sweep();
         } else if (message && *message < layout::packet_count) {
             responder_.answer(*message);
         }
-        message = responder_.receive(spin_);
     }
+    return true;
 }
 
 void Server::stop() noexcept {
@@ -43,19 +61,6 @@ void Server::stop() noexcept {
     } catch (const Error&) {
         return; // run() sees the flag at its next sweep.
     }
-}
-
-bool Server::memory_is_there() {
-    try {
-        port_->check();
-    } catch (const MemoryError& error) {
-        if (error.status() != Status::no_memory) {
-            throw;
-        }
-        announce_removal(*port_); // Whoever unlinked it may not have.
-        return false;
-    }
-    return true;
 }
 
 } // namespace cesr::detail

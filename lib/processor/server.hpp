@@ -17,7 +17,7 @@ public:
 
 private:
     /// False if the memory has been removed.
-    bool memory_is_there();
+    bool serve();
 
     std::unique_ptr<Port> port_;
     int number_;

@@ -174,14 +174,14 @@ void Packet::give_up(PortMask processors, Outcome why) {
     posted_ &= ~processors;
 }
 
-void Packet::withdraw() noexcept {
-    if (pending() == 0 || port_.inherited()) {
-        return;
-    }
+bool Packet::withdraw() noexcept {
     try {
-        give_up(pending(), Outcome::timed_out);
+        if (pending() != 0 && !port_.inherited()) {
+            give_up(pending(), Outcome::timed_out);
+        }
+        return true;
     } catch (const Error&) {
-        queued_ = posted_ = 0; // The memory is gone, and the request with it.
+        return false;
     }
 }
 

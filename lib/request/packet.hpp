@@ -28,8 +28,9 @@ public:
     void post(const Order& order, std::span<const Word> data, PortMask processors);
     /// Returns when each has answered or is found dead, or else at the deadline.
     void await(Deadline& deadline, Duration spin);
-    /// Makes sure that no processor starts the request from now on.
-    void withdraw() noexcept;
+    /// Makes sure that no processor starts the request from now on. False if the memory cannot
+    /// be reached; the packet must then be given up.
+    bool withdraw() noexcept;
 
     [[nodiscard]] Outcome outcome(int processor) const { return slot(processor).outcome; }
     [[nodiscard]] FailureReport failures(int processor) const;

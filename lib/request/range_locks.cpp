@@ -28,6 +28,7 @@ void RangeLocks::lock(const Name& name, Range range, bool wait, Deadline& deadli
     std::optional<Record> rival;
     // Two that claim at once both step back, so even one who won't wait must try again.
     poll_until(deadline, [&] {
+        const auto alone = exclude_threads(deadline);
         rival = try_lock(wanted);
         return !rival || (!wait && rival->stage == Stage::held);
     });
@@ -36,8 +37,15 @@ void RangeLocks::lock(const Name& name, Range range, bool wait, Deadline& deadli
     }
 }
 
+std::unique_lock<std::mutex> RangeLocks::exclude_threads(Deadline& deadline) {
+    std::unique_lock alone(mutex_, std::defer_lock);
+    if (!poll_until(deadline, [&] { return alone.try_lock(); })) {
+        fail(Status::busy, "another thread has been in a lock call for {} s", deadline.seconds());
+    }
+    return alone;
+}
+
 std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
-    const std::lock_guard lock(mutex_);
     Record merged = wanted;
     for (const Held& held : held_) {
         if (held.record.overlaps(wanted)) {
@@ -66,7 +74,7 @@ std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
 void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
     const Record unwanted = record_for(name, range);
     const auto is_unwanted = [&](const Held& held) { return held.record.overlaps(unwanted); };
-    const std::lock_guard lock(mutex_);
+    const auto alone = exclude_threads(deadline);
     if (std::ranges::none_of(held_, is_unwanted)) {
         if (const auto rival = find_rival(unwanted)) {
             refuse(*rival);

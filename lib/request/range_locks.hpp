@@ -48,6 +48,7 @@ private:
     [[noreturn]] static void refuse(const Record& rival);
     /// The record that is in the way, if the attempt fails.
     std::optional<Record> try_lock(const Record& wanted);
+    std::unique_lock<std::mutex> exclude_threads(Deadline& deadline);
     void copy_upper_part(Record record, Word first, Deadline& deadline);
     Held& publish(const Record& record);
     template <typename Predicate>

@@ -53,6 +53,10 @@ bool Responder::sweep_is_due() const {
 
 void Responder::sweep() {
     next_sweep_ = coarse_time() + sweep_interval;
+    // An error may have left it set.
+    if (port_.read(layout::processor_busy(number_)) != 0) {
+        port_.write(layout::processor_busy(number_), 0);
+    }
     // Answering lets clients send again, so the old messages must go first or they would pile up.
     for (std::uint32_t taken = 0; taken < fifo_depth && inbox_->take(); ++taken) {
     }

@@ -88,3 +88,12 @@ TEST_CASE("a child neither finishes nor withdraws its parent's request") {
     request.wait();
     CHECK(peek(bus, 0x110100) == 5);
 }
+
+TEST_CASE("a child cannot run its parent's processor") {
+    const Ring ring(small_ring);
+    SimulatedBus bus;
+    BusProcessor processor(ring.address(), 1, bus);
+    CHECK(Child([&] {
+              return failure_of([&] { processor.run(); }).status == Status::denied;
+          }).succeeds());
+}

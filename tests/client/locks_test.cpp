@@ -118,3 +118,12 @@ TEST_CASE("a full lock table says so") {
     box.unlock(1, 1);
     CHECK(box.try_lock(999, 999));
 }
+
+TEST_CASE("a lock outlasts the load that mends a header") {
+    const Ring ring(small_ring);
+    const Node box = ring.node("BOX");
+    box.lock(1, 1);
+    ring.port()->write(0, 0);
+    ring.load(small_ring);
+    CHECK(locked_elements(ring) == "x.........");
+}

@@ -100,6 +100,7 @@ TEST_CASE("a half-done put whose node goes away says what was not written") {
     ring.load("n 'OTHER' 1 4");
     second.resume();
     const Failure failure = failure_of([&] { request.wait(); });
+    CHECK(failure.status == Status::partial);
     CHECK(failure.elements == std::vector{3, 4});
     CHECK_THAT(failure.message, Catch::Contains("not written, as the database changed"));
     CHECK(east.writes == 0);
@@ -107,7 +108,7 @@ TEST_CASE("a half-done put whose node goes away says what was not written") {
 
 TEST_CASE("a read that a load overtakes is made again") {
     const Ring ring("n 'BOX' 1 2\np val\ne 1\ne 1");
-    const Address second_value = ring.port()->read(0xA8000 + 9 * 448 + 72) + 4;
+    const Address second_value = ring.port()->read(0xB0000 + 9 * 448 + 72) + 4;
     bool loaded = false;
     const auto client = make_local_backend(
         [&] {
@@ -177,6 +178,9 @@ TEST_CASE("a loader that dies before it writes leaves the old database in use") 
         load_shifted);
     CHECK(property(box, Property::val, 1, 1) == Values{5});
     CHECK_FAILS(box.put(1, Values{6}), Status::busy, "still being loaded");
+    Values values{7};
+    CHECK_FAILS(box.get(1, values), Status::busy, "still being loaded");
+    CHECK(values == Values{0});
     loader->kill();
     box.increment(1, Values{1});
     CHECK(get(box, 1, 1) == Values{6});
@@ -216,4 +220,19 @@ TEST_CASE("calls go on through load after load") {
     }
     CHECK(wrong == 0);
     CHECK(spoilt == 0);
+}
+
+TEST_CASE("a raw word written by a program that then died is obeyed") {
+    const Ring ring("n 'A' 1 1\np high_limit\ne 10");
+    const Node node = ring.node("A");
+    node.put(1, Values{10});
+    const Address limit = ring.port()->read(0xB0000 + 9 * 448 + 64 + 14 * 4);
+    int phases = 0;
+    hang_at_write(
+        ring, [&](Address address) { return address == layout::load_word && ++phases == 2; },
+        [&](const PortOpener& open) {
+            Deadline deadline(20s);
+            poke_words(*open(), limit, Words{3}, deadline);
+        });
+    CHECK_FAILS(node.put(1, Values{10}), Status::out_of_limits, "to 3");
 }

@@ -265,3 +265,16 @@ TEST_CASE("5: a port has one processor, until that one ends") {
     CHECK_NOTHROW(BusProcessor(ring.address(), 1, bus));
     CHECK_FAILS(BusProcessor(ring.address(), 16, bus), Status::bad_argument, "0 to 15");
 }
+
+TEST_CASE("a request may be waited for long after its timeout") {
+    std::string source = "n 'LONG' 1 600\np out_address\n";
+    for (int i = 0; i < 600; ++i) {
+        source += fmt::format("e {:X}\n", 0x110000 + i);
+    }
+    LiveRing ring(source);
+    const Values commands(600, 5);
+    Request request = ring.node("LONG", 1s).start_put(1, commands);
+    std::this_thread::sleep_for(1100ms);
+    request.wait();
+    CHECK(peek(ring.west, 0x110000 + 599) == 5);
+}

@@ -11,7 +11,7 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Address quads_entry = 0xA8000 + 9 * 448;
+constexpr Address quads_entry = 0xB0000 + 9 * 448;
 
 constexpr Address pointer_to(Property property) {
     return quads_entry + 64 + 4 * static_cast<Address>(property);

@@ -10,7 +10,7 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Address first_user_entry = 0xA8000 + 9 * 448;
+constexpr Address first_user_entry = 0xB0000 + 9 * 448;
 
 const char* const one_node = R"(
 n 'Csr Quad Cur' 3 4
@@ -86,7 +86,7 @@ TEST_CASE("the system tables are nodes that can be read and not written") {
     CHECK(mpm.nodes().size() == 1);
     CHECK(mpm.node("NAME_TABLE").size() == 10 * 112);
     CHECK(get(mpm.node("NAME_TABLE"), 9 * 112 + 1, 1) == Values{0x43535220});
-    CHECK(get(mpm.node("IRP_ADDRESS"), 1, 2) == Values{0x3000, 0x3000 + 4224});
+    CHECK(get(mpm.node("IRP_ADDRESS"), 1, 2) == Values{0xB000, 0xB000 + 4224});
     CHECK(get(mpm.node("MPM_HEADER"), 1, 2) == Values{1, 0x400000});
     CHECK_FAILS(mpm.node("HASH_TABLE").put(1, Values{1}), Status::denied, "can only be read");
     CHECK_FAILS(mpm.node("HASH_LINK").put_memory(1, Values{1}), Status::denied, "can only be read");

@@ -10,7 +10,7 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Address spot = 0x40000;
+constexpr Address spot = scratch_address;
 
 std::vector<Message> drain(Inbox& inbox) {
     std::vector<Message> messages;

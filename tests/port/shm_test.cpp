@@ -2,6 +2,7 @@
 #include "support/check.hpp"
 #include "support/child.hpp"
 
+#include "database/loader.hpp"
 #include "port/shm_file.hpp"
 
 #include <grp.h>
@@ -176,4 +177,31 @@ TEST_CASE("rubbish in the FIFOs hangs nobody") {
     overwrite(memory, 64, std::string(0x8000, 'U'));
     port->send(0xFFFF, 1);
     CHECK(port->open_inbox(0)->take().value_or(0) < 512);
+}
+
+TEST_CASE("a child that closes every file and attaches anew stays alive, and keeps its own files") {
+    const Ring ring(small_ring);
+    const Node box = ring.node("BOX");
+    box.put(1, Values{5});
+    const Child daemon([&] {
+        closefrom(0);
+        box.lock(1, 1);
+        // These would have gone into the memory, had it taken a standard number.
+        if (write(STDIN_FILENO, "oops", 4) + write(STDOUT_FILENO, "oops", 4) == -2) {
+            box.put(2, Values{1});
+        }
+        return pause() == 0;
+    });
+    CHECK(eventually([&] { return get(box, 2, 1) == Values{1}; }));
+    CHECK_FALSE(box.try_lock(1, 1));
+}
+
+TEST_CASE("a load that a removal overtakes does not revive the memory") {
+    const Ring ring(small_ring);
+    const Node box = ring.node("BOX");
+    const auto port = ring.port();
+    remove_shm(ring.address());
+    Deadline deadline(20s);
+    CHECK_FAILS(load_database(*port, parse(small_ring), deadline), Status::no_memory, "removed");
+    CHECK_FAILS(box.put(1, Values{1}), Status::no_memory, "there is no memory");
 }

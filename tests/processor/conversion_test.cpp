@@ -126,3 +126,9 @@ TEST_CASE("the operation codes choose the routine") {
     CHECK_FAILS(node.put(1, Values{9}), Status::denied, "operation code for it is 0");
     CHECK(get(node, 1, 1) == Values{5});
 }
+
+TEST_CASE("a write that cannot be read back is still a success") {
+    LiveRing ring("n 'A' 1 1 20000 80000001 0 0 0 5 7 12 0 0 0\ne 0 110100");
+    CHECK_NOTHROW(ring.node("A").increment(1, Values{3}));
+    CHECK(peek(ring.west, address) == 3);
+}

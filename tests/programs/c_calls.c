@@ -85,8 +85,10 @@ static void errors(void) {
     EXPECT(vxputn_c(quads, 1, 1, (int[]){101}) == CESR_OUT_OF_LIMITS);
     EXPECT(vxgetn_c(quads, 2, 4, got) == CESR_BUS_ERROR && are(got, -19, 32, 0));
     EXPECT(strstr(mpm_error_c(), "element 4: bus error on processor 2") != NULL);
+    EXPECT(mpm_failed_c(NULL, 0) == 1 && mpm_failed_c(got, 3) == 1 && are(got, 4, 32, 0));
     EXPECT(vxgetn_c("LIN DEAD", 1, 1, got) == CESR_NO_PROCESSOR && got[0] == 0);
     EXPECT(vmgprpn_c(quads, 1, 1, "colour", got) == CESR_BAD_ARGUMENT);
+    EXPECT(mpm_failed_c(got, 3) == 0);
     EXPECT(vmgprpn_c(quads, 1, 1, NULL, got) == CESR_BAD_ARGUMENT);
     EXPECT(vxgetn_c(NULL, 1, 1, got) == CESR_BAD_ARGUMENT);
     EXPECT(vxputn_c(quads, 1, 1, NULL) == CESR_BAD_ARGUMENT);

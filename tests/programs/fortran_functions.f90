@@ -56,6 +56,8 @@ program fortran_functions
   call expect(vxputn(quads, 1, 1, [101]), cesr_out_of_limits)
   call expect(vxgetn(quads, 2, 4, got), cesr_bus_error)
   call expect_all(got, [-19, 32, 0])
+  call expect(mpm_failed(got, 3), 1)
+  call expect(got(1), 4)
   call expect(mpm_error(text), 69)
   call expect(index(text, 'element 4: bus error'), 16)
   call expect(mpm_goodbye(), 1)

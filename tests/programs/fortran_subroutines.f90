@@ -20,7 +20,8 @@ program fortran_subroutines
   call vmgrawn(quads, 1, 3, more)
   print numbers, 'vxgetn vmgrawn', got, more
   call vxgetcn(quads, 2, 4, more, got)
-  print numbers, 'vxgetcn', more, got
+  call mpm_failed(lengths, 2)
+  print numbers, 'vxgetcn', more, got, lengths(1)
 
   call vmputn('MAILBOX', 11, 13, [1, 2, 3])
   call vmpval('MAILBOX', 11, 11, [4])

@@ -5,8 +5,23 @@
 #include "source/reader.hpp"
 
 #include <cstdio>
+#include <cstdlib>
 
 namespace cesr::test {
+namespace {
+
+/// The parts that tests rely on being zero; all of an emulated RAM would take too long.
+void wipe(Port& port) {
+    port.write_block(0, Words(0x3000 / word_bytes));
+    port.write_block(scratch_address - 4, Words(0x8000 / word_bytes));
+    port.write(port.size() - 4, 0);
+    for_each_port(port.own_ports(), [&](int number) {
+        for (const auto inbox = port.open_inbox(number); inbox->take();) {
+        }
+    });
+}
+
+} // namespace
 
 const char* const small_ring = R"(
 n 'QUADS' 1 4
@@ -19,6 +34,11 @@ n 'BOX' 1 10
 )";
 
 TestMemory::TestMemory() {
+    if (const char* crate = std::getenv("CESR_TEST_MPM")) {
+        address_ = crate;
+        wipe(*port());
+        return;
+    }
     static int made = 0;
     do {
         address_ = fmt::format("shm:test-{}-{}", getpid(), made++);

@@ -18,7 +18,11 @@ using namespace std::chrono_literals;
 using Values = std::vector<std::int32_t>;
 using Words = std::vector<Word>;
 
-/// A zeroed memory of 4 MiB that no other test uses.
+/// Where tests of a port may scribble.
+constexpr Address scratch_address = 0x40000;
+
+/// A memory of 4 MiB with no database, which no other test uses: a new shm: one, or else
+/// $CESR_TEST_MPM.
 class TestMemory {
 public:
     TestMemory();

@@ -21,11 +21,8 @@ public:
     using Observer = std::function<void(Access)>;
 
     SpyPort(std::unique_ptr<Port> port, Observer observer)
-        : port_(std::move(port)), observer_(std::move(observer)) {}
-
-    [[nodiscard]] const std::string& name() const override { return port_->name(); }
-    [[nodiscard]] Address size() const override { return port_->size(); }
-    [[nodiscard]] bool writable() const override { return port_->writable(); }
+        : Port(port->name(), port->size(), PortAccess::read_write), port_(std::move(port)),
+          observer_(std::move(observer)) {}
 
     Word read(Address address) override {
         observer_({Access::Kind::read, address});
@@ -65,6 +62,7 @@ public:
         port_->send(ports, message);
     }
     PortMask fifos_not_empty() override { return port_->fifos_not_empty(); }
+    [[nodiscard]] PortMask own_ports() const override { return port_->own_ports(); }
     std::unique_ptr<Inbox> open_inbox(int port) override { return port_->open_inbox(port); }
     std::unique_ptr<Bell> open_bell(Message message) override { return port_->open_bell(message); }
 

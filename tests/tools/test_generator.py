@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from conftest import ROOT
+from harness import ROOT
 
 GENERATOR = ["/usr/bin/python3", ROOT / "examples/generate_database.py"]
 

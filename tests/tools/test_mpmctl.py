@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from conftest import BIN, EXAMPLE, MAILBOX, QUADS
+from harness import BIN, EXAMPLE, MAILBOX, QUADS
 
 TOOLS = ["mpmctl", "mpmdump", "mpmload", "mpmpoke", "mpmxbp"]
 

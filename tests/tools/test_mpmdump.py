@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from conftest import EXAMPLE, MAILBOX, QUADS
+from harness import EXAMPLE, MAILBOX, QUADS
 
 
 def test_the_list_of_nodes(ring):
@@ -59,7 +59,7 @@ def test_csv_text_stays_text(ring):
 @pytest.mark.parametrize("form", [[], ["--json"], ["--csv"],
                                   ["--values", "--property", "label"]])
 def test_a_label_cannot_drive_the_terminal(ring, form):
-    [pointer] = ring.values("--raw", 0xA8000 + 9 * 448 + 64 + 25 * 4, 1)
+    [pointer] = ring.values("--raw", 0xB0000 + 9 * 448 + 64 + 25 * 4, 1)
     [text] = ring.values("--raw", pointer, 1)
     ring.run("mpmpoke", "--raw", text, "0x1B5B9BFF")
     output = ring.run("mpmdump", *form, QUADS, 1).stdout
@@ -67,9 +67,9 @@ def test_a_label_cannot_drive_the_terminal(ring, form):
 
 
 def test_raw_words(ring):
-    assert ring.run("mpmdump", "--raw", "0xA8FC0", 5).stdout.splitlines() == [
-        "0x000A8FC0  43535220 51554144 20435552 00000001  CSR QUAD CUR....",
-        "0x000A8FD0  00000062                             ...b"]
+    assert ring.run("mpmdump", "--raw", "0xB0FC0", 5).stdout.splitlines() == [
+        "0x000B0FC0  43535220 51554144 20435552 00000001  CSR QUAD CUR....",
+        "0x000B0FD0  00000062                             ...b"]
     assert "only 4194304 words" in \
         ring.complaint("mpmdump", "--raw", 0, 4000000000)
 

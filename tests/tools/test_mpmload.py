@@ -1,6 +1,6 @@
 import pytest
 
-from conftest import EXAMPLE, QUADS
+from harness import EXAMPLE, QUADS
 
 TEXT = "n 'A' 1 2\np label old\ne '\u00b5s' 1\ne 'x' 2\n"
 

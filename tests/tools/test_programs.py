@@ -5,12 +5,12 @@ import re
 
 import pytest
 
-from conftest import BIN, QUADS, ROOT
+from harness import BIN, QUADS, ROOT
 
 SUBROUTINE_OUTPUT = """\
 vnumbr 4
 vxgetn vmgrawn 10 -19 32 20 -38 64
-vxgetcn -19 32 0 -19 32 0
+vxgetcn -19 32 0 -19 32 0 4
 vmgetn vmgcmd 4 2 3 1 2 3
 vmgoldn 0 5 0
 vmgprpn 100 250 300

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from conftest import ROOT
+from harness import ROOT
 
 pytestmark = pytest.mark.installs
 
@@ -27,6 +27,12 @@ def test_the_demo(site):
                      site.run("bash", "-ec", advice, cwd=ROOT).stdout)
 
 
+def test_the_demo_through_the_module(site):
+    output = site.run(ROOT / "dev", "demo", "vme", timeout=1800).stdout
+    assert "vme:0 is up" in output and "98 read back as set" in output
+    assert re.search(r"interrupts:[1-9]", output)
+
+
 def test_the_readme_from_a_fresh_copy(site):
     copy = site.folder / "libcesr"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git"))
@@ -36,7 +42,7 @@ def test_the_readme_from_a_fresh_copy(site):
         if kind in FILES:
             (copy / FILES[kind]).write_text(text)
         elif text.startswith("./dev"):
-            # The test above runs the one, and this test is run by the other.
+            # The tests above run the demos, and ./dev test runs this one.
             assert set(re.findall(r"(?m)^\./dev (\w+)", text)) <= \
                 {"demo", "test"}
         elif kind == "sh":

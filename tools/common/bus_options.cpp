@@ -1,6 +1,7 @@
 #include "common/bus_options.hpp"
 
 #include "port/text.hpp"
+#include "processor/vme_bus.hpp"
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
@@ -37,6 +38,8 @@ SimulatedBus::Fault fault_named(const std::string& name) {
 } // namespace
 
 void BusOptions::add_options(CLI::App& app) {
+    app.add_option("--bus", bus_, "The field bus: simulated (the default), or VME interface crates")
+        ->type_name("sim|vme");
     app.add_option("--spin", spin_,
                    fmt::format("Microseconds to poll before sleeping (default: {})", spin_))
         ->type_name("US");
@@ -53,7 +56,27 @@ void BusOptions::add_options(CLI::App& app) {
     add_list("--fault", faults_, "PREFIX[=stuck]", "Registers that fail, or that ignore writes");
 }
 
-std::unique_ptr<SimulatedBus> BusOptions::make_bus() const {
+void BusOptions::check() const {
+    if (bus_ != "sim" && bus_ != "vme") {
+        throw UsageError(fmt::format("--bus {} is neither sim nor vme", quote(bus_)));
+    }
+    if (bus_ == "vme" &&
+        (transfer_time_ != "0" || !crates_.empty() || !ramps_.empty() || !faults_.empty())) {
+        throw UsageError("the options of the simulated bus don't go with --bus vme");
+    }
+    std::ignore = make_simulated_bus();
+    std::ignore = spin();
+}
+
+std::unique_ptr<FieldBus> BusOptions::make_bus() const {
+    check();
+    if (bus_ == "vme") {
+        return std::make_unique<VmeBus>();
+    }
+    return make_simulated_bus();
+}
+
+std::unique_ptr<SimulatedBus> BusOptions::make_simulated_bus() const {
     auto bus = std::make_unique<SimulatedBus>();
     bus->set_transfer_time(microseconds_argument("--transfer-time", transfer_time_));
     as_usage([&] {
@@ -78,7 +101,8 @@ Duration BusOptions::spin() const {
 }
 
 std::vector<std::string> BusOptions::arguments() const {
-    std::vector<std::string> arguments{"--spin", spin_, "--transfer-time", transfer_time_};
+    std::vector<std::string> arguments{"--bus",           bus_,          "--spin", spin_,
+                                       "--transfer-time", transfer_time_};
     for (const auto& [option, values] :
          {std::pair("--crate", &crates_), std::pair("--ramp", &ramps_),
           std::pair("--fault", &faults_)}) {

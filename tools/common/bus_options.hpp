@@ -10,13 +10,17 @@ class BusOptions {
 public:
     void add_options(CLI::App& app);
 
-    /// These two throw UsageError for a bad option.
-    [[nodiscard]] std::unique_ptr<SimulatedBus> make_bus() const;
+    /// These three throw UsageError for a bad option.
+    void check() const;
+    [[nodiscard]] std::unique_ptr<FieldBus> make_bus() const;
     [[nodiscard]] Duration spin() const;
 
     [[nodiscard]] std::vector<std::string> arguments() const;
 
 private:
+    [[nodiscard]] std::unique_ptr<SimulatedBus> make_simulated_bus() const;
+
+    std::string bus_ = "sim";
     std::string spin_ = std::to_string(default_spin / std::chrono::microseconds(1));
     std::string transfer_time_ = "0";
     std::vector<std::string> crates_;

@@ -47,7 +47,8 @@ void Target::add_address_option(CLI::App& app) {
     const auto not_empty = [](const std::string& address) {
         return std::string(address.empty() ? "the address is empty" : "");
     };
-    app.add_option("--mpm", address_, "The memory (default: $CESR_MPM, else shm:default)")
+    app.add_option("--mpm", address_,
+                   "The memory (default: $CESR_MPM, else vme:0 if it is there, else shm:default)")
         ->type_name("ADDRESS")
         ->check(not_empty);
 }

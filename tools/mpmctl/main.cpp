@@ -26,7 +26,8 @@ public:
         bus_.add_options(*up_);
         status_ =
             app.add_subcommand("status", "Show who is alive; fail if a needed processor isn't");
-        auto* down = app.add_subcommand("down", "Stop the processors and remove the memory");
+        auto* down =
+            app.add_subcommand("down", "Stop this computer's processors, and remove a shm: memory");
         for (CLI::App* command : {&app, up_, status_, down}) {
             target_.add_address_option(*command);
             target_.add_timeout_option(*command);
@@ -43,9 +44,7 @@ public:
             return show_status(target_) ? exit_success : exit_failure;
         }
         if (up_->parsed()) {
-            // Tried here, so that a mistake in them is found before anything is made.
-            std::ignore = bus_.make_bus();
-            std::ignore = bus_.spin();
+            bus_.check();
             const std::optional<Address> size = ram_size();
             bring_up(target_, {sources_.read(), size, group_, bus_.arguments()});
         } else {

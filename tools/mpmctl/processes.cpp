@@ -68,11 +68,11 @@ void ProcessorProcess::kill() {
     }
 }
 
-void kill_if_attached(pid_t process, const std::string& path) {
+void signal_if_attached(pid_t process, const std::string& file, int signal) {
     std::ifstream maps(fmt::format("/proc/{}/maps", process));
     for (std::string line; process != getpid() && std::getline(maps, line);) {
-        if (line.ends_with(" " + path + " (deleted)")) {
-            kill(process, SIGKILL);
+        if (line.ends_with(" " + file)) {
+            kill(process, signal);
             return;
         }
     }

@@ -26,8 +26,8 @@ private:
     bool ended_ = false;
 };
 
-/// Kills a process if it has the removed file `path` mapped. The number came from the memory, and
-/// may be another computer's or container's.
-void kill_if_attached(pid_t process, const std::string& path);
+/// Signals a process if it has `file` mapped. The number came from the memory, and may be another
+/// computer's or container's.
+void signal_if_attached(pid_t process, const std::string& file, int signal);
 
 } // namespace cesr::tools

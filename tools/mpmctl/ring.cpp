@@ -7,8 +7,11 @@
 #include "mpmctl/processes.hpp"
 #include "port/fail.hpp"
 #include "port/shm_file.hpp"
+#include "port/vme_port.hpp"
 #include "request/packet_layout.hpp"
 #include "request/survey.hpp"
+
+#include <csignal>
 
 namespace cesr::tools {
 namespace {
@@ -45,7 +48,7 @@ void load_and_start(const Target& target, const RingPlan& plan, Started& started
     const auto port = target.port(PortAccess::read_write);
     Deadline deadline = target.deadline();
     load_database(*port, plan.nodes, deadline);
-    const PortMask wanted = processors_of(plan.nodes);
+    const PortMask wanted = processors_of(plan.nodes) & port->own_ports();
     const PortMask running = wanted & present_processors(*port);
     for_each_port(wanted & ~running, [&](int number) {
         std::vector<std::string> arguments{"--mpm", port->name(), "--port", std::to_string(number)};
@@ -56,6 +59,9 @@ void load_and_start(const Target& target, const RingPlan& plan, Started& started
     wait_until_answering(target, *port, wanted, started);
     fmt::print("{} is up: {}, processors: {}\n", port->name(), summary(plan.nodes),
                wanted != 0 ? port_list(wanted) : "none");
+    if (const PortMask others = processors_of(plan.nodes) & ~wanted; others != 0) {
+        fmt::print("for other computers to run: {}\n", port_list(others));
+    }
     if (running != 0) {
         fmt::print("already running, and left as they were: {}\n", port_list(running));
     }
@@ -71,23 +77,23 @@ std::unique_ptr<Port> open_if_usable(const Target& target) {
     }
 }
 
-void stop_processors(const Target& target, Port& port) {
-    const auto all_gone = [&] {
-        Deadline deadline = target.deadline();
-        return poll_until(deadline, [&] { return present_processors(port) == 0; });
-    };
-    announce_removal(port);
-    port.send(present_processors(port), nudge_message);
-    if (all_gone()) {
-        return;
-    }
-    for_each_port(present_processors(port), [&](int number) {
-        kill_if_attached(static_cast<pid_t>(port.read(layout::processor_record(number))),
-                         shm_path(port.name()));
+/// Sends `signal`, unless it is 0, to this computer's processors. True if they then end in time.
+bool end_processors(const Target& target, Port& port, int signal) {
+    const std::string file = is_vme_address(port.name()) ? vme_path(port.name(), "ram")
+                                                         : shm_path(port.name()) + " (deleted)";
+    const auto own = [&] { return present_processors(port) & port.own_ports(); };
+    for_each_port(signal != 0 ? own() : 0, [&](int number) {
+        signal_if_attached(static_cast<pid_t>(port.read(layout::processor_record(number))), file,
+                           signal);
     });
-    if (!all_gone()) {
-        fail(Status::busy, "{} is removed, but these processors could not be stopped: {}",
-             port.name(), port_list(present_processors(port)));
+    Deadline deadline = target.deadline();
+    return poll_until(deadline, [&] { return own() == 0; });
+}
+
+void stop_processors(const Target& target, Port& port, int first_signal) {
+    if (!end_processors(target, port, first_signal) && !end_processors(target, port, SIGKILL)) {
+        fail(Status::busy, "these processors of {} could not be stopped: {}", port.name(),
+             port_list(present_processors(port) & port.own_ports()));
     }
 }
 
@@ -96,20 +102,21 @@ void stop_processors(const Target& target, Port& port) {
 void bring_up(const Target& target, const RingPlan& plan) {
     const std::string address = target.address();
     const bool created =
+        !is_vme_address(address) &&
         create_shm(address, plan.ram_size.value_or(default_ram_size(plan.nodes)), plan.group);
     if (!created && (plan.ram_size || !plan.group.empty())) {
         fail(Status::bad_argument,
-             "{} exists, and keeps its size and group; run 'mpmctl down' first, or leave them out",
+             "{} exists, and keeps its size and group; they are only for a new shm: memory",
              address);
     }
     Started started;
     try {
         load_and_start(target, plan, started);
     } catch (const std::exception&) {
+        for (auto& [number, process] : started) {
+            process.kill();
+        }
         if (created) {
-            for (auto& [number, process] : started) {
-                process.kill();
-            }
             remove_shm(address);
         }
         throw;
@@ -153,13 +160,20 @@ bool show_status(const Target& target) {
 
 void bring_down(const Target& target) {
     const std::string address = target.address();
+    if (is_vme_address(address)) {
+        stop_processors(target, *target.port(PortAccess::read_write), SIGTERM);
+        fmt::print("this computer's processors are down; {} keeps its database\n", address);
+        return;
+    }
     const auto port = open_if_usable(target);
     if (!remove_shm(address)) {
         fmt::print("{} was not up\n", address);
         return;
     }
     if (port) {
-        stop_processors(target, *port);
+        is_still_there(*port); // It is not, and this says so to the others.
+        port->send(present_processors(*port), nudge_message);
+        stop_processors(target, *port, 0);
     }
     fmt::print("{} is down\n", address);
 }

@@ -36,7 +36,7 @@ public:
                    "  mpmdump\n"
                    "  mpmdump --read 'CSR QUAD CUR' 1 10\n"
                    "  mpmdump --values --property cmd 'CSR QUAD CUR'\n"
-                   "  mpmdump --raw 0xA8000 16");
+                   "  mpmdump --raw 0xB0000 16");
     }
 
     int run() override {

@@ -108,9 +108,11 @@ Report report_for(const NodeReader& reader, const NodeQuery& query) {
     if (query.format == Format::values) {
         return {reader.values(query.property.value_or(Property::val))};
     }
+    if (query.format == Format::table && query.property) {
+        return {reader.elements(), reader.values(*query.property)};
+    }
     if (query.format == Format::table) {
-        return query.property ? Report{reader.elements(), reader.values(*query.property)}
-                              : overview(reader);
+        return overview(reader);
     }
     Report report{reader.names(), reader.elements()};
     for (const Property property :

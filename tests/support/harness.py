@@ -5,27 +5,13 @@ import os
 import pathlib
 import subprocess
 
-import pytest
-
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-BIN = pathlib.Path(os.environ.get("CESR_BUILD", ROOT / "build/release"), "bin")
+BUILD = pathlib.Path(os.environ.get("CESR_BUILD", ROOT / "build/release"))
+BIN = BUILD / "bin"
 EXAMPLE = ROOT / "examples/ring.db"
 QUADS = "CSR QUAD CUR"
 MAILBOX = "SYN MAILBOX"
 NUMBERS = itertools.count()
-
-
-def pytest_configure(config):
-    config.addinivalue_line("markers", "installs: builds the project anew")
-    config.addinivalue_line("markers", "unsanitized: counts or traces")
-
-
-@pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport():
-    report = (yield).get_result()
-    if report.skipped and os.environ.get("CI") == "true":
-        report.outcome = "failed"
-        report.longrepr = f"a skip is a failure in CI: {report.longrepr}"
 
 
 class Site:
@@ -74,19 +60,3 @@ class Site:
         rows = self.run("mpmctl", "status", code=code).stdout.splitlines()[2:]
         return {int(port): int(process) for port, process, *_
                 in map(str.split, rows) if process != "-"}
-
-
-@pytest.fixture
-def site(tmp_path):
-    made = Site(tmp_path)
-    yield made
-    made.run("mpmctl", "down")
-    for process in made.started:
-        process.kill()
-        process.wait()
-
-
-@pytest.fixture
-def ring(site):
-    site.run("mpmctl", "up", "--strict", EXAMPLE)
-    return site

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "port/descriptor.hpp"
+#include "port/port.hpp"
+
+#include <cesr/bus_processor.hpp>
+
+namespace cesr::detail {
+
+/// Interface crates on this computer's VME bus, through Linux's vme_user: 16-bit registers, and
+/// 4 KiB for each slot. docs/processors.md says how PLCSRR becomes an A16 or A24 address.
+class VmeBus final : public FieldBus {
+public:
+    /// Sets up vme_user's first two master windows, or throws.
+    VmeBus();
+
+    void read(std::span<BusTransfer> transfers) override;
+    void write(std::span<BusTransfer> transfers) override;
+    [[nodiscard]] int register_bits() const override { return 16; }
+
+private:
+    template <typename Cycle>
+    void run(std::span<BusTransfer> transfers, Cycle cycle);
+
+    Descriptor a16_;
+    Descriptor a24_;
+};
+
+} // namespace cesr::detail
