@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# make -C KERNEL_BUILD M=$PWD, here or in a copy of this file and driver/.
+
+# Where the kernel has no VME subsystem, driver/unpack-vme puts its source in vme/.
+ifeq ($(CONFIG_VME_BUS),)
+obj-m += vme/
+endif
+
+# Header packages lack the subsystem's headers, so vme/ may supply those alone.
+ccflags-y += -I$(src)/vme -I$(srctree)/drivers/staging/vme_user
+
+obj-m += cesr_mpm.o
+cesr_mpm-y := driver/bus.o driver/fifo.o driver/file.o driver/ledger.o driver/main.o \
+	      driver/ram.o driver/semaphore.o driver/sysfs.o

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The semaphores that each open file has. */
+
+#include <linux/module.h>
+#include <linux/string.h>
+#include <linux/uaccess.h>
+
+#include "mpm.h"
+
+#define RETRY_JIFFIES	(HZ / 4)
+
+static u32 number_of(struct mpm *mpm, struct mpm_slot *slot)
+{
+	return slot - mpm->slots;
+}
+
+static struct mpm_slot *find_slot(struct mpm *mpm, u32 address)
+{
+	struct mpm_slot *slot;
+
+	for (slot = mpm->slots; slot < mpm->slots + mpm->slots_used; slot++)
+		if (slot->state != MPM_SLOT_FREE && slot->address == address)
+			return slot;
+	return NULL;
+}
+
+static struct mpm_slot *free_slot(struct mpm *mpm)
+{
+	u32 number = 0;
+
+	while (number < mpm->slots_used && mpm->slots[number].state != MPM_SLOT_FREE)
+		number++;
+	if (number == CESR_MPM_LEDGER_ENTRIES)
+		return NULL;
+	mpm->slots_used = max(mpm->slots_used, number + 1);
+	return &mpm->slots[number];
+}
+
+/* Takes the slot from its file. What the crate does not answer is tried again later. */
+static void give_back(struct mpm *mpm, struct mpm_slot *slot)
+{
+	u32 number = number_of(mpm, slot);
+
+	slot->owner = NULL;
+	if (slot->state == MPM_SLOT_IN_DOUBT) {
+		/* It may have been cleared, and be another's by now. */
+		if (!mpm_ledger_settle(mpm, mpm->config.home_port, number, slot->address))
+			slot->state = MPM_SLOT_FREE;
+	} else if (mpm_ledger_write(mpm, number, slot->address | CESR_MPM_ENTRY_IN_DOUBT)) {
+		slot->state = MPM_SLOT_TO_GIVE_BACK;
+	} else if (mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], slot->address, 0)) {
+		slot->state = MPM_SLOT_IN_DOUBT;
+	} else {
+		/* Should this be lost, an entry in doubt does no harm. */
+		mpm_ledger_write(mpm, number, 0);
+		slot->state = MPM_SLOT_FREE;
+	}
+	if (slot->state != MPM_SLOT_FREE)
+		schedule_delayed_work(&mpm->retry, RETRY_JIFFIES);
+}
+
+/* Those of @owner; with no owner, those that are waiting to be tried again. */
+void mpm_give_back_all(struct mpm *mpm, struct mpm_file *owner)
+{
+	struct mpm_slot *slot;
+
+	mutex_lock(&mpm->ledger_lock);
+	for (slot = mpm->slots; slot < mpm->slots + mpm->slots_used; slot++)
+		if (slot->state != MPM_SLOT_FREE && slot->owner == owner)
+			give_back(mpm, slot);
+	mutex_unlock(&mpm->ledger_lock);
+}
+
+static void retry(struct work_struct *work)
+{
+	struct mpm *mpm = container_of(to_delayed_work(work), struct mpm, retry);
+
+	if (mpm_enter(mpm))
+		return;
+	mpm_give_back_all(mpm, NULL);
+	mpm_leave(mpm);
+}
+
+/* 1 if it was already taken, 0 if not, or an error. With no @owner it is not kept. */
+static int take(struct mpm *mpm, u32 address, struct mpm_file *owner)
+{
+	struct mpm_slot *slot;
+	int taken;
+
+	if (find_slot(mpm, address))
+		return 1;
+	slot = free_slot(mpm);
+	if (!slot)
+		return -ENOSPC;
+
+	taken = mpm_ledger_announce(mpm, number_of(mpm, slot), address) ?:
+		mpm_test_and_set(mpm, address);
+	if (taken) {
+		mpm_ledger_write(mpm, number_of(mpm, slot), 0);
+		return taken;
+	}
+	*slot = (struct mpm_slot){ .state = MPM_SLOT_HELD, .address = address, .owner = owner };
+	if (owner)
+		mpm_ledger_write(mpm, number_of(mpm, slot), address | CESR_MPM_ENTRY_HELD);
+	else
+		give_back(mpm, slot);
+	return 0;
+}
+
+static int carry_out(struct mpm_file *opened, unsigned int command, u32 address)
+{
+	struct mpm *mpm = opened->mpm;
+	struct mpm_slot *slot;
+
+	if (command != CESR_MPM_GIVE_BACK)
+		return take(mpm, address, command == CESR_MPM_TAKE ? opened : NULL);
+	slot = find_slot(mpm, address);
+	if (!slot || slot->owner != opened)
+		return -EPERM;
+	give_back(mpm, slot);
+	return 0;
+}
+
+static long semaphore_ioctl(struct file *file, unsigned int command, unsigned long argument)
+{
+	struct cesr_mpm_semaphore __user *user = (void __user *)argument;
+	struct mpm_file *opened = file->private_data;
+	struct mpm *mpm = opened->mpm;
+	struct cesr_mpm_semaphore request;
+	int result;
+
+	if (command != CESR_MPM_TAKE && command != CESR_MPM_TEST && command != CESR_MPM_GIVE_BACK)
+		return mpm_ioctl(file, command, argument);
+	if (copy_from_user(&request, user, sizeof(request)))
+		return -EFAULT;
+	if (request.address % 4 || request.address >= opened->board->size ||
+	    memchr_inv(request.reserved, 0, sizeof(request.reserved)))
+		return -EINVAL;
+	/* Nothing is taken for a caller who could not be told. */
+	if (command != CESR_MPM_GIVE_BACK && put_user(1, &user->was_taken))
+		return -EFAULT;
+
+	result = mpm_enter(mpm);
+	if (result)
+		return result;
+	mutex_lock(&mpm->ledger_lock);
+	result = carry_out(opened, command, request.address);
+	mutex_unlock(&mpm->ledger_lock);
+	mpm_leave(mpm);
+	if (result < 0 || command == CESR_MPM_GIVE_BACK)
+		return result;
+	return put_user(result, &user->was_taken);
+}
+
+const struct file_operations mpm_semaphore_operations = {
+	.owner = THIS_MODULE,
+	.open = mpm_open,
+	.release = mpm_release,
+	.mmap = mpm_mmap,
+	.unlocked_ioctl = semaphore_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};
+
+void mpm_init_semaphores(struct mpm *mpm)
+{
+	mutex_init(&mpm->ledger_lock);
+	INIT_DELAYED_WORK(&mpm->retry, retry);
+}
+
+/* Tries the semaphore of our ledger's first word, which is nobody else's business. */
+bool mpm_semaphores_answer(struct mpm *mpm)
+{
+	struct mpm_board *board = &mpm->boards[MPM_SEMAPHORES];
+	u32 address = mpm_ledger(mpm->config.home_port);
+	int first, second;
+
+	mpm_write(board, address, 0);
+	first = mpm_test_and_set(mpm, address);
+	second = mpm_test_and_set(mpm, address);
+	mpm_write(board, address, 0);
+	return first == 0 && second == 1;
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Geometry and counters, in /sys/bus/vme/devices/cesr_mpm.N-0. Reading them makes no VME cycle. */
+
+#include <linux/device.h>
+#include <linux/sysfs.h>
+
+#include "mpm.h"
+
+static unsigned long bus_errors(struct mpm *mpm)
+{
+	unsigned long errors = 0;
+	int kind;
+
+	for (kind = 0; kind < MPM_BOARDS; kind++)
+		errors += mpm_bus_errors(&mpm->boards[kind]);
+	return errors;
+}
+
+static unsigned long semaphores_held(struct mpm *mpm)
+{
+	unsigned long held = 0;
+	u32 slot;
+
+	mutex_lock(&mpm->ledger_lock);
+	for (slot = 0; slot < mpm->slots_used; slot++)
+		held += mpm->slots[slot].state != MPM_SLOT_FREE;
+	mutex_unlock(&mpm->ledger_lock);
+	return held;
+}
+
+#define MPM_ATTRIBUTE(name, format, value)						\
+static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *text) \
+{											\
+	struct mpm *mpm __maybe_unused = dev_get_drvdata(dev);				\
+											\
+	return sysfs_emit(text, format "\n", (unsigned long)(value));			\
+}											\
+static DEVICE_ATTR_RO(name)
+
+MPM_ATTRIBUTE(abi_version, "%lu", CESR_MPM_ABI_VERSION);
+MPM_ATTRIBUTE(ram_base, "%#lx", mpm->config.base[MPM_RAM]);
+MPM_ATTRIBUTE(semaphore_base, "%#lx", mpm->config.base[MPM_SEMAPHORES]);
+MPM_ATTRIBUTE(fifo_base, "%#lx", mpm->config.base[MPM_FIFO]);
+MPM_ATTRIBUTE(ram_size, "%lu", mpm->config.ram_size);
+MPM_ATTRIBUTE(ports, "%#lx", mpm->config.ports);
+MPM_ATTRIBUTE(home_port, "%lu", mpm->config.home_port);
+MPM_ATTRIBUTE(irq_level, "%lu", mpm->config.irq_level);
+MPM_ATTRIBUTE(irq_vector, "%#lx", mpm->config.irq_vector);
+MPM_ATTRIBUTE(interrupts, "%lu", atomic_long_read(&mpm->interrupts));
+MPM_ATTRIBUTE(messages_received, "%lu", atomic_long_read(&mpm->messages_received));
+MPM_ATTRIBUTE(messages_sent, "%lu", atomic_long_read(&mpm->messages_sent));
+MPM_ATTRIBUTE(messages_dropped, "%lu", atomic_long_read(&mpm->messages_dropped));
+MPM_ATTRIBUTE(bus_errors, "%lu", bus_errors(mpm));
+MPM_ATTRIBUTE(failed_transfers, "%lu", atomic_long_read(&mpm->failed_transfers));
+MPM_ATTRIBUTE(semaphores_held, "%lu", semaphores_held(mpm));
+
+static struct attribute *mpm_attributes[] = {
+	&dev_attr_abi_version.attr,
+	&dev_attr_ram_base.attr,
+	&dev_attr_semaphore_base.attr,
+	&dev_attr_fifo_base.attr,
+	&dev_attr_ram_size.attr,
+	&dev_attr_ports.attr,
+	&dev_attr_home_port.attr,
+	&dev_attr_irq_level.attr,
+	&dev_attr_irq_vector.attr,
+	&dev_attr_interrupts.attr,
+	&dev_attr_messages_received.attr,
+	&dev_attr_messages_sent.attr,
+	&dev_attr_messages_dropped.attr,
+	&dev_attr_bus_errors.attr,
+	&dev_attr_failed_transfers.attr,
+	&dev_attr_semaphores_held.attr,
+	NULL,
+};
+
+static const struct attribute_group mpm_group = {
+	.attrs = mpm_attributes,
+};
+
+const struct attribute_group *mpm_groups[] = { &mpm_group, NULL };
