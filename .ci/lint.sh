@@ -10,14 +10,16 @@ project_files() {
 
 lint_quickly() {
     project_files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
-    project_files '*.sh' dev .ci/run | xargs shellcheck --external-sources
+    project_files '*.sh' dev .ci/run driver/unpack-vme driver/dkms.conf tests/vm/guest/init |
+        xargs shellcheck --external-sources
     project_files '*.py' | xargs /usr/bin/python3 -m flake8
     project_files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
 }
 
 # lint_deeply BUILD_FOLDER
 lint_deeply() {
-    project_files '*.c' '*.cpp' |
+    # The kernel's and QEMU's own builds check what is compiled inside them.
+    project_files '*.c' '*.cpp' ':!driver' ':!tests/vm/model/*.c' ':!tests/vm/guest/compat.c' |
         xargs -P "$(nproc)" -n 1 clang-tidy -p "$1" --quiet --extra-arg=-Wno-unknown-warning-option \
             --extra-arg=-fno-caret-diagnostics
 }

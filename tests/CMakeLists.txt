@@ -32,6 +32,22 @@ add_suite(client
     processor/field_bus_test.cpp)
 add_suite(warm client/allocation_test.cpp)
 
+add_executable(actor vm/guest/actor.cpp)
+target_link_libraries(actor PRIVATE cesr cesr_internal)
+if(CMAKE_CROSSCOMPILING)
+    return()
+endif()
+
+# The boards of the emulated crate, and the tests of the module that run in its guests.
+if(NOT CESR_SANITIZE)
+    add_library(cesr_crate MODULE vm/model/crate.cpp)
+    target_link_libraries(cesr_crate PRIVATE cesr_internal)
+    target_compile_options(cesr_crate PRIVATE -O2)
+    add_executable(device_tests
+        vm/guest/fifo_test.cpp vm/guest/ram_test.cpp vm/guest/semaphore_test.cpp)
+    target_link_libraries(device_tests PRIVATE cesr_test_support)
+endif()
+
 # Programs that the tests in tools/ run against a ring.
 add_executable(c_calls programs/c_calls.c)
 set_target_properties(c_calls PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)

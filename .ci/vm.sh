@@ -1,0 +1,121 @@
+# shellcheck shell=bash
+# The emulator and the kernels that the module is tested on. They come from Debian's packages, and
+# are kept outside the checkout. No kernel is installed on this computer.
+
+cache=${CESR_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/libcesr}
+kernel_series=(6.1 6.12)
+
+# Runs apt-get with package lists of our own, which have the source packages too.
+private_apt() {
+    local lists=$cache/apt
+    local options=(-qq -o "Dir::Etc::sourcelist=$lists/sources.list" -o Dir::Etc::sourceparts=-
+        -o "Dir::State::lists=$lists/lists" -o "Dir::Cache=$lists" -o APT::Sandbox::User=root
+        -o APT::Update::Post-Invoke::=true)
+    if [ -z "${lists_are_fresh-}" ]; then
+        mkdir -p "$lists/lists/partial"
+        # shellcheck disable=SC2016
+        apt-get indextargets --format '$(REPO_URI) $(RELEASE) main' 'Origin: Debian' \
+            'Identifier: Packages' | sort -u | sed 's/.*/deb &\ndeb-src &/' >"$lists/sources.list"
+        apt-get "${options[@]}" update
+        lists_are_fresh=yes
+    fi
+    apt-"$1" "${options[@]}" "${@:2}"
+}
+
+# dependencies PACKAGE PATTERN
+dependencies() {
+    private_apt cache depends -o quiet=0 "$1" | grep -o "Depends: $2.*" | cut -d ' ' -f 2
+}
+
+# unpack_packages FOLDER PACKAGE...
+unpack_packages() {
+    local package
+    rm -rf "$1"
+    mkdir -p "$1"
+    pushd "$1" >/dev/null || return
+    private_apt get download "${@:2}"
+    for package in ./*.deb; do
+        dpkg-deb --extract "$package" .
+        rm "$package"
+    done
+    popd >/dev/null || return
+}
+
+build_qemu() {
+    local folder=$cache/qemu file
+    if [ ! -e "$folder/configured" ]; then
+        step "Fetching QEMU's source into $folder"
+        rm -rf "$folder"
+        mkdir -p "$folder/build"
+        pushd "$folder" >/dev/null || return
+        private_apt get source --download-only qemu
+        dpkg-source --no-check --extract ./*.dsc source >/dev/null
+        echo "softmmu_ss.add(files('tsi148.c'))" >>source/hw/misc/meson.build
+        touch source/hw/misc/tsi148.c
+        cd build || return
+        ../source/configure --target-list=x86_64-softmmu --without-default-features \
+            --disable-docs --disable-tools --disable-werror --disable-debug-info \
+            --with-git-submodules=ignore --disable-install-blobs --enable-fdt=system --enable-tcg \
+            >configure.out
+        popd >/dev/null || return
+        touch "$folder/configured"
+    fi
+    for file in tsi148.c crate.h; do
+        install --compare -m 644 "tests/vm/model/$file" "$folder/source/hw/misc/"
+    done
+    ninja -C "$folder/build" -j "$(nproc)" --quiet qemu-system-x86_64
+}
+
+# fetch_kernel SERIES: leaves vmlinuz, headers and source.tar.xz in its folder.
+fetch_kernel() {
+    local folder=$cache/linux-$1 family=-$1 headers
+    if [ -e "$folder/vmlinuz" ]; then
+        return
+    fi
+    step "Fetching Debian's Linux $1 into $folder"
+    private_apt get check
+    # The release's own series has no number in its package names.
+    [ "$1" != "${kernel_series[0]}" ] || family=
+    headers=$(dependencies "linux-headers$family-amd64" linux-headers)
+    # shellcheck disable=SC2046
+    unpack_packages "$folder" "$headers" "${headers/headers/image}" "linux-source-$1" \
+        $(dependencies "$headers" 'linux-\(headers\|kbuild\)')
+    # The headers expect to be installed under /.
+    sed -i "s| /usr/src/| $folder/usr/src/|" "$folder/usr/src/$headers/Makefile"
+    rm -rf "$folder/lib/modules" "$folder/usr/lib/modules"
+    ln -s "usr/src/$headers" "$folder/headers"
+    ln -s "usr/src/linux-source-$1.tar.xz" "$folder/source.tar.xz"
+    tar -C "$folder" -xf "$folder/source.tar.xz" --strip-components=1 --wildcards \
+        --no-wildcards-match-slash '*/drivers/staging/vme_user' '*/scripts/checkpatch.pl' \
+        '*/scripts/spelling.txt' '*/scripts/const_structs.checkpatch'
+    ln -s "boot/vmlinuz-${headers#linux-headers-}" "$folder/vmlinuz"
+}
+
+# A small kernel with lockdep and KASAN, and with the VME subsystem built in.
+build_debug_kernel() {
+    local folder=$cache/linux-debug config=$PWD/tests/vm/debug.config
+    if cmp --quiet "$config" "$folder/built-with"; then
+        return
+    fi
+    step "Building a debug kernel in $folder"
+    if [ ! -e "$folder/vmlinuz" ]; then
+        mkdir -p "$folder/headers"
+        tar -C "$folder/headers" -xf "$cache/linux-${kernel_series[0]}/source.tar.xz" \
+            --strip-components=1
+    fi
+    make -s -C "$folder/headers" KCONFIG_ALLCONFIG="$config" allnoconfig
+    if grep '^CONFIG' "$config" | grep -v -x -F -f "$folder/headers/.config"; then
+        echo "The kernel did not take those options." >&2
+        return 1
+    fi
+    make -s -C "$folder/headers" -j "$(nproc)" bzImage modules
+    ln -sf headers/arch/x86/boot/bzImage "$folder/vmlinuz"
+    cp "$config" "$folder/built-with"
+}
+
+# For the guests' /dev. Installing it here would start it.
+fetch_udev() {
+    if [ ! -e "$cache/udev/bin/udevadm" ]; then
+        unpack_packages "$cache/udev" udev
+    fi
+}

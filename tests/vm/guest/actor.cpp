@@ -1,0 +1,106 @@
+// Plays one part in a test of several computers: actor PART [NUMBER]. It uses $CESR_MPM.
+#include "port/mapping.hpp"
+#include "port/semaphore.hpp"
+#include "source/writer.hpp"
+
+#include <cesr/cesr.hpp>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <map>
+
+using namespace cesr;
+using namespace cesr::detail;
+using namespace std::chrono_literals;
+
+namespace {
+
+constexpr Address counter = 0x200000;
+
+/// Raises a word under its semaphore, once all three have arrived.
+void count(int times) {
+    const auto port = open_port({}, PortAccess::read_write);
+    const auto raise = [&](Address address) {
+        Deadline deadline(60s);
+        const Semaphore held = Semaphore::take(*port, address, deadline);
+        const Word before = port->read(address);
+        std::this_thread::sleep_for(100us);
+        port->write(address, before + (held ? 1 : 0));
+    };
+    raise(counter + 4);
+    Deadline deadline(60s);
+    poll_until(deadline, [&] { return port->read(counter + 4) == 3; });
+    for (int time = 0; time < times; ++time) {
+        raise(counter);
+        std::this_thread::sleep_for(200us);
+    }
+}
+
+void take(int address) {
+    fmt::print("{}\n",
+               open_port({}, PortAccess::read_write)->try_take(static_cast<Address>(address))
+                   ? "free"
+                   : "taken");
+}
+
+/// Holds a lock and increments the quadrupoles for ever, whatever fails.
+void hammer(int element) {
+    const Mpm mpm = Mpm::open();
+    const Node quads = mpm.node("CSR QUAD CUR");
+    mpm.node("SYN MAILBOX").lock(element, element);
+    for (std::int32_t step = 1;; step = -step) {
+        try {
+            quads.increment(1, std::vector(98, step));
+            mpm.node("SYN MAILBOX").increment(element, std::vector{1});
+        } catch (const TransferError&) {
+            std::this_thread::sleep_for(10ms);
+        }
+    }
+}
+
+void lock(int last) {
+    fmt::print("{}\n", Mpm::open().node("SYN MAILBOX").try_lock(1, last) ? "free" : "locked");
+}
+
+/// Prints how long a get of the quadrupoles took and how much of that it computed, in ms.
+void wait_for_quads(int /*unused*/) {
+    const Node quads = Mpm::open().node("CSR QUAD CUR");
+    std::vector<std::int32_t> values(98);
+    quads.get(50, std::span(values).first(1));
+    const std::clock_t cpu = std::clock();
+    const auto start = Clock::now();
+    quads.get(1, values);
+    fmt::print("{} {}\n", (Clock::now() - start) / 1ms,
+               (std::clock() - cpu) * 1000 / CLOCKS_PER_SEC);
+}
+
+void print_source(int /*unused*/) {
+    const auto port = open_port({}, PortAccess::read_only);
+    Database database(*port);
+    Deadline deadline(20s);
+    fmt::print("{}", write_source(read_definitions(database, deadline)));
+    std::int32_t value = 0;
+    Mpm::open({}, Mpm::Access::read_only).node("CSR QUAD CUR").get_memory(98, {&value, 1});
+    fmt::print("c {}\n", value);
+}
+
+/// Reads the RAM's first word with the wrong width, which no board answers.
+void narrow(int /*unused*/) {
+    const Mapping ram(open("/dev/cesr_mpm0_ram", O_RDONLY), 4096, false, "the RAM");
+    fmt::print("{:X}\n", std::uint16_t{*ram.at<volatile std::uint16_t>(0)});
+}
+
+} // namespace
+
+int main(int argc, char** argv) try {
+    const std::map<std::string, void (*)(int)> parts{
+        {"count", count},         {"take", take},     {"hammer", hammer},      {"lock", lock},
+        {"wait", wait_for_quads}, {"narrow", narrow}, {"source", print_source}};
+    parts.at(argc > 1 ? argv[1] : "")(argc > 2 ? std::stoi(argv[2], nullptr, 0) : 0);
+    return 0;
+} catch (const std::exception& error) {
+    std::fprintf(stderr, "actor: %s\n", error.what());
+    return 1;
+}

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0
+// The boards behind the emulated bridge: a multi-port memory that is a shm: memory of the host,
+// and I/O cards.
+#include "crate.h"
+#include "control.hpp"
+
+#include "port/descriptor.hpp"
+#include "port/mapping.hpp"
+#include "port/shm_port.hpp"
+
+#include <array>
+#include <csignal>
+#include <cstdio>
+#include <map>
+
+namespace cesr::model {
+namespace {
+
+using namespace detail;
+
+// The module's defaults.
+constexpr Address ram_base = 0x10000000;
+constexpr Address semaphore_base = 0x12000000;
+constexpr Address fifo_base = 0x14000000;
+constexpr Address fifo_write = 0x00;
+constexpr Address fifo_status = 0x04;
+constexpr Address fifo_read = 0x40;
+
+constexpr Address card_bytes = 0x1000;
+/// Slots 1 and 2 in A16, and slot 3 of crate 5 in A24.
+constexpr std::array<std::pair<crate_space, Address>, 3> card_places{
+    {{CRATE_A16, 0x1000}, {CRATE_A16, 0x2000}, {CRATE_A24, 0x503000}}};
+
+enum class Board { ram, semaphores, fifo, card, none };
+
+class Crate {
+public:
+    explicit Crate(const crate_wiring& wiring)
+        : wiring_(wiring), port_(open_shm_boards(wiring.memory)),
+          control_file_(Descriptor::open(wiring.control, O_RDWR, wiring.control)),
+          control_mapping_(control_file_.get(), sizeof(Control), true, wiring.control),
+          control_(*control_mapping_.at<Control>(0)) {
+        for (int port = 0; port < port_count; ++port) {
+            inboxes_.push_back(port_->open_inbox(port));
+        }
+        for_each_port(wiring.ports,
+                      [this](int port) { std::thread([this, port] { watch(port); }).detach(); });
+    }
+
+    bool cycle(crate_cycle& cycle) {
+        if (cycle.address == control_.power_off_address && cycle.address != 0 &&
+            control_.power_off_skips-- == 0) {
+            std::raise(SIGKILL);
+        }
+        const bool answered = answer(cycle);
+        control_.bus_errors += answered ? 0 : 1;
+        return answered;
+    }
+
+    bool interrupting() {
+        return !is_dead(Board::fifo) && (port_->fifos_not_empty() & wiring_.ports) != 0;
+    }
+
+private:
+    [[noreturn]] void watch(int port) {
+        sigset_t all;
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, nullptr); // They are the emulator's.
+        for (;;) {
+            inboxes_[static_cast<std::size_t>(port)]->sleep(std::chrono::seconds(1));
+            wiring_.attention(wiring_.bridge);
+            // Until the guest has emptied it, the FIFO would not let us sleep.
+            std::this_thread::sleep_for(std::chrono::microseconds(200));
+        }
+    }
+
+    [[nodiscard]] bool is_dead(Board board) const {
+        return (control_.dead_boards >> static_cast<int>(board) & 1) != 0;
+    }
+
+    [[nodiscard]] Board board_at(const crate_cycle& cycle) const {
+        const auto within = [&](crate_space space, Address base, Address size) {
+            return cycle.space == space && cycle.address - base < size;
+        };
+        for (const auto& [space, base] : card_places) {
+            if (within(space, base, card_bytes)) {
+                return Board::card;
+            }
+        }
+        if (within(CRATE_A32, ram_base, port_->size())) {
+            return Board::ram;
+        }
+        if (within(CRATE_A32, semaphore_base, port_->size())) {
+            return Board::semaphores;
+        }
+        return within(CRATE_A32, fifo_base, word_at(fifo_read, port_count)) ? Board::fifo
+                                                                            : Board::none;
+    }
+
+    bool answer(crate_cycle& cycle) {
+        const Board board = board_at(cycle);
+        if (board == Board::none || is_dead(board)) {
+            return false;
+        }
+        const unsigned width = board == Board::card ? 2 : 4;
+        if (cycle.bytes != width || cycle.address % width != 0) {
+            ++control_.wrong_widths;
+            return false;
+        }
+        if (cycle.address == control_.fault_address && control_.fault_count != 0) {
+            --control_.fault_count;
+            return false;
+        }
+        const auto address = static_cast<Address>(cycle.address);
+        switch (board) {
+        case Board::ram:
+            return ram_cycle(address - ram_base, cycle);
+        case Board::semaphores:
+            return semaphore_cycle(address - semaphore_base, cycle);
+        case Board::fifo:
+            return fifo_cycle(address - fifo_base, cycle);
+        default:
+            return card_cycle(address, cycle);
+        }
+    }
+
+    bool ram_cycle(Address address, crate_cycle& cycle) {
+        ++control_.ram_cycles;
+        if (cycle.write) {
+            port_->write(address, cycle.data);
+            port_->fence();
+        } else {
+            cycle.data = port_->read(address);
+        }
+        return true;
+    }
+
+    bool semaphore_cycle(Address address, crate_cycle& cycle) {
+        ++control_.semaphore_cycles;
+        if (cycle.write) {
+            port_->give_back(address);
+        } else {
+            cycle.data = port_->try_take(address) ? 0 : 1;
+        }
+        return true;
+    }
+
+    bool fifo_cycle(Address offset, crate_cycle& cycle) {
+        ++control_.fifo_cycles;
+        if (cycle.write && offset == fifo_write) {
+            port_->send(cycle.data >> 16, cycle.data % message_count);
+        } else if (!cycle.write && offset == fifo_status) {
+            cycle.data = port_->fifos_not_empty();
+        } else if (!cycle.write && offset >= fifo_read) {
+            cycle.data = inboxes_[(offset - fifo_read) / word_bytes]->take().value_or(0);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    /// Registers read back what was written, but for the last, which reads the first plus 1. So a
+    /// swap of bytes does not cancel out.
+    bool card_cycle(Address address, crate_cycle& cycle) {
+        ++control_.card_cycles;
+        if (cycle.write) {
+            card_registers_[address] = static_cast<std::uint16_t>(cycle.data);
+        } else if (address % card_bytes == card_bytes - 2) {
+            cycle.data = (card_registers_[address - address % card_bytes] + 1U) & 0xFFFF;
+        } else {
+            cycle.data = card_registers_[address];
+        }
+        return true;
+    }
+
+    crate_wiring wiring_;
+    std::unique_ptr<Port> port_;
+    Descriptor control_file_;
+    Mapping control_mapping_;
+    Control& control_;
+    std::vector<std::unique_ptr<Inbox>> inboxes_;
+    std::map<Address, std::uint16_t> card_registers_;
+};
+
+void* open_crate(const crate_wiring* wiring) {
+    try {
+        return new Crate(*wiring);
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "crate: %s\n", error.what());
+        return nullptr;
+    }
+}
+
+} // namespace
+} // namespace cesr::model
+
+extern "C" const crate_calls cesr_crate_calls{
+    cesr::model::open_crate,
+    [](void* crate, crate_cycle* cycle) {
+        return static_cast<cesr::model::Crate*>(crate)->cycle(*cycle);
+    },
+    [](void* crate) { return static_cast<cesr::model::Crate*>(crate)->interrupting(); },
+};

@@ -1,0 +1,220 @@
+"""The module in one guest."""
+
+import re
+
+import pytest
+
+from guest import (BUS_ERROR_LINES, CARDS, FIFO, RAM, RAM_BASE, SEMAPHORES,
+                   SYSFS)
+
+QUADS = "'CSR QUAD CUR'"
+MAILBOX = "'SYN MAILBOX'"
+NO_ANSWER = "the crate of vme:0 does not answer"
+
+
+@pytest.fixture
+def guest(boot):
+    return boot([0, 1, 2, 3, 4, 7, 15])[0]
+
+
+def run_suite(guest, suite):
+    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests")
+    assert "All tests passed" in output
+    assert guest.counter("semaphores_held") == 0
+
+
+def test_the_suites_with_interrupts(guest):
+    guest.load()
+    for suite in ["device", "port", "client"]:
+        run_suite(guest, suite)
+    assert guest.counter("interrupts") > 1000
+    assert guest.crate.bus_errors == 0
+
+    assert guest.run("compat") == "4 4194304 0 1 333\n"
+    guest.run("sed s/310100/110100/ calls.db >two.db && "
+              "mpmctl up --fault 210101 two.db && mpmload calls.db")
+    assert re.fullmatch(r"(\d\d) of \1 checks hold\n", guest.run("c_calls"))
+
+
+def test_polling_where_no_interrupt_is_wired(guest):
+    guest.load("irq_level=0")
+    for suite in ["device", "port"]:
+        run_suite(guest, suite)
+    guest.run("mpmctl up ring.db && quads")
+    assert guest.counter("interrupts") == 0
+
+
+def test_loading_and_probing(guest):
+    guest.expected.append("cesr_mpm")
+    for options, cause in [
+            ("ports=16", "ports are 0 to 15"), ("ram_size=5", "ram_size is"),
+            ("irq_level=8", "irq_level is"), ("fifo_read=2", "multiple of 4"),
+            ("fifo_base=0x10010000", "overlap"), ("bus=1", "no VME bus 1"),
+            ("address_bits=24", "inside address_bits"),
+            ("ram_base=0x20000000", "RAM board does not answer at A32 0x2000"),
+            ("ram_size=0x800000", "the RAM board does not answer"),
+            ("fifo_base=0x15000000", "the FIFO board does not answer")]:
+        guest.load(options, code=1)
+        assert cause in guest.run("dmesg | tail -n 3")
+    guest.run("insmod /lib/modules/*/cesr_mpm.ko", code=1)
+    assert "give this computer's ports" in guest.run("dmesg | tail -n 1")
+    for board, name in [(RAM, "RAM"), (SEMAPHORES, "semaphore"),
+                        (FIFO, "FIFO")]:
+        guest.crate.dead_boards = board
+        guest.load(code=1)
+        assert f"the {name} board does not" in guest.run("dmesg | tail -n 1")
+    guest.crate.dead_boards = 0
+    guest.run("ls /dev/cesr_mpm*", code=1)
+    assert guest.warnings() == []
+    guest.expected.pop()
+
+    before = guest.run("cat /proc/iomem /proc/misc")
+    guest.run("for i in $(seq 50); do modprobe cesr_mpm irq_level=$((i % 2 * "
+              "3)) && mpmpoke EMPTY 1 $i && rmmod cesr_mpm || exit; done")
+    assert guest.run("cat /proc/iomem /proc/misc") == before
+
+    guest.run("modprobe cesr_mpm")
+    assert guest.run("mpmdump --values EMPTY") == "50\n"
+    assert guest.run(f"cd {SYSFS} && cat abi_version ram_base ram_size ports "
+                     "home_port irq_level").split() == \
+        ["1", "0x10000000", "4194304", "0x6", "1", "3"]
+    assert "not this computer's" in guest.run("mpmxbp --port 9", code=1)
+    guest.start("mpmxbp --port 1")
+    guest.run("until mpmctl status | grep -q alive; do :; done")
+    assert "in use" in guest.run("rmmod cesr_mpm", code=1)
+
+
+def test_users_and_udev(guest):
+    guest.run("systemd-udevd --daemon 2>/dev/null")
+    guest.load()
+    guest.run("modprobe vme_user && udevadm settle")
+    assert guest.run("stat -c '%G %a' /dev/cesr_mpm0_* /dev/bus/vme/m[012]"
+                     ).splitlines() == ["cesr 660"] * 5 + ["root 600"]
+    guest.run("su operator -c 'mpmctl up ring.db && quads'")
+    assert "Permission denied" in guest.run("su visitor -c mpmdump", code=1)
+
+    guest.run("chmod o+r /dev/cesr_mpm0_ram; killall -STOP mpmxbp")
+    guest.start(f"mpmdump --read {QUADS}")
+    guest.run("until mpmdump --packets | grep -q 'alive.*QUAD'; do :; done")
+    guest.run("killall -STOP mpmdump")
+    crate = guest.crate
+    semaphore_cycles = crate.semaphore_cycles
+    assert guest.run(f'su visitor -c "mpmdump --values {QUADS} 1"') == \
+        "12010\n"
+    assert "alive" in guest.run("su visitor -c 'mpmdump --packets'")
+    assert crate.semaphore_cycles == semaphore_cycles
+    for command in [f"mpmpoke {QUADS} 1 0", f"mpmdump --read {QUADS}"]:
+        assert "Permission denied" in \
+            guest.run(f'su visitor -c "{command}"', code=1)
+
+
+def test_killing_clients_and_processors_leaks_nothing(guest):
+    guest.load()
+    for pause in ["0.05", "0.2", "0.3", "0.45", "0.6"]:
+        guest.run("mpmctl up ring.db")
+        clients = [guest.start(f"actor hammer {n}") for n in [1, 2, 3]]
+        guest.run(f"sleep {pause}; kill -9 {clients[0]} $(pidof mpmxbp); "
+                  f"sleep {pause}; kill -9 {clients[1]} {clients[2]}; "
+                  "while pidof actor mpmxbp; do sleep 0.1; done")
+        assert guest.counter("semaphores_held") == 0
+        assert guest.run("actor lock 3") == "free\n"
+    guest.run("mpmctl up ring.db && quads && mpmctl down")
+    assert guest.counter("semaphores_held") == 0
+
+
+def vector_address(guest, slot):
+    pointer = 0xB0000 + 9 * 448 + 64 + 4 * slot
+    return RAM_BASE + int(guest.run(f"mpmdump --values --raw {pointer} 1"), 0)
+
+
+def test_bus_errors_in_the_memory(guest):
+    guest.expected.append(BUS_ERROR_LINES)
+    crate = guest.crate
+    guest.load()
+    guest.run(f"mpmctl up ring.db && quads && mpmpoke {QUADS} 60 -1")
+    assert guest.run(f"mpmdump --read --values {QUADS} 59 61").split() == \
+        ["12590", "-1", "12610"]
+
+    # One word in the middle of val: once, which is read again; then for good.
+    crate.fault_address = vector_address(guest, 2) + 4 * 39
+    crate.fault_count = 1
+    assert guest.run(f"mpmdump --values {QUADS}").split()[39] == "-12400"
+    assert guest.counter("bus_errors") == 1
+    crate.fault_count = 1000
+    assert NO_ANSWER in guest.run(f"mpmdump --values {QUADS}", code=1)
+    assert NO_ANSWER in guest.run("quads", code=1)
+
+    # A command that does not reach the packet must not be replaced by the
+    # one that was there before.
+    crate.fault_address = RAM_BASE + 0xB000 + 4 * (544 + 1)
+    guest.run(f"mpmpoke {QUADS} 10 1 2 3", code=1)
+    crate.fault_count = 0
+    assert guest.run(f"mpmdump --read --values {QUADS} 10 12").split() == \
+        ["-12100", "12110", "-12120"]
+
+    # The magnet moves, and its processor cannot record that.
+    crate.fault_address = vector_address(guest, 8)
+    crate.fault_count = 1
+    assert "uncertain" in guest.run(f"mpmpoke {QUADS} 1 5", code=1)
+
+    assert guest.run("actor narrow") == "FFFF\n"
+    assert crate.wrong_widths == 1
+    crate.wrong_widths = 0
+
+
+@pytest.mark.parametrize("err_chk", [1, 0])
+def test_a_crate_that_stops_answering_and_comes_back(guest, err_chk):
+    guest.expected.append(BUS_ERROR_LINES)
+    guest.run(f"rmmod vme_tsi148 && modprobe vme_tsi148 err_chk={err_chk}")
+    guest.load()
+    guest.run("mpmctl up ring.db && quads")
+    guest.start("actor hammer 1")
+    guest.run(f"until [ $(mpmdump --values {MAILBOX} 1) -gt 0 ]; do :; done")
+
+    guest.crate.dead_boards = RAM | SEMAPHORES | FIFO
+    for command in [f"mpmdump --values {QUADS}", "mpmdump --raw 0 1",
+                    f"mpmpoke {MAILBOX} 2 1", "quads"]:
+        assert NO_ANSWER in guest.run(command, code=1)
+    guest.run("while pidof actor; do sleep 0.1; done")
+    assert NO_ANSWER in guest.run("cat /tmp/background")
+    assert guest.counter("failed_transfers") > 0
+
+    # The processors have waited, and what the client held comes back.
+    guest.crate.dead_boards = 0
+    guest.run(f"until [ $(cat {SYSFS}/semaphores_held) = 3 ]; do :; done")
+    assert guest.run("actor lock 1") == "free\n"
+    guest.run("quads")
+
+
+def test_interface_crates_through_vme_user(guest):
+    guest.expected.append(BUS_ERROR_LINES)
+    lines = ["n 'CARDS' 1 6", "p in_address out_address",
+             "e 1701FF 100100", "e 100205 100205", "e 1F53FF 185300",
+             "e 100300 100300", "e 101100 101100", "e 200206 200206"]
+    guest.run("printf '%s\\n' " + " ".join(f'"{line}"' for line in lines) +
+              " >cards.db")
+    guest.run("rmmod vme_tsi148 && modprobe vme_tsi148 err_chk=0")
+    guest.load()
+    assert "load the module vme_user" in \
+        guest.run("mpmctl up --bus vme cards.db", code=1)
+    assert "err_chk=1" in \
+        guest.run("modprobe vme_user && mpmxbp --bus vme --port 1", code=1)
+    guest.run("rmmod vme_user cesr_mpm vme_tsi148 && modprobe vme_user")
+    guest.load()
+    guest.run("mpmctl up --bus vme cards.db")
+
+    # A card's last register reads its first plus one: 0x01FF becomes 0x0200.
+    guest.run("mpmpoke CARDS 1 511 -2 255 && mpmpoke CARDS 6 -1")
+    assert guest.run("mpmdump --read --values CARDS 1 3").split() == \
+        ["512", "-2", "256"]
+    assert guest.run("mpmdump --read --values CARDS 6") == "-1\n"
+    assert guest.crate.card_cycles == 8
+    assert "does not fit" in guest.run("mpmpoke CARDS 2 32768", code=1)
+
+    for command in ["mpmpoke CARDS 2 7 7 7 7 7", "mpmdump --read CARDS"]:
+        assert "elements 4 to 5: bus error on processor 1, at address " \
+            "100300" in guest.run(command, code=1)
+    assert guest.run("mpmdump --values CARDS").split() == \
+        ["512", "7", "8", "0", "0", "7"]
+    guest.crate.dead_boards = CARDS
+    assert "bus error" in guest.run("mpmdump --read CARDS 2", code=1)

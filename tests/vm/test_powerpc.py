@@ -1,0 +1,11 @@
+"""The library as a 32-bit big-endian computer runs it."""
+
+from harness import ROOT
+
+
+def test_an_image_written_here_is_read_there(ring):
+    ring.run("quads")
+    there = ring.run("qemu-ppc", "-L", "/usr/powerpc-linux-gnu",
+                     ROOT / "build/powerpc/bin/actor", "source").stdout
+    assert there == ring.run("mpmdump", "--source").stdout + "c -12980\n"
+    assert "'BUNCH 7 PHASE' 0.5 FFF 2 0 1023 312506" in there
