@@ -9,6 +9,7 @@ endif
 
 # Header packages lack the subsystem's headers, so vme/ may supply those alone.
 ccflags-y += -I$(src)/vme -I$(srctree)/drivers/staging/vme_user
+ccflags-y += $(shell grep -qs vm_flags_set $(srctree)/include/linux/mm.h && echo -DHAVE_VM_FLAGS_SET)
 
 obj-m += cesr_mpm.o
 cesr_mpm-y := driver/bus.o driver/fifo.o driver/file.o driver/ledger.o driver/main.o \

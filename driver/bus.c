@@ -100,12 +100,15 @@ int mpm_confirm(struct mpm_board *board, u32 earlier_errors)
 {
 	struct mpm *mpm = board->mpm;
 	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 magic = mpm_ledger(mpm->config.home_port);
+	u32 magic = mpm_read(ram, mpm_ledger(mpm->config.home_port));
 
-	if (mpm_read(ram, magic) == MPM_NO_ANSWER) {
-		/* Someone may have filled the RAM with ones; a dead crate has lost our cycles. */
-		mpm_write(ram, magic, CESR_MPM_LEDGER_MAGIC);
+	if (magic == MPM_NO_ANSWER)
 		return mpm_failed(mpm);
+	if (mpm->has_ledger && magic != CESR_MPM_LEDGER_MAGIC) {
+		if (!READ_ONCE(mpm->memory_lost))
+			dev_err(&mpm->vdev->dev, "the memory has lost its contents\n");
+		WRITE_ONCE(mpm->memory_lost, true);
+		return -ESTALE;
 	}
 	return mpm_bus_errors(board) == earlier_errors ? 0 : mpm_failed(mpm);
 }

@@ -75,6 +75,9 @@ static void fifo_interrupt(int level, int vector, void *data)
 {
 	struct mpm *mpm = data;
 
+	/* On a shared level, the VME core may clear this between its two looks at it. */
+	if (!mpm)
+		return;
 	atomic_long_inc(&mpm->interrupts);
 	empty_fifos(mpm, true);
 }

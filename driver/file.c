@@ -4,18 +4,22 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
-#include <linux/version.h>
 
 #include "mpm.h"
 
 /* Keeps the windows there until mpm_leave(). */
 int mpm_enter(struct mpm *mpm)
 {
+	int error = 0;
+
 	down_read(&mpm->binding);
-	if (!mpm->unbound)
-		return 0;
-	up_read(&mpm->binding);
-	return -ENODEV;
+	if (mpm->unbound)
+		error = -ENODEV;
+	else if (READ_ONCE(mpm->memory_lost))
+		error = -ESTALE;
+	if (error)
+		up_read(&mpm->binding);
+	return error;
 }
 
 void mpm_leave(struct mpm *mpm)
@@ -99,10 +103,10 @@ int mpm_mmap(struct file *file, struct vm_area_struct *vma)
 	    vma_pages(vma) > pages - vma->vm_pgoff)
 		return -EINVAL;
 
-#if KERNEL_VERSION(6, 3, 0) > LINUX_VERSION_CODE
-	vma->vm_flags |= flags;
-#else
+#ifdef HAVE_VM_FLAGS_SET
 	vm_flags_set(vma, flags);
+#else
+	vma->vm_flags |= flags;
 #endif
 	vma->vm_page_prot = pgprot_noncached(vma->vm_page_prot);
 	vma->vm_ops = &mpm_vm_operations;

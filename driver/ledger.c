@@ -9,14 +9,12 @@
  */
 
 #include <linux/bitops.h>
-#include <linux/delay.h>
 #include <linux/device.h>
 
 #include "mpm.h"
 #include "vme.h"
 
-#define ENTRY_MARKS	(CESR_MPM_ENTRY_IN_DOUBT | CESR_MPM_ENTRY_HELD)
-#define SETTLE_ATTEMPTS	200
+#define ENTRY_MARKS	3
 
 static u32 state_at(u32 port)
 {
@@ -48,137 +46,172 @@ int mpm_ledger_write(struct mpm *mpm, u32 slot, u32 entry)
 }
 
 /* Lists a semaphore that is about to be read. */
-int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 address)
+int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 entry)
 {
 	struct mpm_board *ram = &mpm->boards[MPM_RAM];
 	u32 errors = mpm_bus_errors(ram);
 	u32 port = mpm->config.home_port;
 
-	mpm_write(ram, entry_at(port, slot), address | CESR_MPM_ENTRY_IN_DOUBT);
-	mpm_write(ram, state_at(port), (u32)++mpm->ledger_changes << 16 | mpm->slots_used);
+	mpm_write(ram, entry_at(port, slot), entry);
+	mpm->ledger_changes++;
+	mpm_write(ram, state_at(port), (u32)mpm->ledger_changes << 16 | mpm->slots_used);
 	return mpm_confirm(ram, errors);
+}
+
+/* No state word or entry is all ones, whether or not the bridge has reported an error. */
+static int read_ledger(struct mpm *mpm, u32 offset, u32 *value)
+{
+	*value = mpm_read(&mpm->boards[MPM_RAM], offset);
+	return *value == MPM_NO_ANSWER ? mpm_failed(mpm) : 0;
 }
 
 /* The state word of a port's ledger; 0 if it has none. */
 static int read_state(struct mpm *mpm, u32 port, u32 *state)
 {
 	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 magic;
-	int error;
+	u32 magic = mpm_read(ram, mpm_ledger(port));
+	int error = 0;
 
+	/* Fresh RAM may be all ones. */
+	if (magic == MPM_NO_ANSWER)
+		error = mpm_read_checked(ram, mpm_ledger(port), &magic);
 	*state = 0;
-	error = mpm_read_checked(ram, mpm_ledger(port), &magic);
 	if (error || magic != CESR_MPM_LEDGER_MAGIC)
 		return error;
-	return mpm_read_checked(ram, state_at(port), state);
+	return read_ledger(mpm, state_at(port), state);
 }
 
-/* The marks that entries other than @own have for @address, or an error. */
-static int others_marks(struct mpm *mpm, u32 own, u32 address, u32 *states)
+/* 1 if another computer has @address or will see to it, 0 if none lists it, or an error. */
+static int is_anothers(struct mpm *mpm, u32 address, u32 *states)
 {
+	u32 home = mpm->config.home_port;
+	int verdict = 0, error;
 	u32 port, slot, entry;
-	int marks = 0, error;
 
 	for (port = 0; port < CESR_MPM_PORTS; port++) {
 		error = read_state(mpm, port, &states[port]);
-		for (slot = 0; !error && slot < entries_in(states[port]); slot++) {
-			error = mpm_read_checked(&mpm->boards[MPM_RAM], entry_at(port, slot),
-						 &entry);
-			if (entry_at(port, slot) != own && (entry & ~ENTRY_MARKS) == address)
-				marks |= entry & ENTRY_MARKS;
-		}
 		if (error)
 			return error;
+		for (slot = 0; port != home && slot < entries_in(states[port]); slot++) {
+			error = read_ledger(mpm, entry_at(port, slot), &entry);
+			if (error)
+				return error;
+			/* Of two that are settling, the higher port steps back. */
+			if (entry == (address | CESR_MPM_ENTRY_HELD) ||
+			    (entry == (address | CESR_MPM_ENTRY_SETTLING) && port < home))
+				return 1;
+			if (entry && (entry & ~ENTRY_MARKS) == address)
+				verdict = -EAGAIN;
+		}
 	}
-	return marks;
+	return verdict;
 }
 
-/* 1 if the semaphore is certainly ours now, 0 if certainly not, -EAGAIN, or another error. */
-static int is_ours(struct mpm *mpm, u32 own, u32 address)
+/* 1 if the semaphore is certainly ours now, 0 if it is not our concern, or an error. */
+static int is_ours(struct mpm *mpm, u32 address)
 {
 	u32 states[CESR_MPM_PORTS], state, port;
-	int marks, taken, error;
+	int result = is_anothers(mpm, address, states);
 
-	marks = others_marks(mpm, own, address, states);
-	if (marks < 0)
-		return marks;
-	if (marks)
-		return marks & CESR_MPM_ENTRY_HELD ? 0 : -EAGAIN;
-
-	taken = mpm_test_and_set(mpm, address);
-	if (taken <= 0)
-		return taken ?: 1;
+	if (result)
+		return min(result, 0);
+	result = mpm_test_and_set(mpm, address);
+	if (result <= 0)
+		return result ?: 1;
 	/* If nobody has announced anything since, then nobody else can have taken it. */
 	for (port = 0; port < CESR_MPM_PORTS; port++) {
-		error = read_state(mpm, port, &state);
-		if (error || state != states[port])
-			return error ?: -EAGAIN;
+		result = read_state(mpm, port, &state);
+		if (result || state != states[port])
+			return result ?: -EAGAIN;
 	}
 	return 1;
 }
 
-/* Clears the semaphore of an entry in doubt unless it is another's, and erases the entry. */
-int mpm_ledger_settle(struct mpm *mpm, u32 port, u32 slot, u32 address)
+/*
+ * Clears a semaphore that may be ours, unless it is another's, and erases its entry. After an
+ * error, which includes other computers being too busy for us to tell, it must be tried again.
+ */
+int mpm_ledger_settle(struct mpm *mpm, u32 slot, u32 address)
 {
-	int attempt, ours = -EAGAIN;
+	int ours = mpm_ledger_announce(mpm, slot, address | CESR_MPM_ENTRY_SETTLING) ?:
+		   is_ours(mpm, address);
 
-	for (attempt = 0; attempt < SETTLE_ATTEMPTS && ours == -EAGAIN; attempt++) {
-		if (attempt)
-			usleep_range(500, 1500);
-		ours = is_ours(mpm, entry_at(port, slot), address);
-	}
-	if (ours == -EAGAIN)
-		dev_warn(&mpm->vdev->dev, "cannot tell whose semaphore %#x is; leaving it\n",
-			 address);
-	else if (ours < 0)
+	if (ours < 0)
 		return ours;
-	else if (ours && mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], address, 0))
+	if (ours && mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], address, 0))
 		return -EIO;
-	return mpm_write_checked(&mpm->boards[MPM_RAM], entry_at(port, slot), 0);
+	return mpm_ledger_write(mpm, slot, 0);
 }
 
-/* Counts what it frees in @freed. */
-static int recover_entry(struct mpm *mpm, u32 port, u32 slot, u32 *freed)
+/* Makes an old entry in doubt one of ours, to be settled. */
+static int adopt(struct mpm *mpm, u32 port, u32 old_slot, u32 address)
+{
+	u32 entry = address | CESR_MPM_ENTRY_SETTLING;
+	bool at_home = port == mpm->config.home_port;
+	struct mpm_slot *slot;
+	int error = 0;
+
+	if (!mpm_find_slot(mpm, address)) {
+		/* At home it stays in its place, under a state word that still counts it. */
+		slot = at_home ? &mpm->slots[old_slot] : mpm_free_slot(mpm);
+		if (!slot)
+			return -ENOSPC;
+		*slot = (struct mpm_slot){ .state = MPM_SLOT_IN_DOUBT, .address = address };
+		if (at_home) {
+			mpm->slots_used = old_slot + 1;
+			return 0;
+		}
+		error = mpm_ledger_announce(mpm, slot - mpm->slots, entry);
+	}
+	return error ?: mpm_write_checked(&mpm->boards[MPM_RAM], entry_at(port, old_slot), 0);
+}
+
+static int recover_entry(struct mpm *mpm, u32 port, u32 slot)
 {
 	struct mpm_board *ram = &mpm->boards[MPM_RAM];
 	u32 entry, address;
 	int error;
 
-	error = mpm_read_checked(ram, entry_at(port, slot), &entry);
+	error = read_ledger(mpm, entry_at(port, slot), &entry);
 	address = entry & ~ENTRY_MARKS;
-	if (error || address >= ram->size)
+	if (error || !(entry & ENTRY_MARKS) || address >= ram->size)
 		return error;
-	if ((entry & ENTRY_MARKS) == CESR_MPM_ENTRY_IN_DOUBT)
-		return mpm_ledger_settle(mpm, port, slot, address);
 	if ((entry & ENTRY_MARKS) != CESR_MPM_ENTRY_HELD)
-		return 0;
+		return adopt(mpm, port, slot, address);
 
-	++*freed;
+	dev_info(&mpm->vdev->dev, "freeing semaphore %#x, which port %u held\n", address, port);
 	return mpm_write_checked(ram, entry_at(port, slot), address | CESR_MPM_ENTRY_IN_DOUBT) ?:
 	       mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], address, 0) ?:
 	       mpm_write_checked(ram, entry_at(port, slot), 0);
 }
 
-/* Frees what this computer's ports held before, and leaves their ledgers empty. */
-int mpm_ledger_recover(struct mpm *mpm)
+static int recover_port(struct mpm *mpm, u32 port)
 {
 	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	unsigned long ports = mpm->config.ports;
-	u32 port, slot, state, freed = 0;
+	u32 slot, state;
 	int error;
 
-	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
-		error = read_state(mpm, port, &state);
-		for (slot = 0; !error && slot < entries_in(state); slot++)
-			error = recover_entry(mpm, port, slot, &freed);
-		if (port == mpm->config.home_port)
-			mpm->ledger_changes = state >> 16;
-		error = error ?: mpm_write_checked(ram, state_at(port), state & 0xffff0000) ?:
-			mpm_write_checked(ram, mpm_ledger(port), CESR_MPM_LEDGER_MAGIC);
-		if (error)
-			return error;
+	error = read_state(mpm, port, &state);
+	for (slot = 0; !error && slot < entries_in(state); slot++)
+		error = recover_entry(mpm, port, slot);
+	state &= 0xffff0000;
+	if (port == mpm->config.home_port) {
+		mpm->ledger_changes = state >> 16;
+		state |= mpm->slots_used;
 	}
-	if (freed)
-		dev_info(&mpm->vdev->dev, "freed %u semaphores held before\n", freed);
-	return 0;
+	return error ?: mpm_write_checked(ram, state_at(port), state) ?:
+	       mpm_write_checked(ram, mpm_ledger(port), CESR_MPM_LEDGER_MAGIC);
+}
+
+/* Frees what this computer's ports held before. What was in doubt is left in the slots. */
+int mpm_ledger_recover(struct mpm *mpm)
+{
+	unsigned long others = mpm->config.ports & ~BIT(mpm->config.home_port);
+	int error = recover_port(mpm, mpm->config.home_port);
+	u32 port;
+
+	for_each_set_bit(port, &others, CESR_MPM_PORTS)
+		error = error ?: recover_port(mpm, port);
+	mpm->has_ledger = !error;
+	return error;
 }

@@ -210,6 +210,7 @@ static int bind(struct mpm *mpm)
 			return error;
 		}
 	}
+	mpm_give_back_all(mpm, NULL);
 	return 0;
 }
 

@@ -84,6 +84,9 @@ struct mpm {
 	/* Held for reading by whoever uses a window for a file. Never held over a user access. */
 	struct rw_semaphore binding;
 	bool unbound;
+	bool has_ledger;
+	/* The ledger has vanished, so what we think we hold may be anybody's. */
+	bool memory_lost;
 
 	struct mutex files_lock;	/* Guards the list. */
 	struct list_head files;
@@ -150,9 +153,9 @@ long mpm_ioctl(struct file *file, unsigned int command, unsigned long argument);
 void mpm_unmap_all(struct mpm *mpm);
 
 /* ledger.c */
-int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 address);
+int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 entry);
 int mpm_ledger_write(struct mpm *mpm, u32 slot, u32 entry);
-int mpm_ledger_settle(struct mpm *mpm, u32 port, u32 slot, u32 address);
+int mpm_ledger_settle(struct mpm *mpm, u32 slot, u32 address);
 int mpm_ledger_recover(struct mpm *mpm);
 int mpm_test_and_set(struct mpm *mpm, u32 address);
 
@@ -166,6 +169,8 @@ bool mpm_ram_answers(struct mpm *mpm);
 /* semaphore.c */
 extern const struct file_operations mpm_semaphore_operations;
 void mpm_init_semaphores(struct mpm *mpm);
+struct mpm_slot *mpm_find_slot(struct mpm *mpm, u32 address);
+struct mpm_slot *mpm_free_slot(struct mpm *mpm);
 bool mpm_semaphores_answer(struct mpm *mpm);
 void mpm_give_back_all(struct mpm *mpm, struct mpm_file *owner);
 

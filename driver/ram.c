@@ -8,6 +8,7 @@
 #include "mpm.h"
 
 #define CHUNK_WORDS	128
+#define DATABASE_MAGIC	0x43455352
 
 static int read_chunk(struct mpm_board *ram, u32 offset, char __user *buffer, size_t bytes)
 {
@@ -124,6 +125,9 @@ static bool word_answers(struct mpm_board *ram, u32 offset)
 			return true;
 	if (mpm_bus_errors(ram) != errors)
 		return false;
+	/* A database's words are not ours to try. */
+	if (mpm_read(ram, 0) == DATABASE_MAGIC)
+		return true;
 
 	/* Either it is absent, or it is fresh and full of ones. */
 	mpm_write(ram, offset, 0);

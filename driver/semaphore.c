@@ -14,7 +14,7 @@ static u32 number_of(struct mpm *mpm, struct mpm_slot *slot)
 	return slot - mpm->slots;
 }
 
-static struct mpm_slot *find_slot(struct mpm *mpm, u32 address)
+struct mpm_slot *mpm_find_slot(struct mpm *mpm, u32 address)
 {
 	struct mpm_slot *slot;
 
@@ -24,7 +24,7 @@ static struct mpm_slot *find_slot(struct mpm *mpm, u32 address)
 	return NULL;
 }
 
-static struct mpm_slot *free_slot(struct mpm *mpm)
+struct mpm_slot *mpm_free_slot(struct mpm *mpm)
 {
 	u32 number = 0;
 
@@ -36,7 +36,7 @@ static struct mpm_slot *free_slot(struct mpm *mpm)
 	return &mpm->slots[number];
 }
 
-/* Takes the slot from its file. What the crate does not answer is tried again later. */
+/* Takes the slot from its file. What cannot be finished now is tried again later. */
 static void give_back(struct mpm *mpm, struct mpm_slot *slot)
 {
 	u32 number = number_of(mpm, slot);
@@ -44,15 +44,14 @@ static void give_back(struct mpm *mpm, struct mpm_slot *slot)
 	slot->owner = NULL;
 	if (slot->state == MPM_SLOT_IN_DOUBT) {
 		/* It may have been cleared, and be another's by now. */
-		if (!mpm_ledger_settle(mpm, mpm->config.home_port, number, slot->address))
+		if (!mpm_ledger_settle(mpm, number, slot->address))
 			slot->state = MPM_SLOT_FREE;
 	} else if (mpm_ledger_write(mpm, number, slot->address | CESR_MPM_ENTRY_IN_DOUBT)) {
 		slot->state = MPM_SLOT_TO_GIVE_BACK;
-	} else if (mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], slot->address, 0)) {
+	} else if (mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], slot->address, 0) ||
+		   mpm_ledger_write(mpm, number, 0)) {
 		slot->state = MPM_SLOT_IN_DOUBT;
 	} else {
-		/* Should this be lost, an entry in doubt does no harm. */
-		mpm_ledger_write(mpm, number, 0);
 		slot->state = MPM_SLOT_FREE;
 	}
 	if (slot->state != MPM_SLOT_FREE)
@@ -66,7 +65,8 @@ void mpm_give_back_all(struct mpm *mpm, struct mpm_file *owner)
 
 	mutex_lock(&mpm->ledger_lock);
 	for (slot = mpm->slots; slot < mpm->slots + mpm->slots_used; slot++)
-		if (slot->state != MPM_SLOT_FREE && slot->owner == owner)
+		if (slot->state != MPM_SLOT_FREE && slot->owner == owner &&
+		    !READ_ONCE(mpm->memory_lost))
 			give_back(mpm, slot);
 	mutex_unlock(&mpm->ledger_lock);
 }
@@ -84,27 +84,31 @@ static void retry(struct work_struct *work)
 /* 1 if it was already taken, 0 if not, or an error. With no @owner it is not kept. */
 static int take(struct mpm *mpm, u32 address, struct mpm_file *owner)
 {
-	struct mpm_slot *slot;
+	struct mpm_slot *slot = mpm_find_slot(mpm, address);
+	u32 number;
 	int taken;
 
-	if (find_slot(mpm, address))
+	if (slot)
 		return 1;
-	slot = free_slot(mpm);
+	slot = mpm_free_slot(mpm);
 	if (!slot)
 		return -ENOSPC;
+	number = number_of(mpm, slot);
 
-	taken = mpm_ledger_announce(mpm, number_of(mpm, slot), address) ?:
+	taken = mpm_ledger_announce(mpm, number, address | CESR_MPM_ENTRY_IN_DOUBT) ?:
 		mpm_test_and_set(mpm, address);
-	if (taken) {
-		mpm_ledger_write(mpm, number_of(mpm, slot), 0);
-		return taken;
+	if (taken < 0 || (taken && mpm_ledger_write(mpm, number, 0))) {
+		*slot = (struct mpm_slot){ .state = MPM_SLOT_IN_DOUBT, .address = address };
+		schedule_delayed_work(&mpm->retry, RETRY_JIFFIES);
 	}
+	if (taken)
+		return taken;
+
 	*slot = (struct mpm_slot){ .state = MPM_SLOT_HELD, .address = address, .owner = owner };
-	if (owner)
-		mpm_ledger_write(mpm, number_of(mpm, slot), address | CESR_MPM_ENTRY_HELD);
-	else
+	taken = owner ? mpm_ledger_write(mpm, number, address | CESR_MPM_ENTRY_HELD) : 0;
+	if (!owner || taken)
 		give_back(mpm, slot);
-	return 0;
+	return taken;
 }
 
 static int carry_out(struct mpm_file *opened, unsigned int command, u32 address)
@@ -114,7 +118,7 @@ static int carry_out(struct mpm_file *opened, unsigned int command, u32 address)
 
 	if (command != CESR_MPM_GIVE_BACK)
 		return take(mpm, address, command == CESR_MPM_TAKE ? opened : NULL);
-	slot = find_slot(mpm, address);
+	slot = mpm_find_slot(mpm, address);
 	if (!slot || slot->owner != opened)
 		return -EPERM;
 	give_back(mpm, slot);

@@ -11,9 +11,10 @@
  * The last two can be mapped too, to look for faults. The driver knows nothing of what is done
  * that way, and a mere read there takes a semaphore or a message.
  *
- * Any call may fail with EIO when the crate does not answer, and fails with ENODEV once the
- * driver is unbound; a mapping then gives SIGBUS. Reserved fields must be 0. The structures are
- * the same for 32-bit and 64-bit programs.
+ * Any call may fail with EIO when the crate does not answer. It fails with ESTALE once the memory
+ * is found to have lost its contents, and with ENODEV once the driver is unbound; a mapping then
+ * gives SIGBUS. Reserved fields must be 0. The structures are the same for 32-bit and 64-bit
+ * programs.
  */
 #ifndef _UAPI_CESR_MPM_H
 #define _UAPI_CESR_MPM_H
@@ -111,7 +112,7 @@ struct cesr_mpm_listen {
  * Each port has a ledger in the RAM, which lists the semaphores that its computer may have. The
  * first word is the magic, whose last byte is the format's version. The second has a count of
  * changes in its upper half, and in its lower half how many entries may be in use. An entry is 0,
- * or a semaphore's address plus one of the two marks.
+ * or a semaphore's address plus one of the three marks.
  */
 #define CESR_MPM_LEDGERS	0x3000
 #define CESR_MPM_LEDGER_SIZE	0x800
@@ -120,5 +121,7 @@ struct cesr_mpm_listen {
 /* Being taken or given back: it may be anybody's. */
 #define CESR_MPM_ENTRY_IN_DOUBT	1
 #define CESR_MPM_ENTRY_HELD	2
+/* Left in doubt by a failure: its computer is finding out whose it is. */
+#define CESR_MPM_ENTRY_SETTLING	3
 
 #endif

@@ -48,6 +48,7 @@ bool Database::adopt(LoadWord load) {
     by_name_.clear();
     by_address_.clear();
     header_.reset();
+    port_.check(); // A memory that has lost power has lost what we held in it too.
     try {
         header_ = read_header(port_);
     } catch (const MemoryError&) {

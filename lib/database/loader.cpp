@@ -28,7 +28,10 @@ std::string remaining_writer(Port& port, Deadline& deadline) {
     Header header;
     try {
         header = read_header(port);
-    } catch (const MemoryError&) {
+    } catch (const MemoryError& error) {
+        if (error.status() == Status::crate_error || error.status() == Status::no_memory) {
+            throw;
+        }
         return {}; // There is no name table to be found, and loading is the cure.
     }
     for (std::size_t index = 0; index < header.entry_count; ++index) {

@@ -99,6 +99,9 @@ void VmeDevice::fail_with_errno() const {
         fail(Status::crate_error, "the crate of {} does not answer: a VME bus error", address_);
     case ENODEV:
         fail(Status::no_memory, "there is no memory {} any more: its driver was unbound", address_);
+    case ESTALE:
+        fail(Status::no_memory,
+             "{} has lost its contents; reload the module cesr_mpm, then the database", address_);
     case ENOSPC:
         fail(Status::busy, "this computer already holds {} semaphores of {}",
              CESR_MPM_LEDGER_ENTRIES, address_);

@@ -144,6 +144,10 @@ void Routines::write(std::span<const Word> data, bool increments) {
     if (!check_commands(data, increments)) {
         return;
     }
+    // A memory that was taken away in mid-request reads as zeros, and so did our commands.
+    if (!database_.is_intact()) {
+        fail(Status::not_loaded, "the database vanished in mid-request");
+    }
     writes_queued_ = true;
     for (const std::size_t offset : chosen_) {
         const ElementSettings& element = settings(offset);

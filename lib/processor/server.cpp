@@ -38,7 +38,6 @@ void Server::run() {
 bool Server::serve() {
     for (std::optional<Message> message = nudge_message; !stopping_;
          message = responder_.receive(spin_)) {
-        // The sweep goes first after a long absence, to drop what dead clients left behind.
         if (message == nudge_message || responder_.sweep_is_due()) {
             if (!is_still_there(*port_)) {
                 responder_.leave();

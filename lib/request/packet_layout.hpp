@@ -34,7 +34,7 @@ enum class Progress : Word {
     started = 3, ///< A write is under way.
     done = 4,
     failed = 5,  ///< Done, but for the elements of the failure report.
-    skipped = 6, ///< Not carried out: withdrawn, or its client is dead.
+    skipped = 6, ///< Not carried out: withdrawn, or it may be from long ago.
     stale = 7,   ///< Not carried out: the database or the settings have changed.
     lost = 8,    ///< A processor died after starting it.
 };

@@ -60,15 +60,35 @@ std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
     if (auto rival = find_rival(wanted)) {
         return rival;
     }
-    Held& claim = publish(merged);
-    if (auto rival = find_rival(merged)) {
-        release_if([&](const Held& held) { return &held == &claim; });
-        return rival;
+    std::optional<Record> rival;
+    const Held* claim = claim_if(merged, [&] { return !(rival = find_rival(merged)); });
+    if (claim != nullptr) {
+        release_if(
+            [&](const Held& held) { return &held != claim && held.record.overlaps(wanted); });
     }
-    claim.record.stage = Stage::held;
-    rewrite(claim);
-    release_if([&](const Held& held) { return &held != &claim && held.record.overlaps(wanted); });
-    return std::nullopt;
+    return rival;
+}
+
+template <typename Condition>
+const RangeLocks::Held* RangeLocks::claim_if(const Record& record, Condition unopposed) {
+    held_.push_back({take_record(), record});
+    Held& claim = held_.back();
+    try {
+        port_.write(claim.semaphore.address(), static_cast<Word>(Stage::free));
+        rewrite(claim);
+        port_.fence(); // Of two claims, at least one sees the other.
+        if (unopposed()) {
+            claim.record.stage = Stage::held;
+            rewrite(claim);
+            return &claim;
+        }
+        port_.write(claim.semaphore.address(), static_cast<Word>(Stage::free));
+    } catch (const Error&) {
+        held_.pop_back();
+        throw;
+    }
+    held_.pop_back();
+    return nullptr;
 }
 
 void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
@@ -100,10 +120,11 @@ void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
 
 void RangeLocks::copy_upper_part(Record record, Word first, Deadline& deadline) {
     record.first = first;
-    const Held& copy = publish(record);
     // A claim made before the copy may have passed its place, and must still find the original.
-    if (!poll_until(deadline, [&] { return !find_rival(record); })) {
-        release_if([&](const Held& held) { return &held == &copy; });
+    const auto unclaimed = [&] {
+        return poll_until(deadline, [&] { return !find_rival(record); });
+    };
+    if (claim_if(record, unclaimed) == nullptr) {
         fail(Status::busy, "another program has been claiming {} for {} s; is it stopped?",
              record.name.quoted(), deadline.seconds());
     }
@@ -126,14 +147,10 @@ void RangeLocks::release_if(Predicate chosen) {
     }
 }
 
-RangeLocks::Held& RangeLocks::publish(const Record& record) {
+Semaphore RangeLocks::take_record() {
     for (std::size_t index = 0; index < layout::lock_count; ++index) {
         if (Semaphore semaphore = Semaphore::try_take(port_, record_address(index))) {
-            port_.write(semaphore.address(), static_cast<Word>(Stage::free));
-            held_.push_back({std::move(semaphore), record});
-            rewrite(held_.back());
-            port_.fence(); // Of two claims, at least one sees the other.
-            return held_.back();
+            return semaphore;
         }
     }
     fail(Status::busy, "all {} range locks of {} are in use", layout::lock_count, port_.name());

@@ -50,7 +50,10 @@ private:
     std::optional<Record> try_lock(const Record& wanted);
     std::unique_lock<std::mutex> exclude_threads(Deadline& deadline);
     void copy_upper_part(Record record, Word first, Deadline& deadline);
-    Held& publish(const Record& record);
+    /// Writes a record, and keeps it if `unopposed` then agrees; else null.
+    template <typename Condition>
+    const Held* claim_if(const Record& record, Condition unopposed);
+    Semaphore take_record();
     template <typename Predicate>
     void release_if(Predicate chosen);
     void rewrite(const Held& held);

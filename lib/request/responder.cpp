@@ -32,6 +32,7 @@ Semaphore claim(Port& port, int number) {
 Responder::Responder(Port& port, int number, OrderHandler& handler)
     : port_(port), number_(checked_port_number(number)), handler_(handler),
       presence_(claim(port, number)), inbox_(port.open_inbox(number)) {
+    unseen_.set();
     port_.write(layout::processor_busy(number_), 0);
     port_.write(layout::processor_record(number_), static_cast<Word>(getpid()));
 }
@@ -47,12 +48,20 @@ std::optional<Message> Responder::receive(Duration spin) {
     return message;
 }
 
-bool Responder::sweep_is_due() const {
-    return coarse_time() >= next_sweep_;
+Duration Responder::look_at_clock() {
+    const Duration now = coarse_time();
+    if (now - last_awake_ > 2 * sweep_interval) {
+        unseen_.set();
+    }
+    return last_awake_ = now;
+}
+
+bool Responder::sweep_is_due() {
+    return look_at_clock() >= next_sweep_;
 }
 
 void Responder::sweep() {
-    next_sweep_ = coarse_time() + sweep_interval;
+    next_sweep_ = look_at_clock() + sweep_interval;
     // An error may have left it set.
     if (port_.read(layout::processor_busy(number_)) != 0) {
         port_.write(layout::processor_busy(number_), 0);
@@ -61,44 +70,42 @@ void Responder::sweep() {
     for (std::uint32_t taken = 0; taken < fifo_depth && inbox_->take(); ++taken) {
     }
     for (std::size_t number = 0; number < layout::packet_count; ++number) {
-        const PacketLayout packet(number);
-        const Mark start{port_.read(packet.start(number_))};
-        if (start.progress() == Progress::unused ||
-            Mark{port_.read(packet.reply(number_))}.answers(start)) {
-            continue;
-        }
-        idle_ = false;
-        if (port_.is_taken(packet.semaphore())) {
-            answer(number);
-        } else {
-            reply(packet, start.with(Progress::skipped));
-        }
+        look_at_clock();
+        answer(number);
     }
 }
 
 void Responder::answer(std::size_t packet_number) {
     const PacketLayout packet(packet_number);
     const Mark start{port_.read(packet.start(number_))};
-    const Mark earlier{port_.read(packet.reply(number_))};
+    const Mark earlier{start.progress() != Progress::unused ? port_.read(packet.reply(number_))
+                                                            : 0};
+    const bool may_be_old = unseen_[packet_number];
     if (earlier.answers(start)) {
+        unseen_[packet_number] = false;
         return;
     }
+    idle_ = false;
     Progress result = Progress::skipped;
     if (earlier == start.with(Progress::started)) {
         result = Progress::lost; // The last processor on this port may have done any part of it.
     } else if (start.progress() == Progress::posted) {
-        result = attempt(packet, start);
+        result = attempt(packet, start, may_be_old);
         port_.write(layout::processor_busy(number_), 0);
     }
     reply(packet, start.with(result));
+    unseen_[packet_number] = false;
 }
 
-Progress Responder::attempt(const PacketLayout& packet, Mark start) {
+Progress Responder::attempt(const PacketLayout& packet, Mark start, bool may_be_old) {
     OrderWords words{};
     port_.read_block(packet.order(), words);
     const auto order = std::bit_cast<Order>(words);
     std::span<Word> data;
     if (order.writes()) {
+        if (may_be_old) {
+            return Progress::skipped;
+        }
         data = std::span(data_).first(std::min<std::size_t>(order.count, data_.size()));
         port_.read_block(packet.data(), data);
         port_.write(packet.reply(number_), start.with(Progress::started).bits);

@@ -3,6 +3,8 @@
 #include "port/semaphore.hpp"
 #include "request/packet_layout.hpp"
 
+#include <bitset>
+
 namespace cesr::detail {
 
 /// What a processor does with a request.
@@ -32,13 +34,14 @@ public:
     /// Answers the packet's request, if it has one for us.
     void answer(std::size_t packet);
 
-    /// Empties the FIFO and answers every request there is, announced or not. Those of dead
-    /// clients are dropped, since they may be from long ago.
+    /// Empties the FIFO and answers every request there is, announced or not.
     void sweep();
-    [[nodiscard]] bool sweep_is_due() const;
+    /// To be asked before each answer().
+    bool sweep_is_due();
 
 private:
-    Progress attempt(const PacketLayout& packet, Mark start);
+    Duration look_at_clock();
+    Progress attempt(const PacketLayout& packet, Mark start, bool may_be_old);
     void reply(const PacketLayout& packet, Mark answer);
 
     Port& port_;
@@ -48,6 +51,10 @@ private:
     std::unique_ptr<Inbox> inbox_;
     Duration next_sweep_{};
     bool idle_ = true;
+    Duration last_awake_{};
+    /// The packets not looked at since we were away. A write there may be from a client long dead,
+    /// so it is turned down; a client that is alive asks again.
+    std::bitset<layout::packet_count> unseen_;
     std::array<Word, most_elements_in_request> data_{};
     FailureReport failures_;
 };

@@ -71,10 +71,12 @@ TEST_CASE("a request from before a load is made again, and carried out once") {
     IdleProcessor first(ring, 1, west);
     IdleProcessor second(ring, 2, east);
     const Values steps{1, 2, 3, 4};
-    Request request = ring.node("QUADS").start_increment(1, steps);
     const bool half_done = GENERATE(false, true);
     if (half_done) {
         first.resume();
+    }
+    Request request = ring.node("QUADS").start_increment(1, steps);
+    if (half_done) {
         REQUIRE(eventually([&] { return west.writes == 2; }));
     }
     ring.load(shifted_ring());

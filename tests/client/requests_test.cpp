@@ -144,6 +144,7 @@ TEST_CASE("3: a write whose processor died is uncertain, and its successor does 
         BusProcessor(ring.address(), 1, bus).run();
         return false;
     });
+    wait_for_processor(ring, 1);
     const Values step{5};
     Request request = ring.node("QUADS").start_increment(1, step);
     REQUIRE(doomed.wait_until_ready());
@@ -159,8 +160,22 @@ TEST_CASE("3: a write whose processor died is uncertain, and its successor does 
     CHECK(bus.writes == 0);
 }
 
-TEST_CASE("3: the put of a client that died while it waited is dropped") {
+TEST_CASE("3: the put of a client that died is dropped by a processor that was absent or stopped") {
     const Ring ring(small_ring);
+    std::optional<Child> processor;
+    const auto start_processor = [&] {
+        processor.emplace([&] {
+            SimulatedBus bus;
+            BusProcessor(ring.address(), 1, bus).run();
+            return false;
+        });
+        wait_for_processor(ring, 1);
+    };
+    const bool stopped = GENERATE(false, true);
+    if (stopped) {
+        start_processor();
+        processor->stop();
+    }
     Child client([&] {
         const Values command{5};
         const Request request = ring.node("QUADS").start_put(1, command);
@@ -169,10 +184,18 @@ TEST_CASE("3: the put of a client that died while it waited is dropped") {
     });
     REQUIRE(client.wait_until_ready());
     client.kill();
-    GatedBus bus;
-    const RunningProcessor processor(ring, 1, bus);
-    CHECK(eventually([&] { return survey_packets(*ring.port()).empty(); }));
-    CHECK(bus.writes == 0);
+
+    // Its packet has a new holder, who has not yet withdrawn anything.
+    const auto port = ring.port();
+    REQUIRE(port->try_take(layout::packet_address_table));
+    if (stopped) {
+        std::this_thread::sleep_for(500ms);
+        processor->resume();
+    } else {
+        start_processor();
+    }
+    CHECK(eventually([&] { return survey_packets(*port).front().done == 0; }));
+    CHECK(get(ring.node("QUADS"), 1, 1) == Values{0});
 }
 
 TEST_CASE("4: retrying against a stopped processor leaves one message in its FIFO") {
@@ -192,12 +215,17 @@ TEST_CASE("4: retrying against a stopped processor leaves one message in its FIF
 
 TEST_CASE("4: a request whose message was lost is still answered") {
     const Ring ring(small_ring);
-    const Values command{5};
-    Request request = ring.node("QUADS").start_put(1, command);
-    REQUIRE(ring.port()->open_inbox(1)->take());
     SimulatedBus bus;
     const RunningProcessor processor(ring, 1, bus);
-    request.wait();
+    const auto client = make_local_backend(
+        [&] {
+            auto port = std::make_unique<SpyPort>(ring.port(), [](Access) {});
+            port->loses_messages = true;
+            return port;
+        },
+        20s);
+    const Word command = 5;
+    client->transfer({Operation::put, {Name::parse("QUADS"), {1, 1}}, &command});
     CHECK(peek(bus, 0x110100) == 5);
 }
 

@@ -157,12 +157,14 @@ TEST_CASE("an exception from the bus is a bus error, and the processor goes on")
 TEST_CASE("of two increments that each pass the limits, the one that would break them is refused") {
     const Ring ring(small_ring);
     GatedBus bus;
-    IdleProcessor processor(ring, 1, bus);
+    bus.closed = true;
+    const RunningProcessor processor(ring, 1, bus);
     const Node quads = ring.node("QUADS");
     const Values steps{1, 600};
     Request first = quads.start_increment(1, steps);
+    REQUIRE(eventually([&] { return bus.waiting.load(); }));
     Request second = quads.start_increment(1, steps);
-    processor.resume();
+    bus.closed = false;
     first.wait();
     CHECK_FAILS(second.wait(), Status::out_of_limits, "nothing was written");
     CHECK(get(quads, 1, 2) == steps);

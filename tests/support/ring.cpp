@@ -2,6 +2,7 @@
 
 #include "database/loader.hpp"
 #include "port/shm_file.hpp"
+#include "request/survey.hpp"
 #include "source/reader.hpp"
 
 #include <cstdio>
@@ -84,6 +85,19 @@ void IdleProcessor::resume() {
             std::fprintf(stderr, "a processor ended: %s\n", failure.message.c_str());
         }
     });
+    wait_for_processor(memory_, port_);
+}
+
+void wait_for_processor(const TestMemory& memory, int processor) {
+    const auto port = memory.port();
+    const auto answers = [&] {
+        Deadline deadline(20s);
+        return ping(*port, port_bit(processor), deadline) != 0;
+    };
+    // The first may be answered in the middle of the sweep.
+    if (!eventually(answers) || !answers()) {
+        throw std::logic_error("a processor does not answer");
+    }
 }
 
 Word peek(FieldBus& bus, Word address) {

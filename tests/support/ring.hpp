@@ -55,18 +55,24 @@ public:
     }
 };
 
+/// Throws unless the processor answers, and has finished its first sweep, within 20 s.
+void wait_for_processor(const TestMemory& memory, int processor);
+
 /// A bus processor in a thread. Until resume(), it is like one that has been stopped.
 class IdleProcessor {
 public:
     IdleProcessor(const TestMemory& memory, int port, FieldBus& bus)
-        : processor_(memory.address(), port, bus) {}
+        : memory_(memory), port_(port), processor_(memory.address(), port, bus) {}
     IdleProcessor(const IdleProcessor&) = delete;
     IdleProcessor& operator=(const IdleProcessor&) = delete;
     ~IdleProcessor();
 
+    /// Returns once it has looked at every packet.
     void resume();
 
 private:
+    const TestMemory& memory_;
+    int port_;
     BusProcessor processor_;
     std::thread thread_;
 };

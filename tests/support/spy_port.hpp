@@ -59,7 +59,9 @@ public:
 
     void send(PortMask ports, Message message) override {
         observer_({Access::Kind::send});
-        port_->send(ports, message);
+        if (!loses_messages) {
+            port_->send(ports, message);
+        }
     }
     PortMask fifos_not_empty() override { return port_->fifos_not_empty(); }
     [[nodiscard]] PortMask own_ports() const override { return port_->own_ports(); }
@@ -68,6 +70,8 @@ public:
 
     void check() override { port_->check(); }
     [[nodiscard]] bool inherited() const noexcept override { return port_->inherited(); }
+
+    bool loses_messages = false;
 
 private:
     std::unique_ptr<Port> port_;

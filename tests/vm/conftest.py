@@ -40,3 +40,5 @@ def boot(kernel, site):
     finally:
         for guest in guests:
             guest.power_off()
+        # What the guests held stays held, so mpmctl down would wait for it.
+        site.file.unlink()

@@ -38,7 +38,7 @@ class Guest:
             file.truncate(mmap.PAGESIZE)
             self.crate = Control.from_buffer(mmap.mmap(file.fileno(), 0))
         self.line, far_end = socket.socketpair()
-        self.line.settimeout(600)
+        self.line.settimeout(300)
         self.process = subprocess.Popen([
             CACHE / "qemu/build/qemu-system-x86_64", "-accel", "tcg",
             "-m", "512", "-nodefaults", "-display", "none", "-no-reboot",
@@ -57,9 +57,9 @@ class Guest:
         far_end.close()
 
     def boot(self):
-        """Waits for the shell, and loads the bridge's driver."""
+        """Waits for the shell."""
         self.finish()
-        self.run("dmesg -c >/dev/null; modprobe vme_tsi148")
+        self.run("dmesg -c >/dev/null")
         return self
 
     def load(self, options="", code=0):

@@ -78,6 +78,8 @@ def add_modules(root, kernel):
 def make_initramfs(kernel, folder, with_tests=True):
     root = folder / "root"
     add(root, "/bin/busybox")
+    # The shell of busybox would prefer its own modprobe to the real one.
+    add_program(root, "/bin/dash", "bin/sh")
     add(root, ROOT / "tests/vm/guest/init", "init")
     add(root, ROOT / "examples/ring.db", "ring.db")
     add_modules(root, kernel)

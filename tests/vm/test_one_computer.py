@@ -18,7 +18,7 @@ def guest(boot):
 
 
 def run_suite(guest, suite):
-    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests")
+    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests --use-colour no")
     assert "All tests passed" in output
     assert guest.counter("semaphores_held") == 0
 
@@ -165,7 +165,7 @@ def test_bus_errors_in_the_memory(guest):
 @pytest.mark.parametrize("err_chk", [1, 0])
 def test_a_crate_that_stops_answering_and_comes_back(guest, err_chk):
     guest.expected.append(BUS_ERROR_LINES)
-    guest.run(f"rmmod vme_tsi148 && modprobe vme_tsi148 err_chk={err_chk}")
+    guest.run(f"modprobe vme_tsi148 err_chk={err_chk}")
     guest.load()
     guest.run("mpmctl up ring.db && quads")
     guest.start("actor hammer 1")
@@ -185,6 +185,11 @@ def test_a_crate_that_stops_answering_and_comes_back(guest, err_chk):
     assert guest.run("actor lock 1") == "free\n"
     guest.run("quads")
 
+    if not err_chk:
+        guest.run("modprobe vme_user")
+        assert "load vme_tsi148 with err_chk=1" in \
+            guest.run("timeout 20 mpmxbp --bus vme --port 4", code=1)
+
 
 def test_interface_crates_through_vme_user(guest):
     guest.expected.append(BUS_ERROR_LINES)
@@ -193,14 +198,10 @@ def test_interface_crates_through_vme_user(guest):
              "e 100300 100300", "e 101100 101100", "e 200206 200206"]
     guest.run("printf '%s\\n' " + " ".join(f'"{line}"' for line in lines) +
               " >cards.db")
-    guest.run("rmmod vme_tsi148 && modprobe vme_tsi148 err_chk=0")
     guest.load()
     assert "load the module vme_user" in \
         guest.run("mpmctl up --bus vme cards.db", code=1)
-    assert "err_chk=1" in \
-        guest.run("modprobe vme_user && mpmxbp --bus vme --port 1", code=1)
-    guest.run("rmmod vme_user cesr_mpm vme_tsi148 && modprobe vme_user")
-    guest.load()
+    guest.run("modprobe vme_user")
     guest.run("mpmctl up --bus vme cards.db")
 
     # A card's last register reads its first plus one: 0x01FF becomes 0x0200.
@@ -218,3 +219,18 @@ def test_interface_crates_through_vme_user(guest):
         ["512", "7", "8", "0", "0", "7"]
     guest.crate.dead_boards = CARDS
     assert "bus error" in guest.run("mpmdump --read CARDS 2", code=1)
+
+
+def test_a_memory_that_lost_power_is_not_trusted_until_a_reload(site, guest):
+    guest.expected.append("the memory has lost its contents")
+    guest.load()
+    guest.run("mpmctl up ring.db && quads")
+    with open(site.file, "r+b") as memory:
+        memory.seek(0x10000)
+        memory.write(bytes(8 << 20))
+    guest.run("while pidof mpmxbp; do sleep 0.1; done")
+    assert "has lost its contents; reload the module" in \
+        guest.run("mpmload ring.db", code=1)
+    guest.run("rmmod cesr_mpm")
+    guest.load()
+    guest.run("mpmctl up ring.db && quads")
