@@ -30,6 +30,7 @@ add_suite(client
     client/requests_test.cpp
     processor/conversion_test.cpp
     processor/field_bus_test.cpp)
+add_suite(crash client/crash_test.cpp)
 add_suite(warm client/allocation_test.cpp)
 
 add_executable(actor vm/guest/actor.cpp)

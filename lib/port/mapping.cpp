@@ -41,7 +41,10 @@ void on_bus_error(int signal, siginfo_t* info, void* context) {
     }
     if (earlier_action.sa_handler == SIG_DFL || earlier_action.sa_handler == SIG_IGN) {
         sigaction(signal, &earlier_action, nullptr);
-        raise(signal);
+        // A fault comes again by itself; a signal that was sent does not.
+        if (info->si_code <= 0) {
+            raise(signal);
+        }
     } else if ((earlier_action.sa_flags & SA_SIGINFO) != 0) {
         earlier_action.sa_sigaction(signal, info, context);
     } else {

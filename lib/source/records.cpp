@@ -161,6 +161,9 @@ std::size_t RecordReader::read_word(std::size_t column) {
     if (word.starts_with("\u2018") || word.starts_with("\u201C")) {
         reject(location(column), "this is a curly quote; write a straight one, '");
     }
+    if (word.find("\u00A0") != std::string_view::npos) {
+        reject(location(column), "there is a no-break space here; write a plain one");
+    }
     add({word, location(column)});
     return end;
 }

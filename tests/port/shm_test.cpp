@@ -123,7 +123,9 @@ TEST_CASE("a bus error in the program's own mapping still ends it") {
     Child child([&] {
         const auto port = memory.port();
         close(STDERR_FILENO); // A sanitizer would report it.
-        const void* page = mmap(nullptr, 4096, PROT_READ, MAP_SHARED, memfd_create("empty", 0), 0);
+        // A large one, since qemu-user reports a fault a few pages off.
+        const void* page =
+            mmap(nullptr, 1U << 20, PROT_READ, MAP_SHARED, memfd_create("empty", 0), 0);
         return *static_cast<const volatile char*>(page) == 0;
     });
     CHECK_FALSE(child.succeeds());

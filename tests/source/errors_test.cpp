@@ -34,6 +34,7 @@ std::vector<Mistake> mistakes() {
         {"n A 1 1", "a.db:1:1", "name in quotes"},
         {"n 'A 1 1", "a.db:1:3", "never closed"},
         {"n \u2018A\u2019 1 1", "a.db:1:3", "curly quote"},
+        {"n 'A' 1\u00A01", "a.db:1:7", "no-break space"},
         {"n 'CESR QUAD CUR' 1 1", "a.db:1:3", "1 to 12 characters"},
         {"n '' 1 1", "a.db:1:3", "1 to 12 characters"},
         {"n 'A\x1B' 1 1", "a.db:1:3", "'A\\x1B' is not a node name"},
