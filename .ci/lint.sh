@@ -16,10 +16,22 @@ lint_quickly() {
     project_files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
 }
 
-# lint_deeply BUILD_FOLDER
-lint_deeply() {
+# start_clang_tidy BUILD_FOLDER: it runs in the background, on whatever time the tests leave.
+start_clang_tidy() {
+    tidy_log=$1/clang-tidy.log
     # The kernel's and QEMU's own builds check what is compiled inside them.
     project_files '*.c' '*.cpp' ':!driver' ':!tests/vm/model/*.c' ':!tests/vm/guest/compat.c' |
-        xargs -P "$(nproc)" -n 1 clang-tidy -p "$1" --quiet --extra-arg=-Wno-unknown-warning-option \
-            --extra-arg=-fno-caret-diagnostics
+        nice -n 19 xargs -P "$(nproc)" -n 1 clang-tidy -p "$1" --quiet \
+            --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics \
+            >"$tidy_log" 2>&1 &
+    tidy_process=$!
+    trap 'kill "$tidy_process"' EXIT
+}
+
+finish_clang_tidy() {
+    local status=0
+    wait "$tidy_process" || status=$?
+    trap - EXIT
+    cat "$tidy_log"
+    return "$status"
 }

@@ -52,6 +52,7 @@ endif()
 # Programs that the tests in tools/ run against a ring.
 add_executable(c_calls programs/c_calls.c)
 set_target_properties(c_calls PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_compile_definitions(c_calls PRIVATE _POSIX_C_SOURCE=200809L)
 add_executable(fortran_functions programs/fortran_functions.f90)
 target_link_libraries(fortran_functions PRIVATE cesr_fortran)
 add_executable(fortran_subroutines programs/fortran_subroutines.f90)

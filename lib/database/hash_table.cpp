@@ -22,29 +22,26 @@ Word next_prime(Word number) {
     }
 }
 
-struct Crowding {
-    std::size_t worst_tries = most_tries; ///< Fewer are no better.
-    std::size_t first_misses = 0;
-
-    auto operator<=>(const Crowding&) const = default;
-};
+/// The most tries that a name takes, counting no fewer than three; and how many miss the first.
+using Crowding = std::pair<std::size_t, std::size_t>;
 
 Crowding crowding_at(Word size, std::span<const Name> names) {
-    Crowding crowding;
+    std::size_t worst_tries = most_tries;
+    std::size_t first_misses = 0;
     std::vector<Word> sharing(size);
     for (const Name& name : names) {
-        const std::size_t tries = ++sharing[name.hash() % size];
-        crowding.worst_tries = std::max(crowding.worst_tries, tries);
-        crowding.first_misses += tries > 1 ? 1 : 0;
+        const std::size_t tries = ++sharing[name.hash() % sharing.size()];
+        worst_tries = std::max(worst_tries, tries);
+        first_misses += tries > 1 ? 1 : 0;
     }
-    return crowding;
+    return {worst_tries, first_misses};
 }
 
 Word choose_size(std::span<const Name> names) {
     Word size = next_prime(static_cast<Word>(names.size()) * places_per_name);
     Word best_size = size;
     Crowding best = crowding_at(size, names);
-    const Crowding good_enough{.first_misses = names.size() / 10};
+    const Crowding good_enough{most_tries, names.size() / 10};
     for (int tried = 1; tried < sizes_to_try && best > good_enough; ++tried) {
         size = next_prime(size);
         if (const Crowding crowding = crowding_at(size, names); crowding < best) {

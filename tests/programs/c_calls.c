@@ -1,6 +1,4 @@
 /* Every C call, against calls.db. Prints each check that fails. */
-#define _POSIX_C_SOURCE 200809L
-
 #include <cesr/cesr.h>
 
 #include <stdio.h>
