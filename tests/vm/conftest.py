@@ -37,6 +37,8 @@ def boot(kernel, site):
             assert guest.crate.wrong_widths == 0
             if guest.process.poll() is None:
                 assert guest.warnings() == []
+                if kernel[0] == "debug":
+                    guest.run("grep 'debug_locks: *1' /proc/lockdep_stats")
     finally:
         for guest in guests:
             guest.power_off()

@@ -13,6 +13,15 @@ SYSFS = "/sys/bus/vme/devices/cesr_mpm.0-0"
 RAM, SEMAPHORES, FIFO, CARDS = 1, 2, 4, 8
 RAM_BASE, SEMAPHORE_BASE = 0x10000000, 0x12000000
 
+# Interpreting ACPI's tables takes minutes under KASAN.
+KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 preempt=full acpi=off "
+                  "mitigations=off no_timer_check tsc=reliable "
+                  "cryptomgr.notests")
+
+# A fault of vme_tsi148 itself, which a debug kernel reports: it maps and
+# unmaps a window under a spinlock, whoever asks.
+BRIDGE_SLEEPS = (r"(?s)<3>[^\n]*BUG: sleeping function"
+                 r"(?:(?!</TASK>).)*? tsi148_master_set\+.*?</TASK>")
 # What the kernel may say when a test makes the crate fail.
 BUS_ERROR_LINES = (r"vme_tsi148 .*: (VME Bus Error at|First VME \w+ error"
                    r"|Unhandled VME access error|VME Bus Exception Overflow)")
@@ -45,8 +54,7 @@ class Guest:
             "-nic", "none", "-L", "/usr/share/qemu",
             "-L", "/usr/share/seabios",
             "-kernel", CACHE / f"linux-{kernel}/vmlinuz", "-initrd", initramfs,
-            "-append", "console=ttyS0 quiet panic=-1 preempt=full "
-            "mitigations=off no_timer_check tsc=reliable cryptomgr.notests",
+            "-append", KERNEL_OPTIONS,
             "-serial", f"file:{self.log}",
             "-chardev", f"socket,id=line,fd={far_end.fileno()}",
             "-serial", "chardev:line",
@@ -93,7 +101,8 @@ class Guest:
 
     def warnings(self):
         """What the kernel has complained of since the last time."""
-        return [line for line in self.run("dmesg -c -r").splitlines()
+        log = re.sub(BRIDGE_SLEEPS, "", self.run("dmesg -c -r"))
+        return [line for line in log.splitlines()
                 if re.match("<[0-4]>", line)
                 and not re.search("|".join(self.expected), line)]
 
