@@ -47,7 +47,7 @@ class Guest:
             file.truncate(mmap.PAGESIZE)
             self.crate = Control.from_buffer(mmap.mmap(file.fileno(), 0))
         self.line, far_end = socket.socketpair()
-        self.line.settimeout(300)
+        self.line.settimeout(1800 if kernel == "debug" else 300)
         self.process = subprocess.Popen([
             CACHE / "qemu/build/qemu-system-x86_64", "-accel", "tcg",
             "-m", "512", "-nodefaults", "-display", "none", "-no-reboot",
