@@ -36,7 +36,8 @@ def boot(kernel, site):
         for guest in guests:
             assert guest.crate.wrong_widths == 0
             if guest.process.poll() is None:
-                assert guest.warnings() == []
+                warnings = guest.warnings()
+                assert not warnings, "\n".join(warnings)
                 if kernel[0] == "debug":
                     guest.run("grep 'debug_locks: *1' /proc/lockdep_stats")
     finally:

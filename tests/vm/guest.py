@@ -16,7 +16,7 @@ RAM_BASE, SEMAPHORE_BASE = 0x10000000, 0x12000000
 # Interpreting ACPI's tables takes minutes under KASAN.
 KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 preempt=full acpi=off "
                   "mitigations=off no_timer_check tsc=reliable "
-                  "cryptomgr.notests")
+                  "cryptomgr.notests log_buf_len=4M")
 
 # A fault of vme_tsi148 itself, which a debug kernel reports: it maps and
 # unmaps a window under a spinlock, whoever asks.
@@ -25,8 +25,9 @@ BRIDGE_SLEEPS = (r"(?s)<3>[^\n]*BUG: sleeping function"
 # What the kernel may say when a test makes the crate fail.
 BUS_ERROR_LINES = (r"vme_tsi148 .*: (VME Bus Error at|First VME \w+ error"
                    r"|Unhandled VME access error|VME Bus Exception Overflow)")
-# What it says of any module built outside its tree.
-TAINT_LINES = r"taints kernel|tainting kernel|from the staging directory"
+# What it says of any module built outside its tree, and of a slow emulator.
+USUAL_LINES = ("taints kernel|tainting kernel|from the staging directory"
+               "|hrtimer: interrupt took|sched: .. (throttling|replenish)")
 
 
 class Control(ctypes.Structure):
@@ -42,7 +43,7 @@ class Guest:
         folder.mkdir()
         self.ports = ports
         self.log = folder / "console"
-        self.expected = [TAINT_LINES]
+        self.expected = [USUAL_LINES]
         with open(folder / "control", "w+b") as file:
             file.truncate(mmap.PAGESIZE)
             self.crate = Control.from_buffer(mmap.mmap(file.fileno(), 0))

@@ -45,6 +45,10 @@ def test_polling_where_no_interrupt_is_wired(guest):
 
 
 def test_loading_and_probing(guest):
+    guest.load("poll_us=1", code=1)
+    [warning] = guest.warnings()
+    assert "poll_us is 50 to 100000" in warning
+
     guest.expected.append("cesr_mpm")
     for options, cause in [
             ("ports=16", "ports are 0 to 15"), ("ram_size=5", "ram_size is"),
