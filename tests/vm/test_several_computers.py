@@ -24,7 +24,6 @@ def test_a_client_and_two_processors_on_three_computers(site, boot):
 
     before = [guest.counter("interrupts") for guest in [client, server]]
     assert "98 read back as set" in client.run("quads")
-    assert client.counter("interrupts") > before[0]
     assert server.counter("interrupts") > before[1]
     values = site.values("--read", QUADS)
     assert (values[0], values[97]) == ("12010", "-12980")
@@ -37,6 +36,7 @@ def test_a_client_and_two_processors_on_three_computers(site, boot):
     waited, computed = map(int, client.run("actor wait").split())
     assert waited > 1900
     assert computed < waited / 4
+    assert client.counter("interrupts") > before[0]
 
     for guest in [client, server]:
         guest.send("actor count 500")
