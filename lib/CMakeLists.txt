@@ -2,6 +2,7 @@ find_package(Threads REQUIRED)
 
 # The layers from the bottom up. Each includes only those before it.
 add_library(cesr_objects OBJECT
+    port/companion_file.cpp
     port/fail.cpp
     port/mapping.cpp
     port/port.cpp
@@ -13,8 +14,10 @@ add_library(cesr_objects OBJECT
     port/text.cpp
     port/vme_device.cpp
     port/vme_port.cpp
+    database/carry_over.cpp
     database/database.cpp
     database/definition.cpp
+    database/exclusion.cpp
     database/hash_table.cpp
     database/header.cpp
     database/image.cpp
@@ -23,17 +26,10 @@ add_library(cesr_objects OBJECT
     database/node_view.cpp
     database/properties.cpp
     database/settings.cpp
-    source/columns.cpp
-    source/derive.cpp
-    source/diagnostics.cpp
-    source/node_builder.cpp
-    source/node_record.cpp
-    source/numbers.cpp
-    source/reader.cpp
-    source/records.cpp
-    source/text_file.cpp
-    source/writer.cpp
+    request/control.cpp
+    request/lock_record.cpp
     request/packet.cpp
+    request/presence.cpp
     request/range_locks.cpp
     request/responder.cpp
     request/survey.cpp
@@ -43,6 +39,7 @@ add_library(cesr_objects OBJECT
     client/failures.cpp
     client/local_backend.cpp
     client/memory_calls.cpp
+    client/reservations.cpp
     client/transfer.cpp
     processor/routines.cpp
     processor/server.cpp
@@ -71,8 +68,27 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
     target_link_libraries(cesr_objects PUBLIC atomic)
 endif()
 
-# For the tools and tests, which reach below the public calls.
-add_library(cesr_internal STATIC)
+# For the tools and tests, which reach below the public calls. Only they read and write text.
+add_library(cesr_internal STATIC
+    source/columns.cpp
+    source/configuration.cpp
+    source/csv_cells.cpp
+    source/csv_header.cpp
+    source/csv_reader.cpp
+    source/csv_writer.cpp
+    source/derive.cpp
+    source/diagnostics.cpp
+    source/node_builder.cpp
+    source/node_draft.cpp
+    source/node_record.cpp
+    source/numbers.cpp
+    source/reader.cpp
+    source/records.cpp
+    source/save_set.cpp
+    source/text_file.cpp
+    source/token.cpp
+    source/writer.cpp)
+set_target_properties(cesr_internal PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(cesr_internal PUBLIC cesr_objects)
 
 add_library(cesr SHARED)

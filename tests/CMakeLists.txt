@@ -3,35 +3,59 @@ find_package(Catch2 2 REQUIRED)
 # Optimising the tests themselves only makes them slow to build.
 add_compile_options(-O0)
 
-add_library(cesr_test_support STATIC
-    support/child.cpp
-    support/main.cpp
-    support/ring.cpp)
+add_library(cesr_test_support STATIC support/child.cpp support/ring.cpp)
 target_include_directories(cesr_test_support PUBLIC .)
 # libcesr.so comes first, so that the public calls under test are the ones users link.
-target_link_libraries(cesr_test_support PUBLIC cesr cesr_internal Catch2::Catch2)
+target_link_libraries(cesr_test_support PUBLIC cesr cesr_internal)
+
+add_library(cesr_test_main STATIC support/main.cpp)
+target_link_libraries(cesr_test_main PUBLIC cesr_test_support Catch2::Catch2)
 
 function(add_suite name)
     add_executable(${name}_tests ${ARGN})
-    target_link_libraries(${name}_tests PRIVATE cesr_test_support)
+    target_link_libraries(${name}_tests PRIVATE cesr_test_main)
     add_test(NAME ${name} COMMAND ${name}_tests --warn NoAssertions)
     set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
 add_suite(port port/conformance_test.cpp)
 add_suite(shm port/shm_test.cpp)
-add_suite(source source/errors_test.cpp source/reader_test.cpp source/writer_test.cpp)
+add_suite(source
+    source/csv_test.cpp source/errors_test.cpp source/reader_test.cpp source/writer_test.cpp)
 add_suite(database database/damage_test.cpp database/layout_test.cpp)
 add_suite(client
     client/calls_test.cpp
     client/concurrency_test.cpp
+    client/keeping_test.cpp
     client/locks_test.cpp
     client/reload_test.cpp
     client/requests_test.cpp
+    client/reservations_test.cpp
+    processor/control_test.cpp
     processor/conversion_test.cpp
     processor/field_bus_test.cpp)
-add_suite(crash client/crash_test.cpp)
+add_suite(faults
+    faults/client_test.cpp faults/loader_test.cpp faults/processor_test.cpp faults/rig.cpp)
 add_suite(warm client/allocation_test.cpp)
+
+add_executable(soak soak/main.cpp soak/parts.cpp)
+target_link_libraries(soak PRIVATE cesr_test_support)
+target_compile_options(soak PRIVATE -O1)
+add_test(NAME soak COMMAND soak 1 100000 300)
+
+add_custom_target(threaded_tests DEPENDS port_tests client_tests soak)
+
+add_library(cesr_fuzz_targets STATIC fuzz/image.cpp fuzz/readers.cpp)
+target_include_directories(cesr_fuzz_targets PUBLIC .)
+target_link_libraries(cesr_fuzz_targets PUBLIC cesr_internal)
+target_compile_options(cesr_fuzz_targets PRIVATE -O1)
+add_suite(seeds fuzz/seeds_test.cpp)
+target_link_libraries(seeds_tests PRIVATE cesr_fuzz_targets)
+target_compile_definitions(seeds_tests PRIVATE
+    CESR_FUZZ_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds")
+# Only './dev fuzz' builds this, with clang.
+add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/main.cpp)
+target_link_libraries(fuzzer PRIVATE cesr_fuzz_targets -fsanitize=fuzzer)
 
 add_executable(actor vm/guest/actor.cpp)
 target_link_libraries(actor PRIVATE cesr cesr_internal)
@@ -46,7 +70,7 @@ if(NOT CESR_SANITIZE)
     target_compile_options(cesr_crate PRIVATE -O2)
     add_executable(device_tests
         vm/guest/fifo_test.cpp vm/guest/ram_test.cpp vm/guest/semaphore_test.cpp)
-    target_link_libraries(device_tests PRIVATE cesr_test_support)
+    target_link_libraries(device_tests PRIVATE cesr_test_main)
 endif()
 
 # Programs that the tests in tools/ run against a ring.

@@ -27,3 +27,9 @@ def site(tmp_path):
 def ring(site):
     site.run("mpmctl", "up", "--strict", EXAMPLE)
     return site
+
+
+@pytest.fixture
+def unsupervised(site):
+    site.run("mpmctl", "up", "--unsupervised", EXAMPLE)
+    return site

@@ -1,15 +1,23 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+# The tools' own code is never what a user waits for, and this halves the time to build it.
+add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+
 add_library(cesr_tool STATIC
+    common/atomic_file.cpp
     common/bus_options.cpp
+    common/command.cpp
     common/nearest_names.cpp
+    common/restore.cpp
+    common/save_sets.cpp
     common/sources.cpp
     common/table.cpp
     common/tool.cpp)
+set_source_files_properties(common/command.cpp PROPERTIES
+    COMPILE_DEFINITIONS CESR_VERSION="${PROJECT_VERSION}")
 target_include_directories(cesr_tool PUBLIC .)
-target_compile_definitions(cesr_tool PRIVATE CESR_VERSION="${PROJECT_VERSION}")
-target_link_libraries(cesr_tool PUBLIC cesr_internal CLI11::CLI11)
+target_link_libraries(cesr_tool PUBLIC cesr_internal PRIVATE CLI11::CLI11)
 
 function(add_tool name)
     add_executable(${name} ${ARGN})
@@ -18,9 +26,23 @@ function(add_tool name)
     add_dependencies(programs ${name})
 endfunction()
 
-add_tool(mpmctl mpmctl/main.cpp mpmctl/processes.cpp mpmctl/ring.cpp)
+add_tool(mpmcompare mpmcompare.cpp)
+add_tool(mpmctl
+    mpmctl/autosave.cpp
+    mpmctl/controller.cpp
+    mpmctl/down.cpp
+    mpmctl/main.cpp
+    mpmctl/messages.cpp
+    mpmctl/plan.cpp
+    mpmctl/processes.cpp
+    mpmctl/up.cpp
+    mpmctl/watchdog.cpp)
 add_tool(mpmdump mpmdump/main.cpp mpmdump/memory.cpp mpmdump/nodes.cpp mpmdump/report.cpp)
 target_link_libraries(mpmdump PRIVATE nlohmann_json::nlohmann_json)
-add_tool(mpmload mpmload.cpp)
+add_tool(mpmload mpmload/changes.cpp mpmload/main.cpp)
 add_tool(mpmpoke mpmpoke.cpp)
+add_tool(mpmrestore mpmrestore.cpp)
+add_tool(mpmsave mpmsave.cpp)
 add_tool(mpmxbp mpmxbp.cpp)
+
+install(DIRECTORY mpmctl/systemd/ DESTINATION lib/systemd/system)

@@ -2,29 +2,23 @@
 #include "common/tool.hpp"
 #include "database/loader.hpp"
 
-#include <CLI/CLI.hpp>
-
 namespace cesr::tools {
 namespace {
 
 class MpmPoke final : public Tool {
 public:
-    void describe(CLI::App& app) override {
-        app.description("Write elements of a node: to the hardware, unless told otherwise.");
-        // Taken as they are: the parser would drop an empty value, and split one like "[1,2]".
-        app.allow_extras();
-        app_ = &app;
-        auto* memory = app.add_flag("--memory", memory_,
-                                    "Set cmd and val in the memory, and move no hardware (vmputn)");
-        auto* property = add_text(app, "--property", property_, "Write this property instead")
-                             ->type_name("NAME")
-                             ->excludes(memory);
-        app.add_flag("--raw", raw_, "Write words at a byte address of the RAM, with no checks")
-            ->excludes(memory)
-            ->excludes(property);
-        target_.add_address_option(app);
-        target_.add_timeout_option(app);
-        app.footer(
+    void describe(Command& command) override {
+        command.take_words();
+        const Option memory = command.flag(
+            "--memory", memory_, "Set cmd and val in the memory, and move no hardware (vmputn)");
+        const Option property =
+            command.text("--property", "NAME", property_, "Write this property instead")
+                .excludes({memory});
+        command.flag("--raw", raw_, "Write words at a byte address of the RAM, with no checks")
+            .excludes({memory, property});
+        target_.add_options(command);
+        command.describe(
+            "Write elements of a node: to the hardware, unless told otherwise.",
             "Arguments:\n"
             "  NODE FIRST VALUE...         The values go to elements FIRST, FIRST + 1, ...\n"
             "  --raw ADDRESS VALUE...\n\n"
@@ -37,8 +31,8 @@ public:
             "  mpmpoke --property high_limit 'CSR QUAD CUR' 1 30000");
     }
 
-    int run() override {
-        const std::vector<std::string> arguments = positional_arguments();
+    int run(const Command& command) override {
+        const std::vector<std::string> arguments = command.words();
         const std::size_t leading = raw_ ? 1 : 2;
         if (arguments.size() <= leading) {
             throw UsageError(raw_ ? "give ADDRESS and at least one VALUE"
@@ -54,20 +48,6 @@ public:
     }
 
 private:
-    [[nodiscard]] std::vector<std::string> positional_arguments() const {
-        std::vector<std::string> arguments = app_->remaining();
-        const auto mark = std::ranges::find(arguments, "--");
-        for (const std::string& argument : std::span(arguments.begin(), mark)) {
-            if (argument.starts_with("--")) {
-                throw UsageError("there is no option " + argument);
-            }
-        }
-        if (mark != arguments.end()) {
-            arguments.erase(mark);
-        }
-        return arguments;
-    }
-
     void poke_raw(Address address, std::span<const std::string> values) const {
         std::vector<Word> words;
         for (const std::string& value : values) {
@@ -98,7 +78,6 @@ private:
         }
     }
 
-    const CLI::App* app_ = nullptr;
     Target target_;
     std::optional<std::string> property_;
     bool memory_ = false;

@@ -2,8 +2,6 @@
 
 #include <cesr/bus_processor.hpp>
 
-#include <CLI/CLI.hpp>
-
 #include <atomic>
 #include <csignal>
 
@@ -32,26 +30,23 @@ private:
 
 class MpmXbp final : public Tool {
 public:
-    void describe(CLI::App& app) override {
-        app.description("Run one bus processor in the foreground.");
-        app.add_option("--port", port_, "Its number, 0 to 15: the P of the addresses PLCSRR")
-            ->type_name("N")
-            ->required();
-        target_.add_address_option(app);
-        bus_.add_options(app);
-        app.footer("It ends on SIGINT or SIGTERM, and when the memory is removed.\n\n"
-                   "Examples:\n"
-                   "  mpmxbp --port 1\n"
-                   "  mpmxbp --port 2 --transfer-time 15 --ramp 21=5000 --fault 210300");
+    void describe(Command& command) override {
+        command.describe("Run one bus processor in the foreground.",
+                         "It ends on SIGINT or SIGTERM, and when the memory is removed.\n\n"
+                         "Examples:\n"
+                         "  mpmxbp --port 1\n"
+                         "  mpmxbp --port 2 --transfer-time 15 --ramp 21=5000 --fault 210300");
+        command.text("--port", "N", port_, "Its number, 0 to 15: the P of the addresses PLCSRR")
+            .required();
+        target_.add_address_option(command);
+        bus_.add_options(command);
     }
 
-    int run() override {
-        int port = 0;
-        as_usage([&] { port = checked_port_number(element_argument("--port", port_)); });
-        const Duration spin = bus_.spin();
-        const auto bus = bus_.make_bus();
+    int run(const Command& /*command*/) override {
+        const int port = port_argument("--port", *port_);
+        const auto bus = bus_.make_bus(target_.address(), port);
         BusProcessor processor(target_.address(), port, *bus);
-        processor.set_spin(spin);
+        processor.set_spin(bus_.spin());
         const StopOnSignal stopper(processor);
         processor.run();
         return exit_success;
@@ -60,7 +55,7 @@ public:
 private:
     Target target_;
     BusOptions bus_;
-    std::string port_;
+    Text port_;
 };
 
 } // namespace

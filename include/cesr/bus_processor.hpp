@@ -38,6 +38,14 @@ public:
     virtual void write(std::span<BusTransfer> transfers) = 0;
     /// The width of a register, 1 to 32. Asked once. A value too wide for it is never sent.
     [[nodiscard]] virtual int register_bits() const { return 32; }
+    /// The longest that a call with so many transfers can take; 0 of them stands for reset(). The
+    /// controller takes a processor for hung once a call has lasted half a second more.
+    [[nodiscard]] virtual std::chrono::nanoseconds
+    longest_call(std::size_t /*transfers*/) const noexcept {
+        return {};
+    }
+    /// For the controller's reset message: reconnect, say. It must change no output.
+    virtual void reset() {}
 };
 
 /// Answers the requests for one port of a memory, as mpmxbp does.

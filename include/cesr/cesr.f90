@@ -25,6 +25,8 @@ module cesr
   integer, parameter :: cesr_system_error = -19
   integer, parameter :: cesr_partial = -20
   integer, parameter :: cesr_crate_error = -21
+  integer, parameter :: cesr_reserved = -22
+  integer, parameter :: cesr_halted = -23
   integer, parameter :: cesr_label_length = 40
 
   abstract interface
@@ -116,6 +118,17 @@ module cesr
     end function
 
     integer function vmpunlock(node, first, last)
+      character(*), intent(in) :: node
+      integer, intent(in) :: first, last
+    end function
+
+    integer function vmreserve(node, first, last, holder)
+      character(*), intent(in) :: node
+      integer, intent(in) :: first, last
+      character(*), intent(in) :: holder
+    end function
+
+    integer function vmrelease(node, first, last)
       character(*), intent(in) :: node
       integer, intent(in) :: first, last
     end function

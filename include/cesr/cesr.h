@@ -44,7 +44,9 @@ enum {
     CESR_DAMAGED = -18,         /* A pointer or count in the memory leads outside it. */
     CESR_SYSTEM_ERROR = -19,    /* The operating system refused something. */
     CESR_PARTIAL = -20,         /* Some elements were written, and the rest then refused. */
-    CESR_CRATE_ERROR = -21      /* The VME crate of the memory did not answer. */
+    CESR_CRATE_ERROR = -21,     /* The VME crate of the memory did not answer. */
+    CESR_RESERVED = -22,        /* Another program has reserved the elements. */
+    CESR_HALTED = -23           /* The processor has been halted. It will not write later. */
 };
 
 /* The longest label and its NUL. */
@@ -52,7 +54,7 @@ enum { CESR_LABEL_SIZE = 41 };
 
 /* Attach now, to learn early whether there is a memory. `type` is not read. */
 CESR_API int Mnet_connect(const char* type);
-/* Give back all locks and let go of the memory. A later call attaches again. */
+/* Give back all locks and reservations, and let go of the memory. A later call attaches again. */
 CESR_API int Mnet_disconnect(void);
 /* The longest a call takes, up to a day. At first $CESR_TIMEOUT seconds, or else 2. */
 CESR_API int mpm_timeout_c(int milliseconds);
@@ -106,6 +108,14 @@ CESR_API int vstput_c(const char* node, int first, int last, const char* const* 
  */
 CESR_API int vmglock_c(const char* node, int first, int last, int wait);
 CESR_API int vmpunlock_c(const char* node, int first, int last);
+
+/*
+ * Reservations. Once vmreserve_c has returned, other processes' writes to the elements get
+ * CESR_RESERVED, with `holder` in the error: at most 32 bytes, or "" for the program's name. They
+ * end with the process.
+ */
+CESR_API int vmreserve_c(const char* node, int first, int last, const char* holder);
+CESR_API int vmrelease_c(const char* node, int first, int last);
 
 #ifdef __cplusplus
 }

@@ -34,6 +34,8 @@ enum class Status : int {
     system_error = -19,    ///< The operating system refused something.
     partial = -20,         ///< Some elements were written, and the rest then refused.
     crate_error = -21,     ///< The VME crate of the memory did not answer.
+    reserved = -22,        ///< Another program has reserved the elements.
+    halted = -23,          ///< The processor has been halted. It will not carry the call out.
 };
 
 /// Every failure of the library. `what()` names the node, element, processor and cause.

@@ -101,6 +101,12 @@ public:
     [[nodiscard]] bool try_lock(int first, int last) const;
     void unlock(int first, int last) const;
 
+    /// Exclusive control (vmreserve, vmrelease). Once reserve() has returned, every other Mpm's
+    /// writes to the elements are refused, naming `holder`: at most 32 bytes, or empty for the
+    /// program's name. It does not wait for another holder.
+    void reserve(int first, int last, std::string_view holder = {}) const;
+    void release(int first, int last) const;
+
 private:
     friend class Mpm;
     explicit Node(std::shared_ptr<const detail::NodeHandle> handle);
@@ -108,8 +114,8 @@ private:
     std::shared_ptr<const detail::NodeHandle> handle_;
 };
 
-/// An attachment to a multi-port memory. Copies share it. It ends, and its locks with it, when
-/// the last copy, Node and Request are gone.
+/// An attachment to a multi-port memory. Copies share it. It ends, with its locks and
+/// reservations, when the last copy, Node and Request are gone.
 class CESR_API Mpm {
 public:
     enum class Access { read_write, read_only };

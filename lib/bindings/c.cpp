@@ -115,3 +115,11 @@ int vmglock_c(const char* node, int first, int last, int wait) {
 int vmpunlock_c(const char* node, int first, int last) {
     return plain::unlock({text(node), first, last});
 }
+
+int vmreserve_c(const char* node, int first, int last, const char* holder) {
+    return plain::reserve({text(node), first, last}, text(holder));
+}
+
+int vmrelease_c(const char* node, int first, int last) {
+    return plain::release({text(node), first, last});
+}

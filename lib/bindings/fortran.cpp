@@ -142,4 +142,14 @@ CESR_API int vmpunlock_(const char* node, const int* first, const int* last, siz
     return plain::unlock({{node, node_size}, *first, *last});
 }
 
+CESR_API int vmreserve_(const char* node, const int* first, const int* last, const char* holder,
+                        size_t node_size, size_t holder_size) {
+    return plain::reserve({{node, node_size}, *first, *last},
+                          without_trailing_blanks({holder, holder_size}));
+}
+
+CESR_API int vmrelease_(const char* node, const int* first, const int* last, size_t node_size) {
+    return plain::release({{node, node_size}, *first, *last});
+}
+
 } // extern "C"

@@ -180,6 +180,14 @@ void Node::unlock(int first, int last) const {
     handle_->backend->unlock({handle_->name, {first, last}});
 }
 
+void Node::reserve(int first, int last, std::string_view holder) const {
+    handle_->backend->reserve({handle_->name, {first, last}}, holder);
+}
+
+void Node::release(int first, int last) const {
+    handle_->backend->release({handle_->name, {first, last}});
+}
+
 Mpm::Mpm(std::shared_ptr<Backend> backend) : backend_(std::move(backend)) {}
 
 Mpm Mpm::open(std::string_view address, Access access) {

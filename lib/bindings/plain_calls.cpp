@@ -195,4 +195,12 @@ int unlock(Elements elements) noexcept {
     return guarded([&](Backend& mpm) { mpm.unlock(select(elements)); });
 }
 
+int reserve(Elements elements, std::string_view holder) noexcept {
+    return guarded([&](Backend& mpm) { mpm.reserve(select(elements), holder); });
+}
+
+int release(Elements elements) noexcept {
+    return guarded([&](Backend& mpm) { mpm.release(select(elements)); });
+}
+
 } // namespace cesr::detail::plain

@@ -38,5 +38,7 @@ int put_labels(Elements elements, const void* buffer, const LabelSource& source)
 
 int lock(Elements elements, bool wait) noexcept;
 int unlock(Elements elements) noexcept;
+int reserve(Elements elements, std::string_view holder) noexcept;
+int release(Elements elements) noexcept;
 
 } // namespace cesr::detail::plain

@@ -9,6 +9,8 @@
 
 namespace cesr::detail {
 
+namespace {
+
 using Seconds = std::chrono::duration<double>;
 
 Duration timeout_from_seconds(double seconds) {
@@ -19,19 +21,22 @@ Duration timeout_from_seconds(double seconds) {
     return std::chrono::ceil<Duration>(Seconds(seconds));
 }
 
-Duration timeout_from_environment() {
-    const char* setting = secure_getenv("CESR_TIMEOUT");
-    const std::string_view text = setting != nullptr ? setting : "";
-    if (text.empty()) {
-        return default_timeout;
-    }
+} // namespace
+
+Duration timeout_from_text(std::string_view what, std::string_view text) {
     double seconds = 0;
     const char* end = text.data() + text.size();
-    if (std::from_chars(text.data(), end, seconds).ptr != end) {
-        fail(Status::bad_argument, "CESR_TIMEOUT is {}; give a number of seconds, like 0.5",
+    if (text.empty() || std::from_chars(text.data(), end, seconds).ptr != end) {
+        fail(Status::bad_argument, "{} is {}; give a number of seconds, like 0.5", what,
              quote(text));
     }
     return timeout_from_seconds(seconds);
+}
+
+Duration timeout_from_environment() {
+    const char* setting = secure_getenv("CESR_TIMEOUT");
+    return setting != nullptr && *setting != '\0' ? timeout_from_text("CESR_TIMEOUT", setting)
+                                                  : default_timeout;
 }
 
 void Backend::set_timeout(Duration timeout) {

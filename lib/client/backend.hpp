@@ -42,7 +42,7 @@ public:
     virtual ~Backend() = default;
 
     virtual void attach() = 0;
-    /// Gives back every lock, and every packet that is not in use.
+    /// Gives back every lock and reservation, and every packet that is not in use.
     virtual void detach() = 0;
 
     virtual NodeHead describe(const Name& name) = 0;
@@ -60,6 +60,8 @@ public:
 
     virtual void lock(const Selection& elements, bool wait) = 0;
     virtual void unlock(const Selection& elements) = 0;
+    virtual void reserve(const Selection& elements, std::string_view holder) = 0;
+    virtual void release(const Selection& elements) = 0;
 
     void set_timeout(Duration timeout);
     void set_spin(Duration spin);
@@ -78,8 +80,8 @@ private:
 /// Not yet attached. An empty address is resolved at each attach.
 std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access);
 
-/// Seconds as a timeout. Throws unless it is above 0 and at most a day.
-Duration timeout_from_seconds(double seconds);
+/// Seconds as a timeout. Throws, naming `what`, unless it is above 0 and at most a day.
+Duration timeout_from_text(std::string_view what, std::string_view text);
 /// $CESR_TIMEOUT, or else the default.
 Duration timeout_from_environment();
 

@@ -66,6 +66,7 @@ void CallerPool::detach() {
     if (leaving && leaving->usable()) {
         leaving->retired = true;
         leaving->locks.unlock_all();
+        leaving->reservations.unlock_all();
     }
     for (Slot& slot : slots_) {
         if (slot.try_lend()) {

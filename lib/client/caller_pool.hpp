@@ -13,12 +13,13 @@ using PortOpener = std::function<std::unique_ptr<Port>()>;
 
 /// What the threads of one process share of one memory.
 struct Attachment {
-    explicit Attachment(std::unique_ptr<Port> opened) : port(std::move(opened)), locks(*port) {}
+    explicit Attachment(std::unique_ptr<Port> opened) : port(std::move(opened)) {}
 
     [[nodiscard]] bool usable() const { return !retired && !port->inherited(); }
 
     std::unique_ptr<Port> port;
-    RangeLocks locks;
+    RangeLocks locks{*port, LockKind::advisory};
+    RangeLocks reservations{*port, LockKind::reservation};
     std::atomic<bool> retired = false;
 };
 

@@ -4,6 +4,14 @@
 
 namespace cesr::detail {
 
+void require_routine(const NodeHead& head, Operation operation) {
+    const Routine routine = routine_for(head.operations, operation);
+    if (operation_of(routine) != operation) {
+        fail(Status::denied, "{} does not allow this call: its operation code for it is {}",
+             head.name.quoted(), static_cast<Word>(routine));
+    }
+}
+
 Commands::Commands(const NodeView& node, std::size_t index, std::span<const Word> values,
                    Operation operation, bool memory_only)
     : node_(node), index_(index), values_(values), increments_(operation == Operation::increment),

@@ -5,6 +5,9 @@
 
 namespace cesr::detail {
 
+/// Throws unless the node's operation codes allow the call on its hardware.
+void require_routine(const NodeHead& head, Operation operation);
+
 /// The values of one call, for a node whose settings are up to date.
 class Commands {
 public:

@@ -58,7 +58,7 @@ void Failures::raise(const std::string& node, bool is_write, bool anything_writt
     }
     // Every other status tells a C program that nothing was changed.
     if (anything_written && status != Status::bus_error && status != Status::no_processor &&
-        status != Status::timeout && status != Status::uncertain) {
+        status != Status::halted && status != Status::timeout && status != Status::uncertain) {
         status = Status::partial;
     }
     std::ranges::sort(elements);

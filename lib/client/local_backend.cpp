@@ -1,6 +1,7 @@
 #include "client/local_backend.hpp"
 
 #include "client/memory_calls.hpp"
+#include "client/reservations.hpp"
 #include "client/transfer.hpp"
 #include "database/definition.hpp"
 
@@ -100,15 +101,28 @@ public:
 
     void lock(const Selection& elements, bool wait) override {
         run([&](Lease& caller, Deadline& deadline) {
-            MemoryCalls(caller->database, elements, deadline).check();
-            caller->attachment->locks.lock(elements.name, elements.range, wait, deadline);
+            MemoryCalls(*caller, elements, deadline).check();
+            caller->attachment->locks.lock(elements.name, elements.range, {}, wait, deadline);
         });
     }
 
     void unlock(const Selection& elements) override {
         run([&](Lease& caller, Deadline& deadline) {
-            MemoryCalls(caller->database, elements, deadline).check();
+            MemoryCalls(*caller, elements, deadline).check();
             caller->attachment->locks.unlock(elements.name, elements.range, deadline);
+        });
+    }
+
+    void reserve(const Selection& elements, std::string_view holder) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            reserve_elements(*caller, elements, holder, deadline);
+        });
+    }
+
+    void release(const Selection& elements) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            MemoryCalls(*caller, elements, deadline).check();
+            caller->attachment->reservations.unlock(elements.name, elements.range, deadline);
         });
     }
 
@@ -122,7 +136,7 @@ private:
     template <typename Call>
     void in_memory(const Selection& elements, Call call) {
         run([&](Lease& caller, Deadline& deadline) {
-            call(MemoryCalls(caller->database, elements, deadline));
+            call(MemoryCalls(*caller, elements, deadline));
         });
     }
 

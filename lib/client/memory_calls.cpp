@@ -1,6 +1,7 @@
 #include "client/memory_calls.hpp"
 
 #include "client/commands.hpp"
+#include "client/reservations.hpp"
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
@@ -59,6 +60,7 @@ void MemoryCalls::write(Writer writer) {
         if (!guard || !node.update_settings()) {
             return false;
         }
+        require_unreserved(caller_, node, elements_.range, deadline_);
         writer(node, index);
         return true;
     });
@@ -161,6 +163,17 @@ void MemoryCalls::put_labels(const LabelSource& source) {
             database_.port().write_block(places[offset], words);
         }
     });
+}
+
+PortMask MemoryCalls::revise() {
+    PortMask processors = 0;
+    write([&](const NodeView& node, std::size_t index) {
+        SettingsChange(database_.port(), node).finish();
+        for (std::size_t offset = 0; offset < count(); ++offset) {
+            processors |= node.settings(index + offset).processor_for(Operation::put);
+        }
+    });
+    return processors;
 }
 
 } // namespace cesr::detail

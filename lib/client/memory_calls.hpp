@@ -2,14 +2,14 @@
 #pragma once
 
 #include "client/backend.hpp"
-#include "database/database.hpp"
+#include "client/caller_pool.hpp"
 
 namespace cesr::detail {
 
 class MemoryCalls {
 public:
-    MemoryCalls(Database& database, const Selection& elements, Deadline& deadline)
-        : database_(database), elements_(elements), deadline_(deadline) {}
+    MemoryCalls(Caller& caller, const Selection& elements, Deadline& deadline)
+        : caller_(caller), database_(caller.database), elements_(elements), deadline_(deadline) {}
 
     /// Throws unless the selection exists.
     void check();
@@ -20,6 +20,8 @@ public:
     void get_limits(Word* low, Word* high);
     void get_labels(const LabelSink& sink);
     void put_labels(const LabelSource& source);
+    /// Makes every request to the node stale. Returns the processors that write the selection.
+    PortMask revise();
 
 private:
     /// `reader` and `writer` are given the node and the index of the first element.
@@ -30,6 +32,7 @@ private:
 
     [[nodiscard]] std::size_t count() const { return elements_.range.count(); }
 
+    Caller& caller_;
     Database& database_;
     const Selection& elements_;
     Deadline& deadline_;

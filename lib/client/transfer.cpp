@@ -1,6 +1,7 @@
 #include "client/transfer.hpp"
 
 #include "client/commands.hpp"
+#include "client/reservations.hpp"
 #include "port/fail.hpp"
 
 #include <numeric>
@@ -97,7 +98,13 @@ void Transfer::find_range() {
 
 bool Transfer::look_up() {
     find_range();
-    return caller_.database.update_settings(*node_, deadline_);
+    if (!caller_.database.update_settings(*node_, deadline_)) {
+        return false;
+    }
+    if (!is_get()) {
+        require_unreserved(caller_, *node_, call_.elements.range, deadline_);
+    }
+    return true;
 }
 
 bool Transfer::prepare() {
@@ -117,7 +124,10 @@ bool Transfer::prepare() {
         node_->require(Property::cmd);
     }
     if (all_processors_ != 0) {
-        require_routine(has_pure_output && is_get());
+        require_routine(node_->head(), call_.operation);
+        if (has_pure_output && is_get()) {
+            node_->require(Property::write_raw);
+        }
         if (!caller_.packet) {
             caller_.packet.emplace(caller_.database.port(), deadline_);
         }
@@ -141,17 +151,6 @@ bool Transfer::prepare() {
     return true;
 }
 
-void Transfer::require_routine(bool simulates_readback) const {
-    const Routine routine = routine_for(node_->head().operations, call_.operation);
-    if (operation_of(routine) != call_.operation) {
-        fail(Status::denied, "{} does not allow this call: its operation code for it is {}",
-             call_.elements.name.quoted(), static_cast<Word>(routine));
-    }
-    if (simulates_readback) {
-        node_->require(Property::write_raw);
-    }
-}
-
 void Transfer::post_next() {
     PortMask processors = all_processors_;
     if (count() > most_elements_in_request) {
@@ -170,7 +169,7 @@ void Transfer::post(PortMask processors) {
         return;
     }
     const std::size_t elements = request_end() - offset_;
-    const Order order{.load = caller_.database.header().load,
+    const Order order{.load = caller_.database.load(),
                       .revision = node_->revision(),
                       .entry = node_->address(),
                       .routine = routine_for(node_->head().operations, call_.operation),
@@ -225,7 +224,9 @@ void Transfer::note_failure(int processor, Outcome outcome) {
     if (outcome == Outcome::failed) {
         report = caller_.packet->failures(processor);
         status = report.status < Status{} ? report.status : Status::damaged;
-        cause = fmt::format("{} on processor {}", status_text(status), processor);
+        cause = status == Status::halted
+                    ? fmt::format("processor {} is halted; see 'mpmctl go'", processor)
+                    : fmt::format("{} on processor {}", status_text(status), processor);
         if (report.bus_address != 0) {
             cause += fmt::format(", at address {:06X}", report.bus_address);
         }
@@ -275,7 +276,7 @@ void Transfer::resume_write(PortMask stale) {
                 fail(Status::busy, "they have moved to another processor");
             }
         }
-        require_routine(false);
+        require_routine(node_->head(), call_.operation);
     } catch (const Error& error) {
         failures_.add(
             0, error.status(),

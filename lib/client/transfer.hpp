@@ -47,7 +47,6 @@ private:
     void find_range();
     bool look_up();
     bool prepare();
-    void require_routine(bool simulates_readback) const;
     void post(PortMask processors);
     void post_next();
     void complete();

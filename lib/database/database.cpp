@@ -19,45 +19,58 @@ bool Database::try_refresh(Intent intent) {
         if (intent == Intent::read) {
             return adopt(load);
         }
-        // With the loader's semaphore free, it died before it moved anything. It may have poked.
+        // With the loader's semaphore free, it died or gave up. It may have poked.
         if (const auto loader = Semaphore::try_take(port_, layout::load_word);
             loader && read_load_word(port_) == load) {
-            port_.write(layout::load_word, load.next().in(Phase::ready).bits);
-            return adopt(load.next());
+            port_.write(layout::load_word, load.with_same_directory().in(Phase::ready).bits);
+            return adopt(load.with_same_directory());
         }
         return false;
     case Phase::removed:
         port_.check();
         break;
     case Phase::writing:
+    case Phase::parked:
         break;
     }
     if (port_.is_taken(layout::load_word) || read_load_word(port_) != load) {
         return false;
     }
     require_formatted(port_);
+    if (load.phase() == Phase::parked) {
+        fail(Status::not_loaded,
+             "{} holds no whole database: its loader died; the commands are safe, and come back "
+             "when mpmload is run again",
+             port_.name());
+    }
     fail(Status::not_loaded, "{} holds no whole database: {}; load one with mpmload", port_.name(),
          load.phase() == Phase::writing ? "its loader died" : "its load word is overwritten");
 }
 
-bool Database::adopt(LoadWord load) {
-    load = load.in(Phase::ready);
-    if (header_ && header_->load == load) {
-        return true;
-    }
+void Database::forget() {
     by_name_.clear();
     by_address_.clear();
-    header_.reset();
+    adopted_ = false;
+}
+
+bool Database::adopt(LoadWord load) {
+    load = load.in(Phase::ready);
+    if (adopted_ && load_ == load) {
+        return true;
+    }
+    forget();
     port_.check(); // A memory that has lost power has lost what we held in it too.
     try {
-        header_ = read_header(port_);
+        check_header(port_);
+        directory_ = read_directory(port_, load);
     } catch (const MemoryError&) {
         if (read_load_word(port_).generation() == load.generation()) {
             throw;
         }
         return false;
     }
-    header_->load = load;
+    load_ = load;
+    adopted_ = true;
     return is_intact();
 }
 
@@ -74,13 +87,13 @@ NodeView& Database::at(Address entry) {
     if (const auto known = by_address_.find(entry); known != by_address_.end()) {
         return known->second;
     }
-    return by_address_.try_emplace(entry, port_, *header_, entry_index(entry), register_bits_)
+    return by_address_.try_emplace(entry, port_, directory_, entry_index(entry), register_bits_)
         .first->second;
 }
 
 std::size_t Database::entry_index(Address entry) const {
-    const Address offset = entry - layout::name_table;
-    if (offset % sizeof(Entry) != 0 || offset / sizeof(Entry) >= header_->entry_count) {
+    const Address offset = entry - directory_.name_table;
+    if (offset % sizeof(Entry) != 0 || offset / sizeof(Entry) >= directory_.entry_count) {
         fail(Status::damaged,
              "{} is damaged: the pointer {:#x} leads outside its name table; load it again",
              port_.name(), entry);
@@ -89,17 +102,17 @@ std::size_t Database::entry_index(Address entry) const {
 }
 
 Address Database::search_hash_table(const Name& name) const {
-    Word index = name.hash() % header_->hash_size;
-    for (Word tries = 0; tries < header_->entry_count && index < header_->hash_size; ++tries) {
-        const Address entry = port_.read(word_at(header_->hash_table, index));
+    Word index = name.hash() % directory_.hash_size;
+    for (Word tries = 0; tries < directory_.entry_count && index < directory_.hash_size; ++tries) {
+        const Address entry = port_.read(word_at(directory_.hash_table, index));
         if (entry != 0) {
             Name found;
-            port_.read_block(header_->entry(entry_index(entry)), found.words);
+            port_.read_block(directory_.entry(entry_index(entry)), found.words);
             if (found == name) {
                 return entry;
             }
         }
-        index = port_.read(word_at(header_->link_table, index));
+        index = port_.read(word_at(directory_.link_table, index));
         if (index == 0) {
             fail(Status::unknown_node, "there is no node {} in {}", name.quoted(), port_.name());
         }

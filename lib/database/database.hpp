@@ -19,7 +19,8 @@ public:
 
     [[nodiscard]] Port& port() const { return port_; }
     /// As of the last refresh().
-    [[nodiscard]] const Header& header() const { return *header_; }
+    [[nodiscard]] LoadWord load() const { return load_; }
+    [[nodiscard]] const Directory& directory() const { return directory_; }
 
     /// Waits for a load in progress. After a load, earlier NodeView references are void.
     void refresh(Intent intent, Deadline& deadline) {
@@ -34,12 +35,12 @@ public:
     /// Whether the database of the last refresh() is still there.
     [[nodiscard]] bool is_intact() const {
         const LoadWord now = read_load_word(port_);
-        return header_ && (now == header_->load || now == header_->load.in(Phase::draining));
+        return adopted_ && (now == load_ || now == load_.in(Phase::draining));
     }
     /// Whether, besides, no loader is waiting to replace it.
-    [[nodiscard]] bool is_writable() const {
-        return header_ && read_load_word(port_) == header_->load;
-    }
+    [[nodiscard]] bool is_writable() const { return adopted_ && read_load_word(port_) == load_; }
+    /// Drops all that it has copied from the memory.
+    void forget();
 
     NodeView& find(const Name& name);
     /// By the address of its entry, which is checked.
@@ -90,7 +91,9 @@ private:
 
     Port& port_;
     int register_bits_;
-    std::optional<Header> header_; ///< Its load word is kept in the ready phase.
+    bool adopted_ = false;
+    LoadWord load_; ///< Kept in the ready phase.
+    Directory directory_;
     std::unordered_map<Address, NodeView> by_address_;
     std::unordered_map<Name, NodeView*, NameHasher> by_name_;
 };

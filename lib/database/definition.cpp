@@ -5,20 +5,27 @@
 namespace cesr::detail {
 namespace {
 
+/// Damaged entries may share their vectors, and so claim far more than the memory holds.
+void count_bytes(const NodeView& node, const Port& port, std::uint64_t& total) {
+    const std::uint64_t bytes = data_bytes(node.head());
+    if (total + bytes > port.size()) {
+        fail(Status::damaged,
+             "{} is damaged: it claims more element data than there is; load the database again",
+             node.head().name.quoted());
+    }
+    total += bytes;
+}
+
 template <typename Convert>
 auto read_each_node(Database& database, Deadline& deadline, Convert convert) {
     std::vector<std::invoke_result_t<Convert, const NodeView&>> results;
     database.read(deadline, [&] {
         results.clear();
-        const Header& header = database.header();
+        const Directory& directory = database.directory();
         std::uint64_t total = 0;
-        for (std::size_t index = system_node_names.size(); index < header.entry_count; ++index) {
-            const NodeView& node = database.at(header.entry(index));
-            total += data_bytes(node.head());
-            if (total > header.size) {
-                fail(Status::damaged, "{} is damaged: its nodes claim more than its size, at {}",
-                     database.port().name(), node.head().name.quoted());
-            }
+        for (std::size_t index = system_node_names.size(); index < directory.entry_count; ++index) {
+            const NodeView& node = database.at(directory.entry(index));
+            count_bytes(node, database.port(), total);
             results.push_back(convert(node));
         }
     });
@@ -37,6 +44,11 @@ void NodeDefinition::fill_defaults() {
     }
 }
 
+Word NodeDefinition::word(Property property, std::size_t index) const {
+    const auto values = vectors.find(property);
+    return values != vectors.end() ? values->second[index] : default_value(property);
+}
+
 PortMask NodeDefinition::addressed_processors() const {
     PortMask processors = 0;
     for (const Property property : {Property::in_address, Property::out_address}) {
@@ -49,6 +61,14 @@ PortMask NodeDefinition::addressed_processors() const {
     return processors;
 }
 
+NameIndex index_by_name(const Definitions& nodes) {
+    NameIndex by_name(nodes.size());
+    for (std::size_t index = 0; index < nodes.size(); ++index) {
+        by_name.emplace(nodes[index].head.name, index);
+    }
+    return by_name;
+}
+
 std::uint64_t data_bytes(const NodeHead& head) {
     std::uint64_t words = head.properties.has(Property::label) ? label_words : 0;
     for (const Word mask : head.properties.masks) {
@@ -57,24 +77,57 @@ std::uint64_t data_bytes(const NodeHead& head) {
     return words * head.count() * word_bytes;
 }
 
+NodeDefinition read_definition(const NodeView& node, Range range, Labels labels) {
+    const std::size_t start = node.index_of(range);
+    NodeDefinition definition;
+    definition.head = node.current_head();
+    definition.head.first = static_cast<std::int32_t>(range.first);
+    definition.head.last = static_cast<std::int32_t>(range.last);
+    for (const Property property : definition.head.properties.list()) {
+        node.require(property);
+        if (property != Property::label) {
+            std::vector<Word>& values = definition.vectors[property];
+            values.resize(range.count());
+            node.read(property, start, values);
+        } else if (labels == Labels::with) {
+            for (std::size_t offset = 0; offset < range.count(); ++offset) {
+                definition.labels.push_back(node.read_label(start + offset));
+            }
+        }
+    }
+    return definition;
+}
+
 std::vector<NodeHead> read_heads(Database& database, Deadline& deadline) {
     return read_each_node(database, deadline,
                           [](const NodeView& node) { return node.current_head(); });
 }
 
-Definitions read_definitions(Database& database, Deadline& deadline) {
-    return read_each_node(database, deadline, [](const NodeView& node) {
-        NodeDefinition definition;
-        definition.head = node.current_head();
-        definition.fill_defaults();
-        for (auto& [property, values] : definition.vectors) {
-            node.read(property, 0, values);
-        }
-        for (std::size_t index = 0; index < definition.labels.size(); ++index) {
-            definition.labels[index] = node.read_label(index);
-        }
-        return definition;
+Definitions read_definitions(Database& database, Deadline& deadline, Labels labels) {
+    return read_each_node(database, deadline, [labels](const NodeView& node) {
+        return read_definition(node, node.elements(), labels);
     });
+}
+
+Definitions salvage_definitions(Port& port, const Directory& directory, Labels labels,
+                                std::vector<std::string>& losses) {
+    Definitions nodes;
+    std::uint64_t total = 0;
+    for (std::size_t index = system_node_names.size(); index < directory.entry_count; ++index) {
+        try {
+            const NodeView node(port, directory, index);
+            count_bytes(node, port, total);
+            nodes.push_back(read_definition(node, node.elements(), labels));
+        } catch (const Error& error) {
+            if (error.status() != Status::damaged && error.status() != Status::missing_property) {
+                throw;
+            }
+            const std::string_view message = error.what();
+            losses.push_back(fmt::format("{}; its commands are not kept",
+                                         message.substr(0, message.rfind(';'))));
+        }
+    }
+    return nodes;
 }
 
 } // namespace cesr::detail

@@ -12,7 +12,12 @@ enum class Operation : std::size_t { get = 1, put = 2, increment = 3 };
 /// The operation codes: what a bus processor does. The papers don't give them, so they are ours.
 enum class Routine : Word {
     none = 0,
-    ping = 1,
+    // The controller's messages, which no node can choose.
+    status = 1,
+    halt = 2,
+    go = 3,
+    reset = 4,
+
     read = 5,
     write = 6,
     write_and_read = 7,

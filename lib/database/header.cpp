@@ -3,27 +3,45 @@
 #include "port/fail.hpp"
 
 namespace cesr::detail {
+namespace {
 
-static_assert(offsetof(Header, load) == layout::load_word);
+constexpr Address version_word = word_at(layout::header, 1);
+constexpr Address size_word = word_at(layout::header, 2);
+constexpr Address fixed_tables = word_at(layout::load_word, 1);
 
-std::uint64_t Header::place_tables() {
-    std::uint64_t next = layout::name_table + std::uint64_t{entry_count} * sizeof(Entry);
-    const auto place = [&next](Word words) {
-        const auto start = static_cast<Address>(next);
-        next += std::uint64_t{words} * word_bytes;
-        return start;
-    };
-    hash_table = place(hash_size);
-    link_table = place(hash_size);
-    revision_table = place(entry_count);
-    return next;
+using FixedTables = std::array<Word, 5>;
+constexpr FixedTables fixed_table_words{layout::processor_table, layout::packet_address_table,
+                                        layout::packet_count, layout::lock_table,
+                                        layout::lock_count};
+
+using DirectoryWords = std::array<Word, layout::directory_words>;
+
+[[noreturn]] void refuse_header(const Port& port) {
+    fail(Status::damaged,
+         "{} is damaged: its header points outside its tables; load it again with mpmload",
+         port.name());
+}
+
+} // namespace
+
+void Directory::place_tables(Address start) {
+    name_table = start;
+    hash_table = entry(entry_count);
+    link_table = word_at(hash_table, hash_size);
+    revision_table = word_at(link_table, hash_size);
+}
+
+Extent Directory::tables() const {
+    const std::uint64_t words =
+        std::uint64_t{entry_count} * (entry_words + 1) + std::uint64_t{hash_size} * 2;
+    return {name_table, name_table + words * word_bytes};
 }
 
 bool is_formatted(Port& port) {
-    if (port.read(offsetof(Header, magic)) != layout::magic) {
+    if (port.read(layout::header) != layout::magic) {
         return false;
     }
-    const Word version = port.read(offsetof(Header, version));
+    const Word version = port.read(version_word);
     if (version != layout::version) {
         fail(Status::wrong_version, "{} has layout version {}, and this program has version {}",
              port.name(), version, layout::version);
@@ -40,28 +58,47 @@ void require_formatted(Port& port) {
     }
 }
 
-Header read_header(Port& port) {
+void check_header(Port& port) {
     require_formatted(port);
-    HeaderWords words{};
-    port.read_block(layout::header, words);
-    const auto header = std::bit_cast<Header>(words);
-    if (header.size > port.size()) {
+    if (const Word size = port.read(size_word); size > port.size()) {
         fail(Status::truncated, "{} is truncated: it has {} bytes, and its database needs {}",
-             port.name(), port.size(), header.size);
+             port.name(), port.size(), size);
     }
-    Header expected{.size = header.size,
-                    .load = header.load,
-                    .entry_count = header.entry_count,
-                    .hash_size = header.hash_size,
-                    .data = header.data};
-    const std::uint64_t end = expected.place_tables();
-    if (header != expected || end > header.data || header.data > header.size ||
-        header.entry_count < system_node_names.size() || header.hash_size < header.entry_count) {
-        fail(Status::damaged,
-             "{} is damaged: its header points outside its tables; load it again with mpmload",
-             port.name());
+    FixedTables found{};
+    port.read_block(fixed_tables, found);
+    if (found != fixed_table_words) {
+        refuse_header(port);
     }
-    return header;
+}
+
+void write_header(Port& port) {
+    port.write_block(fixed_tables, fixed_table_words);
+    port.write(size_word, port.size());
+    port.write(version_word, layout::version);
+    // The magic goes last, so that it never stands before a version that is not yet written.
+    port.write(layout::header, layout::magic);
+}
+
+Directory read_directory(Port& port, LoadWord load) {
+    DirectoryWords words{};
+    port.read_block(load.directory(), words);
+    const auto found = std::bit_cast<Directory>(words);
+    Directory expected = found;
+    expected.place_tables(found.name_table);
+    const auto is_inside = [&](Extent extent) {
+        return extent.start >= layout::databases && extent.start % word_bytes == 0 &&
+               extent.start <= extent.end && extent.end <= port.size();
+    };
+    if (found != expected || !is_inside(found.tables()) || !is_inside(found.data()) ||
+        found.tables().overlaps(found.data()) || found.data_end % word_bytes != 0 ||
+        found.entry_count < system_node_names.size() || found.hash_size < found.entry_count) {
+        refuse_header(port);
+    }
+    return found;
+}
+
+void write_directory(Port& port, LoadWord load, const Directory& directory) {
+    port.write_block(load.directory(), std::bit_cast<DirectoryWords>(directory));
 }
 
 } // namespace cesr::detail

@@ -1,56 +1,29 @@
 #include "database/image.hpp"
 
-#include "database/hash_table.hpp"
-#include "port/fail.hpp"
-
 #include <algorithm>
 
 namespace cesr::detail {
 namespace {
 
-/// The sizes of everything, before any word is written.
-struct Plan {
-    HashTable hash;
-    Header header;
-    std::uint64_t tables_end = 0;
-    std::uint64_t data_size = 0;
-
-    explicit Plan(const Definitions& nodes) {
-        std::vector<Name> names;
-        names.reserve(system_node_names.size() + nodes.size());
-        for (const std::string_view name : system_node_names) {
-            names.push_back(Name::parse(name));
-        }
-        for (const NodeDefinition& node : nodes) {
-            names.push_back(node.head.name);
-            data_size += data_bytes(node.head);
-        }
-        hash = build_hash_table(names);
-        header.entry_count = static_cast<Word>(names.size());
-        header.hash_size = static_cast<Word>(hash.links.size());
-        tables_end = header.place_tables();
-    }
-};
-
-void append(std::vector<Word>& tables, const Entry& entry) {
+void append_entry(std::vector<Word>& tables, const Entry& entry) {
     const auto words = std::bit_cast<EntryWords>(entry);
     tables.insert(tables.end(), words.begin(), words.end());
 }
 
 void append_system_entries(Image& image) {
-    const Header& header = image.header;
+    const Directory& directory = image.directory;
     // In the order of system_node_names. The header's node starts at its second word, because a
     // pointer of 0 means an absent property.
     const std::array<std::pair<Address, std::size_t>, system_node_names.size()> tables{{
-        {word_at(layout::header, 1), HeaderWords().size() - 1},
+        {word_at(layout::header, 1), layout::header_end / word_bytes - 1},
         {layout::processor_table, port_count * layout::processor_words},
         {layout::packet_address_table, layout::packet_count},
         {layout::lock_table, layout::lock_count * layout::lock_words},
         {layout::packets, layout::packet_count * layout::packet_words},
-        {layout::name_table, header.entry_count * entry_words},
-        {header.hash_table, header.hash_size},
-        {header.link_table, header.hash_size},
-        {header.revision_table, header.entry_count},
+        {directory.name_table, directory.entry_count * entry_words},
+        {directory.hash_table, directory.hash_size},
+        {directory.link_table, directory.hash_size},
+        {directory.revision_table, directory.entry_count},
     }};
     for (std::size_t index = 0; index < tables.size(); ++index) {
         Entry entry;
@@ -59,7 +32,7 @@ void append_system_entries(Image& image) {
         entry.head.last = static_cast<std::int32_t>(tables[index].second);
         entry.head.properties.add(Property::val);
         entry.vectors[slot_of(Property::val)] = tables[index].first;
-        append(image.tables, entry);
+        append_entry(image.tables, entry);
     }
 }
 
@@ -67,7 +40,8 @@ void append_system_entries(Image& image) {
 void append_node(Image& image, const NodeDefinition& node, Address& top) {
     const auto claim = [&](std::size_t words) {
         top -= static_cast<Address>(words) * word_bytes;
-        return std::span(image.data).subspan((top - image.header.data) / word_bytes, words);
+        return std::span(image.data)
+            .subspan((top - image.directory.data_start) / word_bytes, words);
     };
     Entry entry{.head = node.head};
     for (const auto& [property, values] : node.vectors) {
@@ -82,42 +56,87 @@ void append_node(Image& image, const NodeDefinition& node, Address& top) {
             pointers[index] = top;
         }
     }
-    append(image.tables, entry);
+    append_entry(image.tables, entry);
+}
+
+/// What is not taken of the room for databases, in ascending order.
+std::vector<Extent> gaps_between(std::vector<Extent> taken, Address ram_size) {
+    std::ranges::sort(taken, {}, &Extent::start);
+    taken.push_back({ram_size, ram_size});
+    std::vector<Extent> gaps;
+    std::uint64_t start = layout::databases;
+    for (const Extent& extent : taken) {
+        if (extent.start >= start) {
+            gaps.push_back({start, extent.start});
+        }
+        start = std::max(start, extent.end);
+    }
+    return gaps;
 }
 
 } // namespace
 
-std::uint64_t bytes_needed(const Definitions& nodes) {
-    const Plan plan(nodes);
-    return plan.tables_end + plan.data_size;
+Address Image::vector_address(std::size_t node, Property property) const {
+    return tables[(system_node_names.size() + node) * entry_words +
+                  offsetof(Entry, vectors) / word_bytes + slot_of(property)];
 }
 
-Image build_image(const Definitions& nodes, Address size) {
-    const Plan plan(nodes);
-    if (plan.tables_end + plan.data_size > size) {
-        fail(Status::does_not_fit,
-             "the database needs {} bytes and the memory has {}; make a larger one with "
-             "'mpmctl up --size'",
-             plan.tables_end + plan.data_size, size);
+ImagePlan::ImagePlan(const Definitions& nodes) : nodes_(nodes) {
+    std::vector<Name> names;
+    names.reserve(system_node_names.size() + nodes.size());
+    for (const std::string_view name : system_node_names) {
+        names.push_back(Name::parse(name));
     }
+    for (const NodeDefinition& node : nodes) {
+        names.push_back(node.head.name);
+        data_size_ += data_bytes(node.head);
+    }
+    hash_ = build_hash_table(names);
+    sizes_.entry_count = static_cast<Word>(names.size());
+    sizes_.hash_size = static_cast<Word>(hash_.links.size());
+}
+
+std::uint64_t ImagePlan::bytes_needed() const {
+    return layout::databases + sizes_.tables().end + data_size_;
+}
+
+std::optional<Directory> ImagePlan::place(Address ram_size, std::vector<Extent> taken) const {
+    std::vector<Extent> gaps = gaps_between(std::move(taken), ram_size);
+    const auto holding = [](std::uint64_t bytes) {
+        return [bytes](const Extent& gap) { return gap.end - gap.start >= bytes; };
+    };
+    const auto lowest = std::ranges::find_if(gaps, holding(sizes_.tables().end));
+    if (lowest == gaps.end()) {
+        return std::nullopt;
+    }
+    Directory directory = sizes_;
+    directory.place_tables(static_cast<Address>(lowest->start));
+    lowest->start = directory.tables().end;
+    const auto highest = std::find_if(gaps.rbegin(), gaps.rend(), holding(data_size_));
+    if (highest == gaps.rend()) {
+        return std::nullopt;
+    }
+    directory.data_start = static_cast<Address>(highest->end - data_size_);
+    directory.data_end = static_cast<Address>(highest->end);
+    return directory;
+}
+
+Image ImagePlan::build(const Directory& directory) const {
     Image image;
-    image.header = plan.header;
-    image.header.size = size;
-    image.header.data = size - static_cast<Address>(plan.data_size);
-    image.data.resize(static_cast<std::size_t>(plan.data_size / word_bytes));
-    const auto table_words =
-        static_cast<std::size_t>((plan.tables_end - layout::name_table) / word_bytes);
+    image.directory = directory;
+    image.data.resize(static_cast<std::size_t>(data_size_ / word_bytes));
+    const auto table_words = static_cast<std::size_t>(sizes_.tables().end / word_bytes);
     image.tables.reserve(table_words);
 
     append_system_entries(image);
-    Address top = size;
-    for (const NodeDefinition& node : nodes) {
+    Address top = directory.data_end;
+    for (const NodeDefinition& node : nodes_) {
         append_node(image, node, top);
     }
-    for (const auto& index : plan.hash.names) {
-        image.tables.push_back(index ? image.header.entry(*index) : 0);
+    for (const auto& index : hash_.names) {
+        image.tables.push_back(index ? directory.entry(*index) : 0);
     }
-    image.tables.insert(image.tables.end(), plan.hash.links.begin(), plan.hash.links.end());
+    image.tables.insert(image.tables.end(), hash_.links.begin(), hash_.links.end());
     image.tables.resize(table_words); // The revisions start at 0.
     return image;
 }

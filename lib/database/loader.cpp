@@ -1,132 +1,242 @@
+// A new database is written beside the one in use, and takes its place by one write of the load
+// word. Where there is no room for both, a small one with the setpoints alone stands in between.
 #include "database/loader.hpp"
 
+#include "database/exclusion.hpp"
 #include "database/image.hpp"
 #include "port/fail.hpp"
 
 namespace cesr::detail {
 namespace {
 
-Semaphore become_loader(Port& port, Deadline& deadline) {
-    Semaphore loader = Semaphore::take(port, layout::load_word, deadline);
-    if (!loader) {
-        fail(Status::busy, "another program has been loading {} for {} s; is it stopped?",
-             port.name(), deadline.seconds());
+/// What the memory holds before a load.
+struct Earlier {
+    LoadWord load;
+    bool formatted = false;
+    Directory directory; ///< Empty if it is damaged, or there is none.
+    bool has_state = false;
+
+    explicit Earlier(Port& port) : load(read_load_word(port)), formatted(is_formatted(port)) {
+        try {
+            directory = read_directory(port, load);
+            has_state = formatted && (load.is_whole() || load.phase() == Phase::parked);
+        } catch (const MemoryError& error) {
+            if (error.status() != Status::damaged) {
+                throw;
+            }
+        }
     }
-    return loader;
+
+    Definitions read_nodes(Port& port, Labels labels, std::vector<std::string>& warnings) const {
+        if (has_state) {
+            return salvage_definitions(port, directory, labels, warnings);
+        }
+        if (formatted && load.phase() != Phase::writing) {
+            warnings.push_back(
+                fmt::format("the header of {} is damaged, so no command is kept", port.name()));
+        }
+        return {};
+    }
+};
+
+Directory place_alone(const Port& port, const ImagePlan& plan) {
+    const auto directory = plan.place(port.size(), {});
+    if (!directory) {
+        fail(Status::does_not_fit,
+             "the database needs {} bytes and the memory has {}; make a larger one with "
+             "'mpmctl up --size'",
+             plan.bytes_needed(), port.size());
+    }
+    return *directory;
 }
 
-/// Who is still writing through pointers into the database; empty for nobody.
-std::string remaining_writer(Port& port, Deadline& deadline) {
-    for (int processor = 0; processor < port_count; ++processor) {
-        if (!poll_until(deadline, [&] {
-                return port.read(layout::processor_busy(processor)) == 0 ||
-                       !port.is_taken(layout::processor_record(processor));
-            })) {
-            return fmt::format("processor {} is in the middle of a request", processor);
-        }
-    }
-    Header header;
-    try {
-        header = read_header(port);
-    } catch (const MemoryError& error) {
-        if (error.status() == Status::crate_error || error.status() == Status::no_memory) {
-            throw;
-        }
-        return {}; // There is no name table to be found, and loading is the cure.
-    }
-    for (std::size_t index = 0; index < header.entry_count; ++index) {
-        if (!poll_until(deadline, [&] { return !port.is_taken(header.entry(index)); })) {
-            Name name;
-            port.read_block(header.entry(index), name.words);
-            return fmt::format("a program is in the middle of writing to {}", name.quoted());
-        }
-    }
-    return {};
+std::optional<Directory> place_beside(const Port& port, const ImagePlan& plan,
+                                      const Earlier& earlier) {
+    return earlier.has_state
+               ? plan.place(port.size(), {earlier.directory.tables(), earlier.directory.data()})
+               : std::nullopt;
 }
 
-/// Makes the database usable, unless `mpmctl down` came first.
+/// The way for a database that cannot be written beside the last.
+struct Detour {
+    Image parked; ///< The nodes with nothing but their setpoints, clear of both databases.
+    Directory destination;
+};
+
+Detour plan_detour(const Port& port, const Definitions& nodes, const Directory& from,
+                   const ImagePlan& next) {
+    Definitions parked(nodes.size());
+    for (std::size_t index = 0; index < nodes.size(); ++index) {
+        NodeHead& head = parked[index].head = nodes[index].head;
+        head.properties = {};
+        for (const Property property :
+             {Property::cmd, Property::old, Property::val, Property::write_raw}) {
+            if (nodes[index].vectors.contains(property)) {
+                head.properties.add(property);
+                parked[index].vectors[property] = nodes[index].vectors.at(property);
+            }
+        }
+    }
+    const ImagePlan plan(parked);
+    const Directory to = place_alone(port, next);
+    if (const auto aside =
+            plan.place(port.size(), {from.tables(), from.data(), to.tables(), to.data()})) {
+        return {plan.build(*aside), to};
+    }
+    // The last database lies in the middle, where an earlier load put it.
+    if (const auto aside = plan.place(port.size(), {from.tables(), from.data()})) {
+        if (const auto around = next.place(port.size(), {aside->tables(), aside->data()})) {
+            return {plan.build(*aside), *around};
+        }
+    }
+    fail(Status::does_not_fit,
+         "nothing was changed: {} has no room to keep the commands safe during this load; run "
+         "mpmsave, 'mpmload --fresh' and 'mpmrestore --memory'",
+         port.name());
+}
+
+void write_image(Port& port, const Image& image) {
+    port.write_block(image.directory.name_table, image.tables);
+    port.write_block(image.directory.data_start, image.data);
+}
+
+void write_state(Port& port, const Image& image, const Definitions& nodes) {
+    for (std::size_t index = 0; index < nodes.size(); ++index) {
+        for (const auto& [property, values] : nodes[index].vectors) {
+            if (is_state(property)) {
+                port.write_block(image.vector_address(index, property), values);
+            }
+        }
+    }
+}
+
+/// Sets the load word, unless `mpmctl down` came first.
 void publish(Port& port, LoadWord load) {
-    port.write(layout::load_word, load.in(Phase::ready).bits);
+    port.write(layout::load_word, load.bits);
     port.fence();
     if (!is_still_there(port)) {
         fail(Status::no_memory, "the memory {} has been removed", port.name());
     }
 }
 
-bool is_whole(LoadWord load) {
-    return load.phase() == Phase::ready || load.phase() == Phase::draining;
+LoadWord switch_to(Port& port, const Directory& directory, LoadWord from, Phase phase) {
+    const LoadWord load = from.with_other_directory().in(phase);
+    write_directory(port, load, directory);
+    write_header(port);
+    publish(port, load);
+    return load;
 }
 
-void drain(Port& port, LoadWord load, Deadline& deadline) {
-    if (is_whole(load)) {
-        port.write(layout::load_word, load.in(Phase::draining).bits);
-    }
-    // Either a writer sees the phase, or we see its busy word or semaphore.
-    port.fence();
-    if (const std::string writer = remaining_writer(port, deadline); !writer.empty()) {
-        if (is_whole(load)) {
-            publish(port, load);
-        }
-        fail(Status::busy, "nothing was changed: after {} s, {}; is it stopped?",
-             deadline.seconds(), writer);
-    }
+LoadWord install(Port& port, const Image& image, LoadWord from, Phase phase) {
+    write_image(port, image);
+    return switch_to(port, image.directory, from, phase);
 }
 
 /// Processor and lock records count only under their semaphores, and may be in use.
-void format_packets(Port& port) {
+void format_memory(Port& port) {
     std::array<Word, layout::packet_count> addresses{};
     for (std::size_t number = 0; number < addresses.size(); ++number) {
         addresses[number] = layout::packet(number);
     }
     port.write_block(layout::packet_address_table, addresses);
     port.write_block(layout::packets, std::vector<Word>(addresses.size() * layout::packet_words));
+    for_each_port(all_ports, [&](int number) {
+        port.write(layout::processor_record(number, layout::ProcessorWord::restarts), 0);
+    });
 }
 
-/// A memory that was wiped must not repeat a generation that a program remembers.
-LoadWord fresh_generation() {
-    const auto now = std::chrono::system_clock::now().time_since_epoch();
-    return {static_cast<Word>(now / std::chrono::microseconds(1)) * LoadWord::phases};
+/// Says that there is no database, so that any of the RAM can be written.
+LoadWord abandon(Port& port, const Earlier& earlier) {
+    LoadWord load = earlier.load.with_same_directory();
+    if (!earlier.formatted || earlier.load.phase() == Phase{}) {
+        // A memory that was wiped must not repeat a generation that a program remembers.
+        const auto now = std::chrono::system_clock::now().time_since_epoch();
+        load = {(static_cast<Word>(now / std::chrono::microseconds(1)) | 1) * LoadWord::phases};
+    }
+    publish(port, load.in(Phase::writing));
+    if (!earlier.formatted) {
+        format_memory(port);
+    }
+    return load;
 }
 
 } // namespace
 
-void load_database(Port& port, const Definitions& nodes, Deadline& deadline) {
-    Image image = build_image(nodes, port.size());
+Kept load_database(Port& port, Definitions nodes, Deadline& deadline, StateFrom state) {
+    const ImagePlan plan(nodes);
+    const Directory alone = place_alone(port, plan);
     const Semaphore loader = become_loader(port, deadline);
-    const bool formatted = is_formatted(port);
-    const LoadWord earlier = read_load_word(port);
-    drain(port, earlier, deadline);
+    const Earlier earlier(port);
 
-    const bool counted = formatted && earlier.phase() != Phase{};
-    image.header.load = (counted ? earlier.next() : fresh_generation()).in(Phase::writing);
-    port.write(layout::load_word, image.header.load.bits);
-    if (!formatted) {
-        format_packets(port);
+    // Most of the writing is done while calls go on.
+    std::optional<Image> beside;
+    if (const auto directory = place_beside(port, plan, earlier)) {
+        beside = plan.build(*directory);
+        write_image(port, *beside);
     }
-    port.write_block(layout::name_table, image.tables);
-    port.write_block(image.header.data, image.data);
-    // The magic goes last, so that it never stands before a version that is not yet written.
-    const auto header = std::bit_cast<HeaderWords>(image.header);
-    port.write_block(word_at(layout::header, 1), std::span(header).subspan(1));
-    port.write(layout::header, layout::magic);
-    publish(port, image.header.load);
+    deadline.reset();
+    drain_writers(port, earlier.load, earlier.directory, deadline);
+
+    std::vector<std::string> losses;
+    const Definitions before = state == StateFrom::memory
+                                   ? earlier.read_nodes(port, Labels::without, losses)
+                                   : Definitions();
+    Kept kept = carry_over(before, nodes);
+    kept.warnings.insert(kept.warnings.begin(), losses.begin(), losses.end());
+
+    if (beside) {
+        write_state(port, *beside, nodes);
+        switch_to(port, beside->directory, earlier.load, Phase::ready);
+    } else if (before.empty()) {
+        const Image image = plan.build(alone);
+        install(port, image, abandon(port, earlier), Phase::ready);
+    } else {
+        const Detour detour = plan_detour(port, before, earlier.directory, plan);
+        const Image image = plan.build(detour.destination);
+        install(port, image, install(port, detour.parked, earlier.load, Phase::parked),
+                Phase::ready);
+    }
+    return kept;
+}
+
+Definitions preview_load(Port& port, const Definitions& nodes, Deadline& deadline,
+                         std::vector<std::string>& losses, StateFrom state) {
+    const ImagePlan plan(nodes);
+    place_alone(port, plan);
+    for (;;) {
+        const Earlier earlier(port);
+        losses.clear();
+        Definitions before = earlier.read_nodes(port, Labels::with, losses);
+        if (read_load_word(port).generation() != earlier.load.generation()) {
+            Database(port).require_time_left(deadline);
+            continue;
+        }
+        if (state == StateFrom::memory && !before.empty() && !place_beside(port, plan, earlier)) {
+            plan_detour(port, before, earlier.directory, plan);
+        }
+        return before;
+    }
+}
+
+bool holds_state(Port& port) {
+    return Earlier(port).has_state;
 }
 
 void poke_words(Port& port, Address address, std::span<const Word> words, Deadline& deadline) {
-    // Nobody keeps copies of what lies below the name table.
-    const bool copied = address + std::uint64_t{words.size()} * word_bytes > layout::name_table;
-    if (!copied || address <= layout::load_word || !is_whole(read_load_word(port))) {
+    // Nobody keeps copies of what lies below the databases.
+    const bool copied = address + std::uint64_t{words.size()} * word_bytes > layout::databases;
+    if (!copied || address <= layout::load_word || !read_load_word(port).is_whole()) {
         port.write_block(address, words);
         return;
     }
-    std::vector<Word> earlier(words.size());
-    port.read_block(address, earlier); // Refuses a bad address before anyone is held up.
+    std::vector<Word> present(words.size());
+    port.read_block(address, present); // Refuses a bad address before anyone is held up.
     const Semaphore loader = become_loader(port, deadline);
-    const LoadWord load = read_load_word(port);
-    drain(port, load, deadline);
+    const Earlier earlier(port);
+    drain_writers(port, earlier.load, earlier.directory, deadline);
     port.write_block(address, words);
-    if (is_whole(load)) {
-        publish(port, load.next());
+    if (earlier.load.is_whole()) {
+        publish(port, earlier.load.with_same_directory().in(Phase::ready));
     }
 }
 

@@ -1,13 +1,25 @@
 // Whatever changes the load word.
 #pragma once
 
-#include "database/definition.hpp"
+#include "database/carry_over.hpp"
 
 namespace cesr::detail {
 
+/// Whose `cmd`, `old` and `val` an element has after a load, if it was there before.
+enum class StateFrom { memory, source };
+
 /// Replaces the database, formatting the memory if it is new. Waits for writers in mid-call; if
 /// one outlasts the deadline, throws with nothing changed.
-void load_database(Port& port, const Definitions& nodes, Deadline& deadline);
+Kept load_database(Port& port, Definitions nodes, Deadline& deadline,
+                   StateFrom state = StateFrom::memory);
+
+/// The nodes that load_database() would replace, with those it could not read named in `losses`.
+/// Throws what it would for want of room. Only reads.
+Definitions preview_load(Port& port, const Definitions& nodes, Deadline& deadline,
+                         std::vector<std::string>& losses, StateFrom state);
+
+/// Whether a load would find commands to keep.
+bool holds_state(Port& port);
 
 /// Writes words anywhere, and makes every program forget what it has copied from the database.
 void poke_words(Port& port, Address address, std::span<const Word> words, Deadline& deadline);

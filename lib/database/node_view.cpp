@@ -12,17 +12,17 @@ void check_range(const Name& node, Range elements, Range wanted) {
     }
 }
 
-NodeView::NodeView(Port& port, const Header& header, std::size_t entry_index, int register_bits)
-    : port_(port), address_(header.entry(entry_index)),
-      revision_address_(word_at(header.revision_table, entry_index)),
+NodeView::NodeView(Port& port, const Directory& directory, std::size_t entry_index,
+                   int register_bits)
+    : port_(port), address_(directory.entry(entry_index)),
+      revision_address_(word_at(directory.revision_table, entry_index)),
       is_system_(entry_index < system_node_names.size()),
-      lowest_pointer_(is_system_ ? 0 : header.data), memory_size_(header.size),
-      register_bits_(register_bits) {
+      room_(is_system_ ? Extent{0, port.size()} : directory.data()), register_bits_(register_bits) {
     EntryWords words{};
     port.read_block(address_, words);
     entry_ = std::bit_cast<Entry>(words);
     if (head().first < 0 || head().last < head().first || head().last > highest_element ||
-        !holds(lowest_pointer_, head().count())) {
+        !holds(static_cast<Address>(room_.start), head().count())) {
         fail(Status::damaged, "{} is damaged: it claims elements {} to {}; load the database again",
              head().name.quoted(), head().first, head().last);
     }
@@ -40,12 +40,12 @@ NodeHead NodeView::current_head() const {
 }
 
 bool NodeView::holds(Address start, std::size_t words) const {
-    return start % word_bytes == 0 && start >= lowest_pointer_ && start <= memory_size_ &&
-           words <= (memory_size_ - start) / word_bytes;
+    return start % word_bytes == 0 && start >= room_.start &&
+           start + std::uint64_t{words} * word_bytes <= room_.end;
 }
 
 std::size_t NodeView::index_of(Range range) const {
-    check_range(head().name, {head().first, head().last}, range);
+    check_range(head().name, elements(), range);
     return static_cast<std::size_t>(range.first - head().first);
 }
 

@@ -14,6 +14,9 @@ struct Range {
     std::int64_t last = 0;
 
     [[nodiscard]] std::size_t count() const { return static_cast<std::size_t>(last - first + 1); }
+    [[nodiscard]] bool overlaps(const Range& other) const {
+        return first <= other.last && other.first <= last;
+    }
 };
 
 /// Throws unless `wanted` is a range within a node's `elements`.
@@ -23,9 +26,11 @@ void check_range(const Name& node, Range elements, Range wanted);
 /// Elements are counted from 0 here: see index_of().
 class NodeView {
 public:
-    NodeView(Port& port, const Header& header, std::size_t entry_index, int register_bits);
+    NodeView(Port& port, const Directory& directory, std::size_t entry_index,
+             int register_bits = 32);
 
     [[nodiscard]] const NodeHead& head() const { return entry_.head; }
+    [[nodiscard]] Range elements() const { return {head().first, head().last}; }
     /// With the processor mask as it is now, since new addresses add to it.
     [[nodiscard]] NodeHead current_head() const;
     [[nodiscard]] Address processor_mask_address() const {
@@ -69,6 +74,13 @@ public:
         return settings_[index * settings_stride_];
     }
 
+    /// What others had reserved of the node at a revision. A new reservation brings a new one.
+    struct Reserved {
+        std::optional<Word> revision;
+        std::vector<Range> ranges;
+    };
+    Reserved& reserved() { return reserved_; }
+
 private:
     [[nodiscard]] bool holds(Address start, std::size_t words) const;
     void read_settings();
@@ -77,14 +89,14 @@ private:
     Address address_;
     Address revision_address_;
     bool is_system_;
-    Address lowest_pointer_;
-    Address memory_size_;
+    Extent room_; ///< Where its pointers may lead.
     int register_bits_;
     Entry entry_;
     std::optional<Property> first_bad_pointer_;
     std::optional<Word> revision_;
     std::vector<ElementSettings> settings_;
     std::size_t settings_stride_ = 0; ///< 0 where all elements share the defaults.
+    Reserved reserved_;
 };
 
 } // namespace cesr::detail

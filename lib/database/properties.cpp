@@ -10,46 +10,50 @@ namespace cesr {
 namespace detail {
 namespace {
 
+enum class Role { state, setting, other };
+
 struct Description {
-    Property property;
+    Property property{};
     std::string_view name;
-    PropertyKind kind;
-    bool setting;
+    PropertyKind kind = PropertyKind::integer;
+    Role role = Role::other;
 };
 
-using enum PropertyKind;
-
-constexpr auto descriptions = std::to_array<Description>({
-    {Property::cmd, "cmd", integer, false},
-    {Property::old, "old", integer, false},
-    {Property::val, "val", integer, false},
-    {Property::read_raw, "read_raw", integer, false},
-    {Property::read_mask, "read_mask", bits, true},
-    {Property::read_shift, "read_shift", count, true},
-    {Property::read_offset, "read_offset", integer, true},
-    {Property::read_scale, "read_scale", scale, true},
-    {Property::write_raw, "write_raw", integer, false},
-    {Property::write_mask, "write_mask", bits, true},
-    {Property::write_shift, "write_shift", count, true},
-    {Property::write_offset, "write_offset", integer, true},
-    {Property::write_scale, "write_scale", scale, true},
-    {Property::low_limit, "low_limit", integer, true},
-    {Property::high_limit, "high_limit", integer, true},
-    {Property::limit_mode, "limit_mode", count, true},
-    {Property::status, "status", integer, false},
-    {Property::time, "time", count, false},
-    {Property::delay, "delay", count, true},
-    {Property::cmd_inc, "cmd_inc", integer, false},
-    {Property::error_address, "error_address", bits, false},
-    {Property::read_map, "read_map", bits, false},
-    {Property::label, "label", label, false},
-    {Property::in_address, "in_address", bits, true},
-    {Property::out_address, "out_address", bits, true},
-    {Property::error_time, "error_time", count, false},
-    {Property::is_signed, "is_signed", count, true},
-    {Property::time_ms, "time_ms", count, false},
-    {Property::error_time_ms, "error_time_ms", count, false},
-});
+constexpr auto descriptions = [] {
+    using enum PropertyKind;
+    using enum Role;
+    return std::to_array<Description>({
+        {Property::cmd, "cmd", integer, state},
+        {Property::old, "old", integer, state},
+        {Property::val, "val", integer, state},
+        {Property::read_raw, "read_raw", integer, state},
+        {Property::read_mask, "read_mask", bits, setting},
+        {Property::read_shift, "read_shift", count, setting},
+        {Property::read_offset, "read_offset", integer, setting},
+        {Property::read_scale, "read_scale", scale, setting},
+        {Property::write_raw, "write_raw", integer, state},
+        {Property::write_mask, "write_mask", bits, setting},
+        {Property::write_shift, "write_shift", count, setting},
+        {Property::write_offset, "write_offset", integer, setting},
+        {Property::write_scale, "write_scale", scale, setting},
+        {Property::low_limit, "low_limit", integer, setting},
+        {Property::high_limit, "high_limit", integer, setting},
+        {Property::limit_mode, "limit_mode", count, setting},
+        {Property::status, "status", integer, state},
+        {Property::time, "time", count, state},
+        {Property::delay, "delay", count, setting},
+        {Property::cmd_inc, "cmd_inc", integer, state},
+        {Property::error_address, "error_address", bits, state},
+        {Property::read_map, "read_map", bits, other},
+        {Property::label, "label", label, other},
+        {Property::in_address, "in_address", bits, setting},
+        {Property::out_address, "out_address", bits, setting},
+        {Property::error_time, "error_time", count, state},
+        {Property::is_signed, "is_signed", count, setting},
+        {Property::time_ms, "time_ms", count, state},
+        {Property::error_time_ms, "error_time_ms", count, state},
+    });
+}();
 
 constexpr auto by_slot = [] {
     std::array<Description, property_count> table{};
@@ -95,7 +99,11 @@ PropertyKind kind_of(Property property) {
 }
 
 bool is_setting(Property property) {
-    return describe(property).setting;
+    return describe(property).role == Role::setting;
+}
+
+bool is_state(Property property) {
+    return describe(property).role == Role::state;
 }
 
 Word default_value(Property property) {

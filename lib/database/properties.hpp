@@ -50,6 +50,8 @@ PropertyKind kind_of(Property property);
 
 /// Whether it says how an element is wired or limited. Programs keep copies of these.
 bool is_setting(Property property);
+/// Whether calls set it as they run. A load keeps these.
+bool is_state(Property property);
 
 /// What an absent property and a hole count as.
 Word default_value(Property property);

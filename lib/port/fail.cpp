@@ -15,6 +15,7 @@ void throw_error(Status status, const std::string& message) {
     case Status::out_of_limits:
     case Status::does_not_fit:
     case Status::locked:
+    case Status::reserved:
     case Status::busy:
     case Status::denied:
         throw RefusedError(status, message);
@@ -82,6 +83,10 @@ std::string_view status_text(Status status) {
         return "partly written";
     case Status::crate_error:
         return "no answer from the memory's crate";
+    case Status::reserved:
+        return "reserved";
+    case Status::halted:
+        return "halted";
     }
     return "unknown status";
 }

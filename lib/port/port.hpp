@@ -20,6 +20,7 @@ using Message = std::uint32_t;  ///< Nine bits.
 
 constexpr Address word_bytes = 4;
 constexpr int port_count = 16;
+constexpr PortMask all_ports = 0xFFFF;
 constexpr std::uint32_t fifo_depth = 512;
 constexpr Message message_count = 512;
 

@@ -16,7 +16,6 @@ namespace {
 
 constexpr Word shm_magic = 0x4D504D53; // "MPMS"
 constexpr Word shm_version = 1;
-constexpr const char* shm_folder = "/dev/shm";
 
 bool is_valid_ram_size(Address size) {
     return size >= smallest_shm_ram && size <= largest_shm_ram && size % word_bytes == 0;

@@ -9,6 +9,7 @@
 
 namespace cesr::detail {
 
+constexpr const char* shm_folder = "/dev/shm";
 constexpr Address smallest_shm_ram = 1U << 20;
 constexpr Address largest_shm_ram = 512U << 20;
 

@@ -105,7 +105,7 @@ public:
         return ports;
     }
 
-    [[nodiscard]] PortMask own_ports() const override { return port_bit(port_count) - 1; }
+    [[nodiscard]] PortMask own_ports() const override { return all_ports; }
 
     std::unique_ptr<Inbox> open_inbox(int port) override {
         require_writable();

@@ -6,9 +6,7 @@
 #include <bit>
 
 namespace cesr::detail {
-namespace {
 
-/// The bytes of the character that `text` starts with; 0 for a control character or bad UTF-8.
 std::size_t plain_character_size(std::string_view text) {
     const auto lead = static_cast<unsigned char>(text.front());
     if (lead < 0x80) {
@@ -31,8 +29,6 @@ std::size_t plain_character_size(std::string_view text) {
     const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
     return code >= smallest[size] && code <= 0x10FFFF && !surrogate ? size : 0;
 }
-
-} // namespace
 
 bool is_plain_text(std::string_view text) {
     while (!text.empty()) {
@@ -77,6 +73,14 @@ std::string lower_case(std::string_view text) {
 
 std::string_view without_trailing_blanks(std::string_view text) {
     return text.substr(0, text.find_last_not_of(' ') + 1);
+}
+
+std::string enclosed(std::string_view text, char mark) {
+    std::string result(1, mark);
+    for (const char letter : text) {
+        result.append(letter == mark ? 2 : 1, letter);
+    }
+    return result + mark;
 }
 
 } // namespace cesr::detail

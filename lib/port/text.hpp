@@ -6,6 +6,9 @@
 
 namespace cesr::detail {
 
+/// The bytes of the character that `text` starts with; 0 for a control character or bad UTF-8.
+std::size_t plain_character_size(std::string_view text);
+
 /// Whether `text` is UTF-8 without control characters.
 bool is_plain_text(std::string_view text);
 
@@ -14,6 +17,9 @@ std::string printable(std::string_view text);
 
 /// Printable, in quotes, and cut short if it is long: for messages.
 std::string quote(std::string_view text);
+
+/// Between two marks, with those inside it doubled: for files.
+std::string enclosed(std::string_view text, char mark);
 
 /// ASCII alone, whatever the locale.
 std::string lower_case(std::string_view text);

@@ -13,24 +13,11 @@ int checked_register_bits(const FieldBus& bus) {
     return bits;
 }
 
-void move(FieldBus& bus, void (FieldBus::*direction)(std::span<BusTransfer>),
-          std::span<BusTransfer> transfers) {
-    try {
-        if (!transfers.empty()) {
-            (bus.*direction)(transfers);
-        }
-    } catch (const std::exception&) {
-        for (BusTransfer& transfer : transfers) {
-            transfer.failed = true;
-        }
-    }
-}
-
 } // namespace
 
-Routines::Routines(Port& port, int number, FieldBus& bus)
-    : database_(port, checked_register_bits(bus)), self_(port_bit(checked_port_number(number))),
-      bus_(bus) {
+Routines::Routines(Presence& presence, FieldBus& bus)
+    : presence_(presence), database_(presence.port(), checked_register_bits(bus)),
+      self_(port_bit(presence.number())), bus_(bus) {
     chosen_.reserve(most_elements_in_request);
     batch_.reserve(most_elements_in_request);
     batch_offsets_.reserve(most_elements_in_request);
@@ -38,14 +25,19 @@ Routines::Routines(Port& port, int number, FieldBus& bus)
 
 Progress Routines::carry_out(const Order& order, std::span<const Word> data,
                              FailureReport& failures) {
-    if (order.routine == Routine::ping) {
-        return Progress::done;
-    }
     failures_ = &failures;
     writes_queued_ = false;
     try {
+        if (order.routine >= Routine::status && order.routine <= Routine::reset) {
+            obey(order.routine);
+            return Progress::done;
+        }
         if (!look_up(order)) {
             return Progress::stale;
+        }
+        ++requests_;
+        if (presence_.is_halted()) {
+            fail(Status::halted, "the processor is halted");
         }
         const Operation operation = *operation_of(order.routine);
         choose(operation);
@@ -72,7 +64,27 @@ Progress Routines::carry_out(const Order& order, std::span<const Word> data,
         failures.add(0, writes_queued_ ? Status::uncertain : error.status(), 0);
         failures.elements.fill(~Word{0});
     }
-    return failures.status == Status::ok ? Progress::done : Progress::failed;
+    if (failures.status == Status::ok) {
+        return Progress::done;
+    }
+    ++failed_requests_;
+    return Progress::failed;
+}
+
+void Routines::obey(Routine message) {
+    if (message == Routine::halt || message == Routine::go) {
+        presence_.set_halted(message == Routine::halt);
+    } else if (message == Routine::reset) {
+        database_.forget();
+        requests_ = failed_requests_ = 0;
+        presence_.allow(bus_.longest_call(0));
+        try {
+            bus_.reset();
+        } catch (const std::exception& error) {
+            fail(Status::bus_error, "{}", error.what());
+        }
+    }
+    presence_.report(requests_, failed_requests_);
 }
 
 /// False if the client saw another database than there is now.
@@ -81,6 +93,10 @@ bool Routines::look_up(const Order& order) {
         return false;
     }
     node_ = &database_.at(order.entry);
+    if (node_->revision() != order.revision) {
+        // Copying the settings takes up to 14 reads an element, each of 3 µs on VME.
+        presence_.allow(std::chrono::microseconds(50) * static_cast<int>(node_->head().count()));
+    }
     if (!node_->update_settings() || node_->revision() != order.revision) {
         return false;
     }
@@ -117,7 +133,7 @@ void Routines::read() {
         queue(offset, element.in_address, 0);
         if (element.delay_us != 0) {
             flush_reads();
-            pause_for(std::chrono::microseconds(element.delay_us));
+            rest(element.delay_us);
         }
     }
     flush_reads();
@@ -163,7 +179,7 @@ void Routines::write(std::span<const Word> data, bool increments) {
         }
         if (element.delay_us != 0) {
             flush_writes();
-            pause_for(std::chrono::microseconds(element.delay_us));
+            rest(element.delay_us);
         }
     }
     flush_writes();
@@ -199,13 +215,34 @@ bool Routines::check_commands(std::span<const Word> data, bool increments) {
     return true;
 }
 
+void Routines::move(void (FieldBus::*direction)(std::span<BusTransfer>),
+                    std::span<BusTransfer> transfers) {
+    if (transfers.empty()) {
+        return;
+    }
+    presence_.allow(bus_.longest_call(transfers.size()));
+    try {
+        (bus_.*direction)(transfers);
+    } catch (const std::exception&) {
+        for (BusTransfer& transfer : transfers) {
+            transfer.failed = true;
+        }
+    }
+}
+
+void Routines::rest(Word microseconds) {
+    const std::chrono::microseconds time(microseconds);
+    presence_.allow(time);
+    pause_for(time);
+}
+
 void Routines::queue(std::size_t offset, Word address, Word data) {
     batch_.push_back({.address = address, .data = data});
     batch_offsets_.push_back(offset);
 }
 
 void Routines::flush_reads() {
-    move(bus_, &FieldBus::read, batch_);
+    move(&FieldBus::read, batch_);
     for (std::size_t i = 0; i < batch_.size(); ++i) {
         const std::size_t offset = batch_offsets_[i];
         if (batch_[i].failed) {
@@ -219,7 +256,7 @@ void Routines::flush_reads() {
 }
 
 void Routines::flush_writes() {
-    move(bus_, &FieldBus::write, batch_);
+    move(&FieldBus::write, batch_);
     for (std::size_t i = 0; i < batch_.size(); ++i) {
         if (const std::size_t offset = batch_offsets_[i]; batch_[i].failed) {
             fail_element(offset, Status::bus_error, settings(offset).out_address);
@@ -231,7 +268,7 @@ void Routines::flush_writes() {
 
 std::optional<Word> Routines::read_register(Word address) {
     BusTransfer transfer{.address = address};
-    move(bus_, &FieldBus::read, {&transfer, 1});
+    move(&FieldBus::read, {&transfer, 1});
     return transfer.failed ? std::nullopt : std::optional(transfer.data);
 }
 

@@ -11,7 +11,7 @@ namespace cesr::detail {
 /// memory and its field bus. The other elements' words and registers are left alone.
 class Routines final : public OrderHandler {
 public:
-    Routines(Port& port, int number, FieldBus& bus);
+    Routines(Presence& presence, FieldBus& bus);
 
     Progress carry_out(const Order& order, std::span<const Word> data,
                        FailureReport& failures) override;
@@ -21,6 +21,7 @@ private:
     template <typename Value>
     using PerElement = std::array<Value, most_elements_in_request>;
 
+    void obey(Routine message);
     bool look_up(const Order& order);
     void choose(Operation operation);
     void read();
@@ -28,6 +29,9 @@ private:
     bool check_commands(std::span<const Word> data, bool increments);
     void convert_reading(std::size_t offset, std::int64_t raw);
 
+    void move(void (FieldBus::*direction)(std::span<BusTransfer>),
+              std::span<BusTransfer> transfers);
+    void rest(Word microseconds);
     void queue(std::size_t offset, Word address, Word data);
     void flush_reads();
     void flush_writes();
@@ -46,9 +50,12 @@ private:
         return node_->settings(index_ + offset);
     }
 
+    Presence& presence_;
     Database database_;
     PortMask self_;
     FieldBus& bus_;
+    Word requests_ = 0;
+    Word failed_requests_ = 0;
 
     // The request in hand.
     NodeView* node_ = nullptr;

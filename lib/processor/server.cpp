@@ -15,8 +15,8 @@ std::unique_ptr<Port> formatted(std::unique_ptr<Port> port) {
 } // namespace
 
 Server::Server(std::unique_ptr<Port> port, int number, FieldBus& bus)
-    : port_(formatted(std::move(port))), number_(number), routines_(*port_, number, bus),
-      responder_(*port_, number, routines_) {}
+    : port_(formatted(std::move(port))), presence_(*port_, number), routines_(presence_, bus),
+      responder_(presence_, routines_) {}
 
 void Server::run() {
     if (port_->inherited()) {
@@ -40,7 +40,7 @@ bool Server::serve() {
          message = responder_.receive(spin_)) {
         if (message == nudge_message || responder_.sweep_is_due()) {
             if (!is_still_there(*port_)) {
-                responder_.leave();
+                presence_.leave();
                 return false;
             }
             responder_.sweep();
@@ -48,6 +48,7 @@ bool Server::serve() {
             responder_.answer(*message);
         }
     }
+    presence_.announce_end();
     return true;
 }
 
@@ -56,7 +57,7 @@ void Server::stop() noexcept {
         return;
     }
     try {
-        port_->send(port_bit(number_), nudge_message);
+        port_->send(port_bit(presence_.number()), nudge_message);
     } catch (const Error&) {
         return; // run() sees the flag at its next sweep.
     }

@@ -20,7 +20,7 @@ private:
     bool serve();
 
     std::unique_ptr<Port> port_;
-    int number_;
+    Presence presence_;
     Routines routines_;
     Responder responder_;
     Duration spin_ = default_spin;

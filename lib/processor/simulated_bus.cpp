@@ -3,10 +3,53 @@
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
+#include <sys/mman.h>
+
+#include <array>
 #include <charconv>
 #include <cmath>
 
 namespace cesr::detail {
+namespace {
+
+/// LCSRR of an address.
+constexpr Word register_count = 1U << 20;
+
+/// Only the pages that are used take memory.
+int grown_to(const Descriptor& file, std::size_t size) {
+    if (!file || ftruncate(file.get(), static_cast<off_t>(size)) != 0) {
+        fail_system("make", "the registers of a simulated bus");
+    }
+    return file.get();
+}
+
+} // namespace
+
+struct SimulatedBus::Registers {
+    static constexpr Word own_version = 0x53494D31; // "SIM1"
+
+    /// Where a ramp stood, and when.
+    struct Ramp {
+        std::int64_t origin;
+        Clock::time_point since;
+    };
+
+    Word version;
+    alignas(64) std::array<std::int32_t, register_count> targets;
+    std::array<Ramp, register_count> ramps;
+};
+
+SimulatedBus::SimulatedBus() : SimulatedBus(Descriptor(memfd_create("registers", MFD_CLOEXEC))) {}
+
+SimulatedBus::SimulatedBus(const Descriptor& file)
+    : mapping_(grown_to(file, sizeof(Registers)), sizeof(Registers), true, "a simulated bus"),
+      registers_(*mapping_.at<Registers>(0)) {
+    if (registers_.version != 0 && registers_.version != Registers::own_version) {
+        fail(Status::wrong_version, "the registers of the simulated bus are of another version; "
+                                    "run 'mpmctl down', then 'mpmctl up'");
+    }
+    registers_.version = Registers::own_version;
+}
 
 AddressPrefix::AddressPrefix(std::string_view digits) {
     constexpr std::size_t address_digits = 6;
@@ -25,8 +68,7 @@ void SimulatedBus::read(std::span<BusTransfer> transfers) {
     take_time(transfers.size());
     for (BusTransfer& transfer : transfers) {
         transfer.failed = !answers(transfer.address);
-        transfer.data =
-            static_cast<Word>(position(at(transfer.address), rate_at(transfer.address)));
+        transfer.data = static_cast<Word>(position(transfer.address));
     }
 }
 
@@ -38,17 +80,15 @@ void SimulatedBus::write(std::span<BusTransfer> transfers) {
         if (transfer.failed || has_fault(transfer.address, Fault::stuck)) {
             continue;
         }
-        Register& supply = at(transfer.address);
-        if (const double rate = rate_at(transfer.address); rate != 0) {
-            supply.origin = position(supply, rate);
-            supply.since = Clock::now();
+        const Word index = transfer.address % register_count;
+        if (rate_at(transfer.address) != 0) {
+            registers_.ramps[index] = {position(transfer.address), Clock::now()};
         }
-        supply.target = static_cast<std::int32_t>(transfer.data);
+        registers_.targets[index] = static_cast<std::int32_t>(transfer.data);
     }
 }
 
 void SimulatedBus::set_transfer_time(Duration time) {
-    const std::lock_guard lock(mutex_);
     transfer_time_ = time;
 }
 
@@ -76,14 +116,6 @@ void SimulatedBus::clear_faults() {
     faults_.clear();
 }
 
-SimulatedBus::Register& SimulatedBus::at(Word address) {
-    std::unique_ptr<Card>& card = cards_[(address >> 8) % cards_.size()];
-    if (!card) {
-        card = std::make_unique<Card>();
-    }
-    return (*card)[address % card->size()];
-}
-
 bool SimulatedBus::has_fault(Word address, Fault fault) const {
     return std::ranges::any_of(faults_, [&](const auto& injected) {
         return injected.second == fault && injected.first.covers(address);
@@ -91,6 +123,9 @@ bool SimulatedBus::has_fault(Word address, Fault fault) const {
 }
 
 bool SimulatedBus::answers(Word address) const {
+    while (has_fault(address, Fault::hang)) {
+        pause();
+    }
     const auto holds_it = [address](const AddressPrefix& crate) { return crate.covers(address); };
     return (crates_.empty() || std::ranges::any_of(crates_, holds_it)) &&
            !has_fault(address, Fault::error);
@@ -105,20 +140,22 @@ double SimulatedBus::rate_at(Word address) const {
     return 0;
 }
 
-std::int32_t SimulatedBus::position(const Register& supply, double rate) {
+std::int32_t SimulatedBus::position(Word address) const {
+    const std::int32_t target = registers_.targets[address % register_count];
+    const double rate = rate_at(address);
     if (rate == 0) {
-        return supply.target;
+        return target;
     }
-    const double reach = rate * std::chrono::duration<double>(Clock::now() - supply.since).count();
-    const double distance = static_cast<double>(supply.target) - supply.origin;
-    return static_cast<std::int32_t>(supply.origin +
-                                     std::trunc(std::clamp(distance, -reach, reach)));
+    const auto [origin, since] = registers_.ramps[address % register_count];
+    const double reach = rate * std::chrono::duration<double>(Clock::now() - since).count();
+    const double way = std::clamp(static_cast<double>(target - origin), -reach, reach);
+    return static_cast<std::int32_t>(origin + static_cast<std::int64_t>(way));
 }
 
 /// The whole batch at once, so that a long one sleeps and leaves the core to other processors.
 void SimulatedBus::take_time(std::size_t transfers) const {
-    if (transfer_time_ > Duration::zero()) {
-        pause_for(transfer_time_ * static_cast<Duration::rep>(transfers));
+    if (const Duration time = longest_call(transfers); time > Duration::zero()) {
+        pause_for(time);
     }
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include "port/descriptor.hpp"
+#include "port/mapping.hpp"
 #include "port/port.hpp"
 
 #include <cesr/bus_processor.hpp>
 
-#include <array>
+#include <atomic>
 #include <mutex>
 #include <vector>
 
@@ -31,10 +33,20 @@ public:
     enum class Fault {
         error, ///< Every transfer fails.
         stuck, ///< Writes seem to work, and change nothing.
+        hang,  ///< A transfer never ends.
     };
+
+    /// The registers last as long as this process and its children.
+    SimulatedBus();
+    /// The registers are in `file`, so that they outlive their processor as magnets do.
+    explicit SimulatedBus(const Descriptor& file);
 
     void read(std::span<BusTransfer> transfers) override;
     void write(std::span<BusTransfer> transfers) override;
+
+    [[nodiscard]] Duration longest_call(std::size_t transfers) const noexcept override {
+        return transfer_time_.load() * static_cast<Duration::rep>(transfers);
+    }
 
     void set_transfer_time(Duration time);
     /// Once one is added, only the added crates answer.
@@ -45,27 +57,23 @@ public:
     void clear_faults();
 
 private:
-    struct Register {
-        std::int32_t target = 0;
-        std::int32_t origin = 0; ///< Where a ramp stood at `since`.
-        Clock::time_point since;
-    };
-    using Card = std::array<Register, 256>;
+    struct Registers;
 
-    Register& at(Word address);
     [[nodiscard]] bool has_fault(Word address, Fault fault) const;
+    /// Never returns for a register that hangs.
     [[nodiscard]] bool answers(Word address) const;
     /// 0 for a register that does not ramp.
     [[nodiscard]] double rate_at(Word address) const;
-    static std::int32_t position(const Register& supply, double rate);
+    [[nodiscard]] std::int32_t position(Word address) const;
     void take_time(std::size_t transfers) const;
 
+    Mapping mapping_;
+    Registers& registers_;
     std::mutex mutex_;
-    Duration transfer_time_{};
+    std::atomic<Duration> transfer_time_{};
     std::vector<AddressPrefix> crates_;
     std::vector<std::pair<AddressPrefix, double>> ramps_;
     std::vector<std::pair<AddressPrefix, Fault>> faults_;
-    std::array<std::unique_ptr<Card>, 16 * 16 * 16> cards_; ///< Made when first used.
 };
 
 } // namespace cesr::detail

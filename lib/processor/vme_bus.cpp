@@ -26,12 +26,14 @@ constexpr std::uint32_t space_a24 = 0x2;
 constexpr std::uint32_t single_user_data_cycles = 0x1 | 0x2000 | 0x8000;
 constexpr std::uint32_t width_d16 = 0x2;
 
+constexpr Duration longest_turn = std::chrono::seconds(1);
+
 /// Keeps the other processors of this computer out. They share the windows, and the bridge's
 /// driver keeps its list of error handlers without a lock.
 class WindowsLock {
 public:
     explicit WindowsLock(const Descriptor& window) : window_(window) {
-        Deadline deadline(std::chrono::seconds(1));
+        Deadline deadline(longest_turn);
         if (!poll_until(deadline, [&] { return flock(window.get(), LOCK_EX | LOCK_NB) == 0; })) {
             fail(Status::busy, "another processor has been on the VME bus for a second");
         }
@@ -82,6 +84,11 @@ VmeBus::VmeBus() : a16_(open_window(0)), a24_(open_window(1)) {
     const WindowsLock lock(a16_);
     cover(a16_, space_a16, 1U << 16);
     cover(a24_, space_a24, 1U << 24);
+}
+
+Duration VmeBus::longest_call(std::size_t transfers) const noexcept {
+    // A cycle that nobody answers lasts until the bus timer ends it, and is then logged.
+    return longest_turn + std::chrono::milliseconds(2) * static_cast<Duration::rep>(transfers);
 }
 
 template <typename Cycle>

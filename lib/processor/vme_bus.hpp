@@ -17,6 +17,7 @@ public:
     void read(std::span<BusTransfer> transfers) override;
     void write(std::span<BusTransfer> transfers) override;
     [[nodiscard]] int register_bits() const override { return 16; }
+    [[nodiscard]] Duration longest_call(std::size_t transfers) const noexcept override;
 
 private:
     template <typename Cycle>

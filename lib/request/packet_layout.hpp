@@ -19,8 +19,9 @@ struct Order {
     Word index = 0; ///< Of the first element, from 0.
     Word count = 0;
 
+    /// Whether it changes anything, and so must be carried out once at most, and never late.
     [[nodiscard]] bool writes() const {
-        return operation_of(routine).value_or(Operation::get) != Operation::get;
+        return routine != Routine::read && routine != Routine::status;
     }
 };
 

@@ -5,26 +5,20 @@
 #include <unistd.h>
 
 namespace cesr::detail {
-namespace {
 
-constexpr Address record_address(std::size_t index) {
-    return word_at(layout::lock_table, index * layout::lock_words);
+LockRecord RangeLocks::record_for(const Name& name, Range range) const {
+    return {.stage = Stage::claiming,
+            .kind = kind_,
+            .name = name,
+            .first = static_cast<Word>(range.first),
+            .last = static_cast<Word>(range.last),
+            .process = static_cast<Word>(getpid())};
 }
 
-} // namespace
-
-RangeLocks::Record RangeLocks::record_for(const Name& name, Range range) {
-    return {Stage::claiming, name, static_cast<Word>(range.first), static_cast<Word>(range.last),
-            static_cast<Word>(getpid())};
-}
-
-void RangeLocks::refuse(const Record& rival) {
-    fail(Status::locked, "{} elements {} to {} are locked by process {}", rival.name.quoted(),
-         rival.first, rival.last, rival.process);
-}
-
-void RangeLocks::lock(const Name& name, Range range, bool wait, Deadline& deadline) {
-    const Record wanted = record_for(name, range);
+void RangeLocks::lock(const Name& name, Range range, std::string_view holder, bool wait,
+                      Deadline& deadline) {
+    Record wanted = record_for(name, range);
+    wanted.set_holder(holder);
     std::optional<Record> rival;
     // Two that claim at once both step back, so even one who won't wait must try again.
     poll_until(deadline, [&] {
@@ -33,7 +27,7 @@ void RangeLocks::lock(const Name& name, Range range, bool wait, Deadline& deadli
         return !rival || (!wait && rival->stage == Stage::held);
     });
     if (rival) {
-        refuse(*rival);
+        rival->refuse();
     }
 }
 
@@ -97,7 +91,7 @@ void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
     const auto alone = exclude_threads(deadline);
     if (std::ranges::none_of(held_, is_unwanted)) {
         if (const auto rival = find_rival(unwanted)) {
-            refuse(*rival);
+            rival->refuse();
         }
     }
     for (Held& held : held_) {
@@ -135,6 +129,34 @@ void RangeLocks::unlock_all() {
     release_if([](const Held&) { return true; });
 }
 
+std::vector<Range> RangeLocks::not_held(const Name& name, Range range, Deadline& deadline) {
+    const Record wanted = record_for(name, range);
+    const auto alone = exclude_threads(deadline);
+    held_.sort([](const Held& a, const Held& b) { return a.record.first < b.record.first; });
+    std::vector<Range> gaps;
+    for (const Held& held : held_) {
+        if (held.record.overlaps(wanted)) {
+            gaps.push_back({range.first, held.record.range().first - 1});
+            range.first = held.record.range().last + 1;
+        }
+    }
+    gaps.push_back(range);
+    std::erase_if(gaps, [](const Range& gap) { return gap.last < gap.first; });
+    return gaps;
+}
+
+std::vector<LockRecord> RangeLocks::held_by_others(const Name& name, Deadline& deadline) {
+    const Record whole_node{.kind = kind_, .name = name, .last = highest_element};
+    const auto alone = exclude_threads(deadline);
+    std::vector<Record> rivals;
+    for (std::size_t number = 0; number < layout::lock_count; ++number) {
+        if (const auto rival = rival_at(number, whole_node); rival && rival->stage == Stage::held) {
+            rivals.push_back(*rival);
+        }
+    }
+    return rivals;
+}
+
 template <typename Predicate>
 void RangeLocks::release_if(Predicate chosen) {
     for (auto held = held_.begin(); held != held_.end();) {
@@ -149,38 +171,38 @@ void RangeLocks::release_if(Predicate chosen) {
 
 Semaphore RangeLocks::take_record() {
     for (std::size_t index = 0; index < layout::lock_count; ++index) {
-        if (Semaphore semaphore = Semaphore::try_take(port_, record_address(index))) {
+        if (Semaphore semaphore = Semaphore::try_take(port_, layout::lock_record(index))) {
             return semaphore;
         }
     }
-    fail(Status::busy, "all {} range locks of {} are in use", layout::lock_count, port_.name());
+    fail(Status::busy,
+         "all {} records for locks and reservations in {} are in use; see 'mpmdump --locks'",
+         layout::lock_count, port_.name());
 }
 
 /// The stage goes last, since it is what makes the rest count.
 void RangeLocks::rewrite(const Held& held) {
-    const auto words = std::bit_cast<RecordWords>(held.record);
+    const auto words = std::bit_cast<LockWords>(held.record);
     port_.write_block(word_at(held.semaphore.address(), 1), std::span(words).subspan(1));
     port_.write(held.semaphore.address(), words.front());
 }
 
-std::optional<RangeLocks::Record> RangeLocks::find_rival(const Record& wanted) {
-    for (std::size_t index = 0; index < layout::lock_count; ++index) {
-        const Address address = record_address(index);
-        const auto is_ours = [address](const Held& held) {
-            return held.semaphore.address() == address;
-        };
-        if (port_.read(address) == static_cast<Word>(Stage::free) ||
-            std::ranges::any_of(held_, is_ours)) {
-            continue;
-        }
-        RecordWords words{};
-        port_.read_block(address, words);
-        const auto record = std::bit_cast<Record>(words);
-        if (record.stage != Stage::free && record.overlaps(wanted) && port_.is_taken(address)) {
-            return record;
-        }
+std::optional<LockRecord> RangeLocks::rival_at(std::size_t number, const Record& wanted) {
+    const Address address = layout::lock_record(number);
+    const auto record = read_lock_record(port_, number);
+    const auto is_ours = [&](const Held& held) { return held.semaphore.address() == address; };
+    return record && record->overlaps(wanted) && std::ranges::none_of(held_, is_ours) &&
+                   port_.is_taken(address)
+               ? record
+               : std::nullopt;
+}
+
+std::optional<LockRecord> RangeLocks::find_rival(const Record& wanted) {
+    std::optional<Record> rival;
+    for (std::size_t number = 0; number < layout::lock_count && !rival; ++number) {
+        rival = rival_at(number, wanted);
     }
-    return std::nullopt;
+    return rival;
 }
 
 } // namespace cesr::detail

@@ -1,51 +1,44 @@
 #pragma once
 
-#include "database/node_view.hpp"
 #include "port/semaphore.hpp"
+#include "request/lock_record.hpp"
 
 #include <list>
 #include <mutex>
 
 namespace cesr::detail {
 
-/// The advisory locks of one attachment, for all its threads.
+/// One attachment's locks of one kind, for all its threads.
 ///
-/// A lock is a record in the lock table, which counts while the record's semaphore is taken.
 /// Records name their node, so they outlast a load. The table itself has no lock: a claim is
 /// written first and checked against the others afterwards.
 class RangeLocks {
 public:
-    explicit RangeLocks(Port& port) : port_(port) {}
+    RangeLocks(Port& port, LockKind kind) : port_(port), kind_(kind) {}
 
-    /// Throws Status::locked if another holds any of the range: at once, or else at the deadline.
-    void lock(const Name& name, Range range, bool wait, Deadline& deadline);
-    /// Frees what we hold of the range. Throws Status::locked if we hold none and another does.
+    /// Throws if another holds any of the range: at once, or else at the deadline. An empty
+    /// `holder` stands for the program's name.
+    void lock(const Name& name, Range range, std::string_view holder, bool wait,
+              Deadline& deadline);
+    /// Frees what we hold of the range. Throws if we hold none and another does.
     void unlock(const Name& name, Range range, Deadline& deadline);
     void unlock_all();
 
+    /// The parts of the range that we don't hold.
+    std::vector<Range> not_held(const Name& name, Range range, Deadline& deadline);
+    /// What others hold of the node.
+    std::vector<LockRecord> held_by_others(const Name& name, Deadline& deadline);
+
 private:
-    enum class Stage : Word { free = 0, claiming = 1, held = 2 };
-
-    struct Record {
-        Stage stage = Stage::free;
-        Name name;
-        Word first = 0;
-        Word last = 0;
-        Word process = 0;
-
-        [[nodiscard]] bool overlaps(const Record& other) const {
-            return name == other.name && first <= other.last && other.first <= last;
-        }
-    };
-    using RecordWords = std::array<Word, sizeof(Record) / word_bytes>;
+    using Record = LockRecord;
+    using Stage = LockStage;
 
     struct Held {
         Semaphore semaphore;
         Record record;
     };
 
-    static Record record_for(const Name& name, Range range);
-    [[noreturn]] static void refuse(const Record& rival);
+    [[nodiscard]] Record record_for(const Name& name, Range range) const;
     /// The record that is in the way, if the attempt fails.
     std::optional<Record> try_lock(const Record& wanted);
     std::unique_lock<std::mutex> exclude_threads(Deadline& deadline);
@@ -57,9 +50,12 @@ private:
     template <typename Predicate>
     void release_if(Predicate chosen);
     void rewrite(const Held& held);
+    /// Others' record in that place of the table, if it is in the way.
+    std::optional<Record> rival_at(std::size_t number, const Record& wanted);
     std::optional<Record> find_rival(const Record& wanted);
 
     Port& port_;
+    LockKind kind_;
     std::mutex mutex_;
     std::list<Held> held_; ///< No two overlap.
 };

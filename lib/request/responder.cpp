@@ -1,40 +1,11 @@
 #include "request/responder.hpp"
 
-#include "port/fail.hpp"
-
-#include <unistd.h>
-
-#include <ctime>
-
 namespace cesr::detail {
-namespace {
 
-/// Good to a few milliseconds, and cheap enough for every request.
-Duration coarse_time() {
-    timespec now{};
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-    return std::chrono::seconds(now.tv_sec) + Duration(now.tv_nsec);
-}
-
-Semaphore claim(Port& port, int number) {
-    // A processor that was killed a moment ago may still be on its way out.
-    Deadline deadline(std::chrono::milliseconds(200));
-    Semaphore presence = Semaphore::take(port, layout::processor_record(number), deadline);
-    if (!presence) {
-        fail(Status::busy, "port {} of {} already has a processor, process {}", number, port.name(),
-             port.read(layout::processor_record(number)));
-    }
-    return presence;
-}
-
-} // namespace
-
-Responder::Responder(Port& port, int number, OrderHandler& handler)
-    : port_(port), number_(checked_port_number(number)), handler_(handler),
-      presence_(claim(port, number)), inbox_(port.open_inbox(number)) {
+Responder::Responder(Presence& presence, OrderHandler& handler)
+    : presence_(presence), port_(presence.port()), number_(presence.number()), handler_(handler),
+      inbox_(port_.open_inbox(number_)) {
     unseen_.set();
-    port_.write(layout::processor_busy(number_), 0);
-    port_.write(layout::processor_record(number_), static_cast<Word>(getpid()));
 }
 
 std::optional<Message> Responder::receive(Duration spin) {
@@ -49,7 +20,7 @@ std::optional<Message> Responder::receive(Duration spin) {
 }
 
 Duration Responder::look_at_clock() {
-    const Duration now = coarse_time();
+    const Duration now = presence_.beat();
     if (now - last_awake_ > 2 * sweep_interval) {
         unseen_.set();
     }
@@ -62,17 +33,25 @@ bool Responder::sweep_is_due() {
 
 void Responder::sweep() {
     next_sweep_ = look_at_clock() + sweep_interval;
-    // An error may have left it set.
-    if (port_.read(layout::processor_busy(number_)) != 0) {
-        port_.write(layout::processor_busy(number_), 0);
-    }
+    presence_.set_busy(false); // An error or a predecessor may have left it set.
     // Answering lets clients send again, so the old messages must go first or they would pile up.
     for (std::uint32_t taken = 0; taken < fifo_depth && inbox_->take(); ++taken) {
     }
     for (std::size_t number = 0; number < layout::packet_count; ++number) {
         look_at_clock();
+        // A request that was never announced may be a dead client's, and older than others' since.
+        if (is_orphaned(PacketLayout(number))) {
+            unseen_[number] = true;
+        }
         answer(number);
     }
+}
+
+bool Responder::is_orphaned(const PacketLayout& packet) const {
+    const Mark start{port_.read(packet.start(number_))};
+    return start.progress() == Progress::posted &&
+           !Mark{port_.read(packet.reply(number_))}.answers(start) &&
+           !port_.is_taken(packet.semaphore());
 }
 
 void Responder::answer(std::size_t packet_number) {
@@ -91,7 +70,7 @@ void Responder::answer(std::size_t packet_number) {
         result = Progress::lost; // The last processor on this port may have done any part of it.
     } else if (start.progress() == Progress::posted) {
         result = attempt(packet, start, may_be_old);
-        port_.write(layout::processor_busy(number_), 0);
+        presence_.set_busy(false);
     }
     reply(packet, start.with(result));
     unseen_[packet_number] = false;
@@ -110,7 +89,7 @@ Progress Responder::attempt(const PacketLayout& packet, Mark start, bool may_be_
         port_.read_block(packet.data(), data);
         port_.write(packet.reply(number_), start.with(Progress::started).bits);
     }
-    port_.write(layout::processor_busy(number_), 1);
+    presence_.set_busy(true);
     // Either the client sees `started`, or we see its withdrawal; and either a loader sees that
     // we are busy, or the handler sees the loader's phase.
     port_.fence();

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "port/semaphore.hpp"
 #include "request/packet_layout.hpp"
+#include "request/presence.hpp"
 
 #include <bitset>
 
@@ -23,11 +23,7 @@ public:
     /// How often sweep() is due. It bounds how long a request waits whose message was lost.
     static constexpr Duration sweep_interval = std::chrono::milliseconds(200);
 
-    /// Claims the port, or throws.
-    Responder(Port& port, int number, OrderHandler& handler);
-
-    /// Gives the port up for good.
-    void leave() { presence_ = {}; }
+    Responder(Presence& presence, OrderHandler& handler);
 
     /// Waits for the next message, for about one sweep interval at most.
     std::optional<Message> receive(Duration spin);
@@ -41,13 +37,14 @@ public:
 
 private:
     Duration look_at_clock();
+    [[nodiscard]] bool is_orphaned(const PacketLayout& packet) const;
     Progress attempt(const PacketLayout& packet, Mark start, bool may_be_old);
     void reply(const PacketLayout& packet, Mark answer);
 
+    Presence& presence_;
     Port& port_;
     int number_;
     OrderHandler& handler_;
-    Semaphore presence_;
     std::unique_ptr<Inbox> inbox_;
     Duration next_sweep_{};
     bool idle_ = true;

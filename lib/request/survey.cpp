@@ -1,6 +1,6 @@
 #include "request/survey.hpp"
 
-#include "request/packet.hpp"
+#include "request/packet_layout.hpp"
 
 namespace cesr::detail {
 namespace {
@@ -51,17 +51,15 @@ PortMask present_processors(Port& port) {
     return present;
 }
 
-PortMask ping(Port& port, PortMask processors, Deadline& deadline) {
-    Packet packet(port, deadline);
-    Order order;
-    order.routine = Routine::ping;
-    packet.post(order, {}, processors);
-    packet.await(deadline, Duration::zero());
-    PortMask answered = 0;
-    for_each_port(processors, [&](int processor) {
-        answered |= packet.outcome(processor) == Outcome::done ? port_bit(processor) : 0;
-    });
-    return answered;
+std::vector<LockRecord> survey_locks(Port& port) {
+    std::vector<LockRecord> records;
+    for (std::size_t number = 0; number < layout::lock_count; ++number) {
+        if (const auto record = read_lock_record(port, number);
+            record && port.is_taken(layout::lock_record(number))) {
+            records.push_back(*record);
+        }
+    }
+    return records;
 }
 
 } // namespace cesr::detail

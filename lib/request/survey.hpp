@@ -1,7 +1,7 @@
 // Who is there, for the tools.
 #pragma once
 
-#include "port/port.hpp"
+#include "request/lock_record.hpp"
 
 #include <vector>
 
@@ -28,7 +28,7 @@ std::vector<PacketState> survey_packets(Port& port);
 /// The processors that are alive, though perhaps stopped. Only reads.
 PortMask present_processors(Port& port);
 
-/// Those of `processors` that answer by the deadline.
-PortMask ping(Port& port, PortMask processors, Deadline& deadline);
+/// The locks and reservations whose holders are alive. Only reads.
+std::vector<LockRecord> survey_locks(Port& port);
 
 } // namespace cesr::detail

@@ -2,9 +2,8 @@
 
 namespace cesr::detail {
 
-using enum Property;
-
 PropertySet with_milliseconds(PropertySet listed) {
+    using enum Property;
     if (listed.has(time)) {
         listed.add(time_ms);
     }
@@ -15,6 +14,7 @@ PropertySet with_milliseconds(PropertySet listed) {
 }
 
 PropertySet short_form_properties(PropertySet listed) {
+    using enum Property;
     listed.add({cmd, old, val});
     if (listed.has(in_address) || listed.has(out_address)) {
         listed.add({read_raw, status, time, error_address, error_time});
@@ -26,6 +26,7 @@ PropertySet short_form_properties(PropertySet listed) {
 }
 
 OperationCodes short_form_operations(const PropertySet& properties) {
+    using enum Property;
     OperationCodes codes{};
     const auto allow = [&codes](Operation operation, Routine routine) {
         codes[static_cast<std::size_t>(operation)] = static_cast<Word>(routine);

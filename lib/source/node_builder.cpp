@@ -1,31 +1,13 @@
 #include "source/node_builder.hpp"
 
 #include "port/text.hpp"
-#include "source/derive.hpp"
 
 namespace cesr::detail {
-namespace {
 
-const std::array<Word, property_count>& default_words() {
-    static const auto words = [] {
-        std::array<Word, property_count> defaults{};
-        for (std::size_t slot = 0; slot < property_count; ++slot) {
-            defaults[slot] = default_value(static_cast<Property>(slot));
-        }
-        return defaults;
-    }();
-    return words;
-}
-
-} // namespace
-
-NodeBuilder::NodeBuilder(const NodeRecord& record, std::uint64_t& bytes_left,
-                         Diagnostics& diagnostics)
-    : record_(record), bytes_left_(bytes_left), diagnostics_(diagnostics),
+NodeBuilder::NodeBuilder(const NodeRecord& record, Catalog& catalog)
+    : record_(record), catalog_(catalog), diagnostics_(catalog.diagnostics),
       listed_(record.head.properties), default_columns_(columns_of_masks(listed_)),
-      columns_(default_columns_), list_closed_(!record.short_form) {
-    node_.head = record.head;
-}
+      columns_(default_columns_), list_closed_(!record.short_form) {}
 
 void NodeBuilder::add_properties(const Record& record) {
     if (list_closed_) {
@@ -53,40 +35,24 @@ void NodeBuilder::add_format(const Record& record) {
                                              : read_format(record, default_columns_, diagnostics_);
 }
 
-void NodeBuilder::allocate() {
-    if (std::exchange(allocated_, true)) {
-        return;
-    }
+NodeDraft& NodeBuilder::draft() {
     list_closed_ = true;
-    NodeHead& head = node_.head;
-    head.properties =
-        record_.short_form ? short_form_properties(listed_) : with_milliseconds(listed_);
-    if (record_.short_form) {
-        head.operations = short_form_operations(head.properties);
-    }
-    if (data_bytes(head) > bytes_left_) {
-        diagnostics_.error(record_.where, "with this node the database outgrows the largest "
-                                          "memory; give it fewer elements or properties");
-    } else if (record_.ranged) {
-        bytes_left_ -= data_bytes(head);
-        node_.fill_defaults();
-        storing_ = true;
-    }
+    return draft_ ? *draft_ : draft_.emplace(record_, listed_, catalog_);
 }
 
 void NodeBuilder::add_element(const Record& record) {
-    allocate();
+    NodeDraft& node = draft();
     std::span<const Token> values = record.tokens;
     if (!values.empty() && values.front().text.starts_with('@')) {
         skip_to(values.front());
         values = values.subspan(1);
     }
     const std::size_t index = next_index_++;
-    if (record_.ranged && index == node_.head.count()) {
+    if (record_.ranged && index == record_.head.count()) {
         diagnostics_.error(record.where,
                            "the node ends at element {}; remove this e record, or widen the range "
                            "at {}",
-                           node_.head.last, record_.where.text());
+                           record_.head.last, record_.where.text());
     }
     if (record.broken || !columns_) {
         return;
@@ -101,16 +67,13 @@ void NodeBuilder::add_element(const Record& record) {
             names.empty() ? "name them first in a p record" : "give one each for", names);
         return;
     }
-    Element element{default_words(), {}};
+    ElementValues element;
     bool understood = true;
     for (std::size_t i = 0; i < values.size(); ++i) {
         understood &= read_value(values[i], (*columns_)[i], element);
     }
     if (understood) {
-        check(element, record.where);
-    }
-    if (storing_ && index < node_.head.count()) {
-        store(element);
+        node.add(index, element, record.where);
     }
 }
 
@@ -119,19 +82,19 @@ void NodeBuilder::skip_to(const Token& token) {
         return;
     }
     const Parsed number = parse_word(token.text.substr(1), Notation::decimal, PropertyKind::count);
-    const std::size_t next = static_cast<std::size_t>(node_.head.first) + next_index_;
+    const std::size_t next = static_cast<std::size_t>(record_.head.first) + next_index_;
     if (!number.problem.empty() || number.value < next ||
-        number.value > static_cast<Word>(node_.head.last)) {
+        number.value > static_cast<Word>(record_.head.last)) {
         diagnostics_.error(token.where,
                            "{} is not an element still to come; they go in order, the next is {} "
                            "and the last {}",
-                           quote(token.text), next, node_.head.last);
+                           quote(token.text), next, record_.head.last);
         return;
     }
     next_index_ += number.value - next;
 }
 
-bool NodeBuilder::read_value(const Token& token, const Column& column, Element& element) {
+bool NodeBuilder::read_value(const Token& token, const Column& column, ElementValues& element) {
     const auto complain = [&](std::string_view problem) {
         const std::string shown = quote(token.is_quoted() ? token.unquoted() : token.text);
         diagnostics_.error(token.where, "{} {} {}", property_name(column.property), shown, problem);
@@ -156,61 +119,16 @@ bool NodeBuilder::read_value(const Token& token, const Column& column, Element& 
     return rule.empty() || complain(fmt::format("cannot be: {}", rule));
 }
 
-void NodeBuilder::check(Element& element, const Location& where) {
-    using enum Property;
-    const auto low = static_cast<std::int32_t>(element[low_limit]);
-    const auto high = static_cast<std::int32_t>(element[high_limit]);
-    if (low > high) {
-        diagnostics_.error(where, "low_limit {} is above high_limit {}; swap them", low, high);
-    }
-    for (const auto& [mask, shift] :
-         {std::pair(read_mask, read_shift), std::pair(write_mask, write_shift)}) {
-        if (!Field(element[mask], element[shift], std::nullopt, 32).valid()) {
-            diagnostics_.error(where, "{} {:X} shifted by {} passes bit 31; make one smaller",
-                               property_name(mask), element[mask], element[shift]);
-        }
-    }
-    for (const Property address : {in_address, out_address}) {
-        const PortMask processor = processor_of(element[address]);
-        if (!record_.short_form && (processor & ~node_.head.processors()) != 0) {
-            diagnostics_.error(where,
-                               "{} {:06X} is on processor {}, which the node's processor mask "
-                               "lacks; mend the address, or make the mask {:X}",
-                               property_name(address), element[address],
-                               std::countr_zero(processor),
-                               node_.head.processor_mask | processor << processor_mask_shift);
-        }
-    }
-}
-
-void NodeBuilder::store(Element& element) {
-    using enum Property;
-    const std::size_t index = next_index_ - 1;
-    if (!listed_.has(val) && element[in_address] == 0 && element[out_address] == 0) {
-        element[val] = element[cmd]; // As if it had been put.
-    }
-    for (auto& [property, values] : node_.vectors) {
-        values[index] = element[property];
-    }
-    if (!node_.labels.empty()) {
-        node_.labels[index] = std::move(element.label);
-    }
-}
-
-NodeDefinition NodeBuilder::finish() {
-    allocate();
-    NodeHead& head = node_.head;
-    if (storing_ && next_index_ != 0 && next_index_ < head.count()) {
+void NodeBuilder::finish() {
+    const NodeHead& head = record_.head;
+    if (record_.ranged && next_index_ != 0 && next_index_ < head.count()) {
         diagnostics_.warning(record_.where,
                              "{} declares {} elements and its e records end after {}; elements {} "
                              "to {} are holes; add e records or narrow the range",
                              head.name.quoted(), head.count(), next_index_,
                              static_cast<std::size_t>(head.first) + next_index_, head.last);
     }
-    if (record_.short_form) {
-        head.processor_mask = node_.addressed_processors() << processor_mask_shift;
-    }
-    return std::move(node_);
+    draft().finish();
 }
 
 } // namespace cesr::detail

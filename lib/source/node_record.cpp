@@ -17,32 +17,6 @@ constexpr std::size_t codes_at = 7;
 constexpr std::size_t short_form_values = 3;
 constexpr std::size_t long_form_values = 14;
 
-bool read_name(const Token& token, Name& name, Diagnostics& diagnostics) {
-    try {
-        name = Name::parse(token.unquoted());
-    } catch (const ArgumentError& error) {
-        diagnostics.error(token.where, "{}; choose another", error.what());
-        return false;
-    }
-    if (std::ranges::count(system_node_names, name.text()) != 0) {
-        diagnostics.error(token.where, "{} is a table of the memory itself; choose another name",
-                          name.quoted());
-        return false;
-    }
-    return true;
-}
-
-bool read_word(const Token& token, std::string_view what, PropertyKind kind, Word& word,
-               Diagnostics& diagnostics) {
-    const Parsed parsed = parse_word(token.text, default_notation(kind), kind);
-    if (!parsed.problem.empty()) {
-        diagnostics.error(token.where, "{} {} {}", what, quote(token.text), parsed.problem);
-        return false;
-    }
-    word = parsed.value;
-    return true;
-}
-
 bool read_range(const Record& record, NodeHead& head, Diagnostics& diagnostics) {
     Word first = 0;
     Word last = 0;
@@ -53,16 +27,7 @@ bool read_range(const Record& record, NodeHead& head, Diagnostics& diagnostics) 
     if (!read(last_at, "the last element", last) || !first_read) {
         return false;
     }
-    if (last < first || last - first >= most_elements_in_node || last > Word{highest_element}) {
-        diagnostics.error(record.tokens[last_at].where,
-                          "elements {} to {} are no range for a node; give the first, then the "
-                          "last, with at most {} elements and none numbered above {}",
-                          first, last, most_elements_in_node, highest_element);
-        return false;
-    }
-    head.first = static_cast<std::int32_t>(first);
-    head.last = static_cast<std::int32_t>(last);
-    return true;
+    return set_range(first, last, record.tokens[last_at].where, head, diagnostics);
 }
 
 void read_processors(const Token& token, NodeHead& head, Diagnostics& diagnostics) {
@@ -78,15 +43,46 @@ void read_processors(const Token& token, NodeHead& head, Diagnostics& diagnostic
     }
 }
 
-void read_operations(const Record& record, NodeHead& head, Diagnostics& diagnostics) {
+} // namespace
+
+bool read_name(std::string_view text, const Location& where, Name& name, Diagnostics& diagnostics) {
+    try {
+        name = Name::parse(text);
+    } catch (const ArgumentError& error) {
+        diagnostics.error(where, "{}; choose another", error.what());
+        return false;
+    }
+    if (std::ranges::count(system_node_names, name.text()) != 0) {
+        diagnostics.error(where, "{} is a table of the memory itself; choose another name",
+                          name.quoted());
+        return false;
+    }
+    return true;
+}
+
+bool set_range(Word first, Word last, const Location& where, NodeHead& head,
+               Diagnostics& diagnostics) {
+    if (last < first || last - first >= most_elements_in_node || last > Word{highest_element}) {
+        diagnostics.error(where,
+                          "elements {} to {} are no range for a node; give the first, then the "
+                          "last, with at most {} elements and none numbered above {}",
+                          first, last, most_elements_in_node, highest_element);
+        return false;
+    }
+    head.first = static_cast<std::int32_t>(first);
+    head.last = static_cast<std::int32_t>(last);
+    return true;
+}
+
+void read_operations(std::span<const Token> codes, NodeHead& head, Diagnostics& diagnostics) {
     for (std::size_t place = 0; place < head.operations.size(); ++place) {
-        read_word(record.tokens[codes_at + place], "the operation code", PropertyKind::count,
-                  head.operations[place], diagnostics);
+        read_word(codes[place], "the operation code", PropertyKind::count, head.operations[place],
+                  diagnostics);
     }
     const auto check = [&](Operation operation, std::string_view choices) {
         const Routine routine = routine_for(head.operations, operation);
         if (routine != Routine::none && operation_of(routine) != operation) {
-            diagnostics.error(record.tokens[codes_at + static_cast<std::size_t>(operation)].where,
+            diagnostics.error(codes[static_cast<std::size_t>(operation)].where,
                               "operation code {} is no routine for {}, or 0 to forbid it",
                               static_cast<Word>(routine), choices);
         }
@@ -95,8 +91,6 @@ void read_operations(const Record& record, NodeHead& head, Diagnostics& diagnost
     check(Operation::put, "a put; write 6 or 7");
     check(Operation::increment, "an increment; write 11 or 12");
 }
-
-} // namespace
 
 std::optional<NodeRecord> read_node_record(const Record& record, Diagnostics& diagnostics) {
     const std::size_t values = record.tokens.size();
@@ -115,7 +109,8 @@ std::optional<NodeRecord> read_node_record(const Record& record, Diagnostics& di
     NodeRecord node;
     node.where = record.where;
     node.short_form = values == short_form_values;
-    node.named = read_name(record.tokens.front(), node.head.name, diagnostics);
+    node.named = read_name(record.tokens.front().unquoted(), record.tokens.front().where,
+                           node.head.name, diagnostics);
     node.ranged = read_range(record, node.head, diagnostics);
     if (node.short_form) {
         return node;
@@ -126,7 +121,7 @@ std::optional<NodeRecord> read_node_record(const Record& record, Diagnostics& di
         masks_read &= read_word(record.tokens[masks_at + mask], "the property mask",
                                 PropertyKind::bits, node.head.properties.masks[mask], diagnostics);
     }
-    read_operations(record, node.head, diagnostics);
+    read_operations(std::span(record.tokens).subspan(codes_at), node.head, diagnostics);
     return masks_read ? std::optional(node) : std::nullopt;
 }
 

@@ -1,6 +1,7 @@
 #include "source/numbers.hpp"
 
 #include "database/settings.hpp"
+#include "port/text.hpp"
 
 #include <fmt/core.h>
 
@@ -89,6 +90,43 @@ Parsed parse_real(std::string_view text, PropertyKind kind) {
     return whole_number(static_cast<std::int64_t>(number), false, kind);
 }
 
+Parsed parse_in(std::string_view text, Notation notation, PropertyKind kind) {
+    switch (notation) {
+    case Notation::decimal:
+        return parse_integer(text, 10, "is not a whole number like 42, -10 or 0x2A", kind);
+    case Notation::hex:
+        return parse_integer(text, 16, "is not a hex number like E1250E", kind);
+    case Notation::octal:
+        return parse_integer(text, 8, "is not an octal number like 17", kind);
+    case Notation::binary:
+        return parse_integer(text, 2, "is not a binary number like 101", kind);
+    case Notation::real:
+        return parse_real(text, kind);
+    default:
+        return {.problem = "is not text in quotes, like 'Q01W'"};
+    }
+}
+
+/// Why text that is no number may look as it does.
+std::string_view spreadsheet_damage(std::string_view text, Notation notation) {
+    if (text.find_first_not_of("0123456789.,+-eE") != std::string_view::npos) {
+        return text.starts_with("\u2212") || text.starts_with("\u2013")
+                   ? "has a typesetter's dash; write a plain minus, -"
+                   : "";
+    }
+    const std::size_t power = std::min(text.find("E+"), text.find("e+"));
+    if (notation == Notation::hex && power != std::string_view::npos) {
+        return "is what a spreadsheet makes of a hex number with an E, as 1E0100 becomes 1E+100; "
+               "type it again with 0x before it";
+    }
+    if (notation == Notation::decimal && power != std::string_view::npos) {
+        return "has an exponent, so a spreadsheet may have rounded it; write all its digits";
+    }
+    return text.find(',') != std::string_view::npos
+               ? "has a comma; write a decimal point, and nothing between thousands"
+               : "";
+}
+
 } // namespace
 
 Notation default_notation(PropertyKind kind) {
@@ -105,20 +143,24 @@ Notation default_notation(PropertyKind kind) {
 }
 
 Parsed parse_word(std::string_view text, Notation notation, PropertyKind kind) {
-    switch (notation) {
-    case Notation::decimal:
-        return parse_integer(text, 10, "is not a whole number like 42, -10 or 0x2A", kind);
-    case Notation::hex:
-        return parse_integer(text, 16, "is not a hex number like E1250E", kind);
-    case Notation::octal:
-        return parse_integer(text, 8, "is not an octal number like 17", kind);
-    case Notation::binary:
-        return parse_integer(text, 2, "is not a binary number like 101", kind);
-    case Notation::real:
-        return parse_real(text, kind);
-    default:
-        return {.problem = "is not text in quotes, like 'Q01W'"};
+    Parsed parsed = parse_in(text, notation, kind);
+    if (!parsed.problem.empty() && notation != Notation::text) {
+        if (const std::string_view cause = spreadsheet_damage(text, notation); !cause.empty()) {
+            parsed.problem = cause;
+        }
     }
+    return parsed;
+}
+
+bool read_word(const Token& token, std::string_view what, PropertyKind kind, Word& word,
+               Diagnostics& diagnostics) {
+    const Parsed parsed = parse_word(token.text, default_notation(kind), kind);
+    if (!parsed.problem.empty()) {
+        diagnostics.error(token.where, "{} {} {}", what, quote(token.text), parsed.problem);
+        return false;
+    }
+    word = parsed.value;
+    return true;
 }
 
 std::string format_word(Word value, PropertyKind kind) {

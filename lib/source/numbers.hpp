@@ -2,6 +2,7 @@
 #pragma once
 
 #include "database/properties.hpp"
+#include "source/token.hpp"
 
 #include <string>
 
@@ -20,6 +21,10 @@ struct Parsed {
 /// All of `text` as one word of that kind. A leading 0 means nothing; 0x means hex in a decimal
 /// or hex field. Other bases than ten may give a signed word's bits, so 0xFFFFFFFF is -1.
 Parsed parse_word(std::string_view text, Notation notation, PropertyKind kind);
+
+/// A token in the default notation. False if it is not one, which is reported, naming `what`.
+bool read_word(const Token& token, std::string_view what, PropertyKind kind, Word& word,
+               Diagnostics& diagnostics);
 
 /// In the default notation, so that parse_word() gives the same word back.
 std::string format_word(Word value, PropertyKind kind);

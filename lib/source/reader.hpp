@@ -1,17 +1,17 @@
 #pragma once
 
 #include "database/definition.hpp"
-#include "source/diagnostics.hpp"
+#include "source/text_file.hpp"
 
 namespace cesr::detail {
 
-struct SourceText {
-    std::string file; ///< For messages.
-    std::string text;
-};
+/// Leaves the tables of the most nodes their room in the largest memory.
+constexpr std::uint64_t most_data_bytes = std::uint64_t{448} << 20;
 
-/// The database that the sources describe together. Of use only if no error is reported.
-Definitions read_sources(std::span<const SourceText> sources, Diagnostics& diagnostics);
+/// The database that the sources, records or CSV, describe together. Of use only if no error is
+/// reported.
+Definitions read_sources(std::span<const SourceText> sources, Diagnostics& diagnostics,
+                         std::uint64_t most_bytes = most_data_bytes);
 
 Definitions read_source_files(std::span<const std::string> paths, Diagnostics& diagnostics);
 

@@ -8,17 +8,6 @@
 namespace cesr::detail {
 namespace {
 
-constexpr bool is_blank(char letter) {
-    return letter == ' ' || letter == '\t' || letter == '\f';
-}
-
-std::size_t skip_blanks(std::string_view line, std::size_t column) {
-    while (column < line.size() && is_blank(line[column])) {
-        ++column;
-    }
-    return column;
-}
-
 char record_letter(std::string_view text) {
     if (text.empty() || (text.size() > 1 && !is_blank(text[1]) && text[1] != '\'')) {
         return 0;
@@ -29,14 +18,6 @@ char record_letter(std::string_view text) {
 
 } // namespace
 
-std::string Token::unquoted() const {
-    std::string result;
-    for (std::size_t i = 1; i + 1 < text.size(); i += text[i] == text.front() ? 2U : 1U) {
-        result += text[i];
-    }
-    return result;
-}
-
 RecordReader::RecordReader(std::string_view file, std::string_view text, Diagnostics& diagnostics)
     : file_(file), rest_(text), diagnostics_(diagnostics) {
     advance_line();
@@ -44,8 +25,7 @@ RecordReader::RecordReader(std::string_view file, std::string_view text, Diagnos
 
 void RecordReader::advance_line() {
     at_end_ = rest_.empty() || diagnostics_.full();
-    line_ = rest_.substr(0, rest_.find('\n'));
-    rest_.remove_prefix(std::min(line_.size() + 1, rest_.size()));
+    line_ = take_line(rest_);
     ++line_number_;
     indent_ = skip_blanks(line_, 0);
     line_letter_ = record_letter(line_.substr(indent_));
@@ -129,19 +109,13 @@ bool RecordReader::read_tokens(std::size_t column) {
 }
 
 std::size_t RecordReader::read_quoted(std::size_t column) {
-    const char mark = line_[column];
-    std::size_t end = line_.find(mark, column + 1);
-    while (end != std::string_view::npos && line_.substr(end + 1).starts_with(mark)) {
-        end = line_.find(mark, end + 2);
-    }
+    const std::size_t end = end_of_quoted(line_, column);
     if (end == std::string_view::npos) {
-        reject(location(column), fmt::format("this quote is never closed; add a {} before the end "
-                                             "of the line, and double any inside the text",
-                                             mark));
+        reject(location(column), unclosed_quote(line_[column]));
         return line_.size();
     }
-    add({line_.substr(column, end + 1 - column), location(column)});
-    return end + 1;
+    add({line_.substr(column, end - column), location(column)});
+    return end;
 }
 
 std::size_t RecordReader::read_word(std::size_t column) {
@@ -158,11 +132,8 @@ std::size_t RecordReader::read_word(std::size_t column) {
         open_group(word, location(column));
         return end + 1;
     }
-    if (word.starts_with("\u2018") || word.starts_with("\u201C")) {
-        reject(location(column), "this is a curly quote; write a straight one, '");
-    }
-    if (word.find("\u00A0") != std::string_view::npos) {
-        reject(location(column), "there is a no-break space here; write a plain one");
+    if (const std::string_view problem = typing_problem(word); !problem.empty()) {
+        reject(location(column), std::string(problem));
     }
     add({word, location(column)});
     return end;

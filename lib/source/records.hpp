@@ -1,7 +1,7 @@
 // Cuts source text into records of tokens.
 #pragma once
 
-#include "source/diagnostics.hpp"
+#include "source/token.hpp"
 
 #include <optional>
 
@@ -10,15 +10,6 @@ namespace cesr::detail {
 /// No record has more than a value for each property, so nothing needs more than this.
 constexpr std::size_t most_values = 96;
 constexpr std::size_t deepest_nesting = 8;
-
-struct Token {
-    std::string_view text; ///< As written, with its quotes.
-    Location where;
-
-    [[nodiscard]] bool is_quoted() const { return text.front() == '\'' || text.front() == '"'; }
-    /// Without the quotes; a doubled one stands for itself.
-    [[nodiscard]] std::string unquoted() const;
-};
 
 struct Record {
     char letter = 0; ///< In lower case.

@@ -2,11 +2,13 @@
 
 #include "port/descriptor.hpp"
 #include "port/fail.hpp"
+#include "port/text.hpp"
 
 #include <fcntl.h>
 #include <iconv.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <vector>
@@ -45,12 +47,12 @@ std::string read_bytes(const std::string& path) {
     }
 }
 
-std::string from_utf16(std::string bytes) {
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
+std::string converted(std::string bytes, const char* encoding) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
     if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-        fail_system("convert", "UTF-16");
+        fail_system("convert", encoding);
     }
-    std::string text(bytes.size() / 2 * 3, '\0');
+    std::string text(bytes.size() * 3, '\0');
     char* from = bytes.data();
     char* to = text.data();
     std::size_t unread = bytes.size();
@@ -58,7 +60,7 @@ std::string from_utf16(std::string bytes) {
     iconv(converter, &from, &unread, &to, &room);
     iconv_close(converter);
     if (unread != 0) {
-        fail(Status::bad_argument, "the file is broken UTF-16 at byte {}; save it as UTF-8",
+        fail(Status::bad_argument, "the file is broken {} at byte {}; save it as UTF-8", encoding,
              bytes.size() - unread);
     }
     text.resize(text.size() - room);
@@ -75,15 +77,49 @@ void unify_line_ends(std::string& text) {
     text.resize(kept);
 }
 
-} // namespace
+/// A file does not say which code page it is in, so this one is a guess, and comes with a warning.
+void mend_code_page(SourceText& source, Diagnostics& diagnostics) {
+    const std::string_view text = source.text;
+    std::optional<std::size_t> first_bad;
+    bool has_utf8 = false;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        if (static_cast<unsigned char>(text[at]) < 0x80) {
+            continue;
+        }
+        if (const std::size_t size = plain_character_size(text.substr(at)); size != 0) {
+            has_utf8 = true;
+            at += size - 1;
+        } else if (!first_bad) {
+            first_bad = at;
+        }
+    }
+    if (!first_bad) {
+        return;
+    }
+    const std::string_view before = text.substr(0, *first_bad);
+    const Location where{source.file,
+                         static_cast<std::size_t>(std::ranges::count(before, '\n')) + 1,
+                         before.size() - before.rfind('\n')};
+    if (has_utf8) {
+        diagnostics.error(where, "this is not UTF-8 text, though other parts of the file are; "
+                                 "type it again");
+        return;
+    }
+    source.text = converted(std::move(source.text), "Windows-1252");
+    diagnostics.warning(where, "this is not UTF-8, so the file is read as Latin-1 (Windows-1252); "
+                               "save it as UTF-8 to be sure");
+}
 
-std::string read_text_file(const std::string& path) {
+void decode(SourceText& source, Diagnostics& diagnostics) {
     constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
-    std::string text = read_bytes(path);
+    std::string& text = source.text;
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-        text = from_utf16(std::move(text));
+        text = converted(std::move(text), "UTF-16");
     } else if (text.starts_with(utf8_mark)) {
         text.erase(0, utf8_mark.size());
+    }
+    if (text.starts_with("PK\x03\x04") || text.starts_with("\xD0\xCF\x11\xE0")) {
+        fail(Status::bad_argument, "the file is a workbook or an archive; save it as CSV or text");
     }
     if (text.find('\0') != std::string::npos) {
         fail(
@@ -93,7 +129,35 @@ std::string read_text_file(const std::string& path) {
     if (text.find('\r') != std::string::npos) {
         unify_line_ends(text);
     }
-    return text;
+    mend_code_page(source, diagnostics);
+}
+
+template <typename Read>
+std::optional<SourceText> text_from(const std::string& file, Read bytes, Diagnostics& diagnostics) {
+    const std::size_t earlier_errors = diagnostics.errors();
+    try {
+        SourceText source{file, bytes()};
+        decode(source, diagnostics);
+        if (diagnostics.errors() == earlier_errors) {
+            return source;
+        }
+    } catch (const Error& error) {
+        diagnostics.file_error(file, error.what());
+    }
+    return std::nullopt;
+}
+
+} // namespace
+
+std::optional<SourceText> decode_text(const std::string& file, std::string_view bytes,
+                                      Diagnostics& diagnostics) {
+    return text_from(
+        file, [&] { return std::string(bytes); }, diagnostics);
+}
+
+std::optional<SourceText> read_text_file(const std::string& path, Diagnostics& diagnostics) {
+    return text_from(
+        path, [&] { return read_bytes(path); }, diagnostics);
 }
 
 } // namespace cesr::detail

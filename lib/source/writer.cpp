@@ -8,11 +8,7 @@ namespace cesr::detail {
 namespace {
 
 std::string source_text(std::string_view text) {
-    std::string quoted = "'";
-    for (const char letter : printable(text)) {
-        quoted.append(letter == '\'' ? 2 : 1, letter);
-    }
-    return quoted + "'";
+    return enclosed(printable(text), '\'');
 }
 
 bool is_default(const NodeDefinition& node, Property property, std::size_t index) {

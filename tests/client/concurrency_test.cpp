@@ -57,8 +57,7 @@ TEST_CASE("a parent and its children share handles but no packet") {
     for (const int port : {1, 2}) {
         processors.emplace_back([&] {
             SimulatedBus bus;
-            BusProcessor(ring.address(), port, bus).run();
-            return false;
+            return serve(ring, port, bus);
         });
     }
     const Node own = ring.node("OWN");

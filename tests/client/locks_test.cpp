@@ -29,7 +29,8 @@ TEST_CASE("a lock keeps others off its range alone, and is only advice") {
     holder.lock(3, 5);
     CHECK(locked_elements(ring) == "..xxx.....");
     CHECK(ring.node("QUADS").try_lock(3, 4));
-    const std::string complaint = fmt::format("elements 3 to 5 are locked by process {}", getpid());
+    const std::string complaint =
+        fmt::format("elements 3 to 5 are locked by 'client_tests', process {}", getpid());
     CHECK_FAILS(other.lock(1, 3), Status::locked, complaint);
     CHECK_FAILS(other.unlock(3, 3), Status::locked, complaint);
     CHECK(locked_elements(ring) == "..xxx.....");
@@ -114,7 +115,7 @@ TEST_CASE("a full lock table says so") {
     for (int element = 1; element <= 256; ++element) {
         box.lock(element, element);
     }
-    CHECK_FAILS(box.lock(999, 999), Status::busy, "all 256 range locks");
+    CHECK_FAILS(box.lock(999, 999), Status::busy, "all 256 records");
     box.unlock(1, 1);
     CHECK(box.try_lock(999, 999));
 }

@@ -5,7 +5,6 @@
 #include "support/spy_port.hpp"
 
 #include "client/local_backend.hpp"
-#include "database/loader.hpp"
 
 #include <atomic>
 
@@ -110,13 +109,14 @@ TEST_CASE("a half-done put whose node goes away says what was not written") {
 
 TEST_CASE("a read that a load overtakes is made again") {
     const Ring ring("n 'BOX' 1 2\np val\ne 1\ne 1");
-    const Address second_value = ring.port()->read(0xB0000 + 9 * 448 + 72) + 4;
+    const Address second_value = ring.port()->read(0xB4000 + 9 * 448 + 72) + 4;
     bool loaded = false;
     const auto client = make_local_backend(
         [&] {
             return std::make_unique<SpyPort>(ring.port(), [&](Access access) {
                 if (access.address == second_value && !std::exchange(loaded, true)) {
-                    ring.load("n 'PADDING' 1 9\nn 'BOX' 1 2\np val\ne 2\ne 2");
+                    ring.load("n 'PADDING' 1 9\nn 'BOX' 1 2\np val\ne 2\ne 2", 10s,
+                              StateFrom::source);
                 }
             });
         },
@@ -188,18 +188,6 @@ TEST_CASE("a loader that dies before it writes leaves the old database in use") 
     CHECK(get(box, 1, 1) == Values{6});
 }
 
-TEST_CASE("a loader that dies while it writes leaves a memory that says so") {
-    const Ring ring(small_ring);
-    const Node box = ring.node("BOX", 20ms);
-    const auto loader = hang_at_write(
-        ring, [](Address address) { return address > 0x300000; }, load_shifted);
-    CHECK_FAILS(get(box, 1, 1), Status::busy, "still being loaded");
-    loader->kill();
-    CHECK_FAILS(get(box, 1, 1), Status::not_loaded, "its loader died");
-    ring.load(small_ring);
-    CHECK(get(box, 1, 1) == Values{0});
-}
-
 TEST_CASE("calls go on through load after load") {
     const LiveRing ring(shifted_ring());
     const Mpm mpm = ring.open();
@@ -217,7 +205,8 @@ TEST_CASE("calls go on through load after load") {
     for (int round = 0; loads < 200; ++round) {
         const Values values(4, 1 + round % 1000);
         mpm.node("QUADS").put(1, values);
-        mpm.node("BOX").put(1, values);
+        mpm.node("BOX").increment(1, Values{1});
+        wrong += get(mpm.node("BOX"), 1, 1) == Values{round + 1} ? 0 : 1;
         wrong += get(mpm.node("QUADS"), 1, 4) == values ? 0 : 1;
     }
     CHECK(wrong == 0);
@@ -228,7 +217,7 @@ TEST_CASE("a raw word written by a program that then died is obeyed") {
     const Ring ring("n 'A' 1 1\np high_limit\ne 10");
     const Node node = ring.node("A");
     node.put(1, Values{10});
-    const Address limit = ring.port()->read(0xB0000 + 9 * 448 + 64 + 14 * 4);
+    const Address limit = ring.port()->read(0xB4000 + 9 * 448 + 64 + 14 * 4);
     int phases = 0;
     hang_at_write(
         ring, [&](Address address) { return address == layout::load_word && ++phases == 2; },

@@ -141,8 +141,7 @@ TEST_CASE("3: a write whose processor died is uncertain, and its successor does 
     const Ring ring(small_ring);
     Child doomed([&] {
         FatalBus bus;
-        BusProcessor(ring.address(), 1, bus).run();
-        return false;
+        return serve(ring, 1, bus);
     });
     wait_for_processor(ring, 1);
     const Values step{5};
@@ -166,8 +165,7 @@ TEST_CASE("3: the put of a client that died is dropped by a processor that was a
     const auto start_processor = [&] {
         processor.emplace([&] {
             SimulatedBus bus;
-            BusProcessor(ring.address(), 1, bus).run();
-            return false;
+            return serve(ring, 1, bus);
         });
         wait_for_processor(ring, 1);
     };

@@ -1,8 +1,6 @@
 // Every word of the memory may have been written by anyone.
 #include "support/check.hpp"
 
-#include "database/loader.hpp"
-
 #include <random>
 #include <set>
 
@@ -11,7 +9,7 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Address quads_entry = 0xB0000 + 9 * 448;
+constexpr Address quads_entry = 0xB4000 + 9 * 448;
 
 constexpr Address pointer_to(Property property) {
     return quads_entry + 64 + 4 * static_cast<Address>(property);
@@ -63,7 +61,7 @@ TEST_CASE("RAM zeroed under running programs is an error, and a load mends it") 
 
 TEST_CASE("a header that points outside is damaged, and a load mends it") {
     const Ring ring(small_ring);
-    ring.port()->write(GENERATE(range(0x10U, 0x40U, 4U)), 0x7FFFFFF0);
+    ring.port()->write(GENERATE(range(0x10U, 0x24U, 4U), range(0x40U, 0x60U, 4U)), 0x7FFFFFF0);
     CHECK_FAILS(ring.open(), Status::damaged, "header points outside");
     ring.load(small_ring);
     CHECK(ring.node("BOX").size() == 10);
@@ -83,6 +81,17 @@ TEST_CASE("a property pointer outside the element data is refused before anythin
     CHECK(get(ring.node("BOX"), 1, 1) == Values{0});
 }
 
+TEST_CASE("a load keeps the nodes that are sound, and says what it could not keep") {
+    const Ring ring(small_ring);
+    ring.node("BOX").put(1, Values{5});
+    damage(ring, pointer_to(Property::cmd), 0x3000);
+    CHECK_THAT(ring.load(small_ring).warnings.at(0),
+               Catch::StartsWith("'QUADS' is damaged") && Catch::EndsWith("commands are not kept"));
+    CHECK(get(ring.node("BOX"), 1, 1) == Values{5});
+    ring.port()->write(0x60, 0);
+    CHECK_THAT(ring.load(small_ring).warnings.at(0), Catch::EndsWith("so no command is kept"));
+}
+
 TEST_CASE("a label pointer outside the element data is refused") {
     const Ring ring(small_ring);
     damage(ring, ring.port()->read(pointer_to(Property::label)) + 4, 0x10);
@@ -95,13 +104,13 @@ TEST_CASE("a label pointer outside the element data is refused") {
 TEST_CASE("hash and link tables that lead outside or round and round are damaged") {
     const Ring ring(small_ring);
     const auto port = ring.port();
-    const Word size = port->read(0x18);
+    const Word size = port->read(0x48);
     SECTION("hash") {
-        port->write_block(port->read(0x1C), Words(size, 0x400000));
+        port->write_block(port->read(0x4C), Words(size, 0x400000));
         CHECK_FAILS(ring.node("QUADS"), Status::damaged, "leads outside its name table");
     }
     SECTION("link") {
-        port->write_block(port->read(0x20), Words(size, GENERATE(1U, 0x7FFFFFFFU)));
+        port->write_block(port->read(0x50), Words(size, GENERATE(1U, 0x7FFFFFFFU)));
         CHECK_FAILS(ring.node("NO SUCH"), Status::damaged, "loops or leads outside");
     }
 }
@@ -113,10 +122,11 @@ TEST_CASE("any damaged word gives a result or an error, and a load mends it") {
     std::minstd_rand random(2);
     std::set<Status> seen;
     for (int round = 0; round < 400; ++round) {
-        const Address data = port->read(0x28);
-        const Address address = random() % 2 == 0
-                                    ? word_at(quads_entry, random() % 52)
-                                    : word_at(data, random() % ((port->size() - data) / 4));
+        const Directory now = read_directory(*port, read_load_word(*port));
+        const Address address =
+            random() % 2 == 0
+                ? word_at(now.entry(9), random() % 52)
+                : word_at(now.data_start, random() % ((now.data_end - now.data_start) / 4));
         damage(ring, address, static_cast<Word>(random() << 1 >> random() % 32));
         std::vector<std::string> labels(4);
         seen.insert(failure_of([&] { get(quads, 1, 4); }).status);

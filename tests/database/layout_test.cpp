@@ -10,7 +10,7 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Address first_user_entry = 0xB0000 + 9 * 448;
+constexpr Address first_user_entry = 0xB4000 + 9 * 448;
 
 const char* const one_node = R"(
 n 'Csr Quad Cur' 3 4
@@ -66,7 +66,7 @@ TEST_CASE("a name is found at the XOR of its words") {
     const Ring ring(one_node);
     const auto port = ring.port();
     constexpr Word hash = 0x32454636; // 43535220 ^ 51554144 ^ 20435552
-    CHECK(port->read(port->read(0x1C) + 4 * (hash % port->read(0x18))) == first_user_entry);
+    CHECK(port->read(port->read(0x4C) + 4 * (hash % port->read(0x48))) == first_user_entry);
 }
 
 TEST_CASE("names with the same XOR are told apart by the link table") {

@@ -84,7 +84,7 @@ TEST_CASE("a bus error fails one element, and leaves its status, address and tim
 TEST_CASE("a processor writes no word of another's elements") {
     const Ring ring(small_ring);
     const auto port = ring.port();
-    const Address data = port->read(0x28);
+    const Address data = port->read(0x58);
     std::set<Address> written;
     SimulatedBus west;
     SimulatedBus east;

@@ -53,6 +53,19 @@ bool Child::wait_until_ready() {
     return read(ready_.get(), &byte, 1) == 1;
 }
 
+bool Child::wait_until_stopped() {
+    int status = -1;
+    waitpid(process_, &status, WUNTRACED);
+    if (WIFSTOPPED(status)) {
+        return true;
+    }
+    process_ = 0;
+    if (status != 0) {
+        throw std::logic_error("a child failed");
+    }
+    return false;
+}
+
 int Child::wait() {
     int status = -1;
     waitpid(std::exchange(process_, 0), &status, 0);

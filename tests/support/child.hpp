@@ -22,6 +22,9 @@ public:
     /// False if the child ended first.
     bool wait_until_ready();
 
+    /// For one that stops itself. False if it ended well instead.
+    bool wait_until_stopped();
+
     bool succeeds() { return wait() == 0; }
     /// As from waitpid().
     int wait();

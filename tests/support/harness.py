@@ -3,7 +3,10 @@
 import itertools
 import os
 import pathlib
+import re
+import signal
 import subprocess
+import time
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("CESR_BUILD", ROOT / "build/release"))
@@ -14,12 +17,40 @@ MAILBOX = "SYN MAILBOX"
 NUMBERS = itertools.count()
 
 
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def state_of(process):
+    """The letter in /proc/PID/stat; Z for one that is gone too."""
+    try:
+        text = pathlib.Path(f"/proc/{process}/stat").read_text()
+    except (FileNotFoundError, ProcessLookupError):
+        return "Z"
+    return text.rpartition(")")[2].split()[0]
+
+
+def wait_for_end(*processes):
+    wait_for(lambda: all(state_of(process) == "Z" for process in processes))
+
+
+def send(process, number):
+    """Returns once the process has stopped or ended."""
+    os.kill(process, number)
+    wanted = "TZ" if number == signal.SIGSTOP else "Z"
+    wait_for(lambda: state_of(process) in wanted)
+
+
 class Site:
     def __init__(self, folder):
         name = f"pytest-{os.getpid()}-{next(NUMBERS)}"
         self.folder = folder
         self.address = f"shm:{name}"
         self.file = pathlib.Path(f"/dev/shm/cesr.{name}")
+        self.log = pathlib.Path(f"{self.file}+log")
         self.env = {**os.environ, "CESR_MPM": self.address,
                     "CESR_TIMEOUT": "20",
                     "PATH": f"{BIN}:{os.environ['PATH']}",
@@ -28,12 +59,13 @@ class Site:
         self.started = []
 
     def run(self, *command, code=0, **options):
-        """Runs a program to its end, and checks its exit code."""
+        """Runs a program to its end, and checks its exit code unless None."""
         result = subprocess.run(
             [str(word) for word in command], capture_output=True, text=True,
             check=False,
             **{"env": self.env, "cwd": self.folder, "timeout": 120, **options})
-        assert result.returncode == code, result.stdout + result.stderr
+        assert code in (None, result.returncode), \
+            result.stdout + result.stderr
         return result
 
     def start(self, *command):
@@ -60,3 +92,21 @@ class Site:
         rows = self.run("mpmctl", "status", code=code).stdout.splitlines()[2:]
         return {int(port): int(process) for port, process, *_
                 in map(str.split, rows) if process != "-"}
+
+    def status(self, port):
+        """That processor's row, without its number and process."""
+        rows = self.run("mpmctl", "status", code=None).stdout.splitlines()[2:]
+        return next(" ".join(row.split()[2:]) for row in rows
+                    if row.split()[0] == str(port))
+
+    def controller(self):
+        text = self.run("mpmctl", "status", code=None).stdout
+        found = re.search(r"controller is process (\d+)", text)
+        return found and int(found[1])
+
+    def commands(self, *arguments):
+        return self.values("--property", "cmd", *arguments)
+
+    def vector_address(self, slot):
+        """Of the first node, by way of the name table's own node."""
+        return int(self.values("NAME_TABLE", 9 * 112 + 16 + slot + 1)[0])

@@ -1,8 +1,7 @@
 #include "support/ring.hpp"
 
-#include "database/loader.hpp"
 #include "port/shm_file.hpp"
-#include "request/survey.hpp"
+#include "request/control.hpp"
 #include "source/reader.hpp"
 
 #include <cstdio>
@@ -14,6 +13,7 @@ namespace {
 /// The parts that tests rely on being zero; all of an emulated RAM would take too long.
 void wipe(Port& port) {
     port.write_block(0, Words(0x3000 / word_bytes));
+    port.write_block(layout::lock_table, Words(layout::lock_count * layout::lock_words));
     port.write_block(scratch_address - 4, Words(0x8000 / word_bytes));
     port.write(port.size() - 4, 0);
     for_each_port(port.own_ports(), [&](int number) {
@@ -60,9 +60,9 @@ Definitions parse(const std::string& source) {
     return nodes;
 }
 
-void Ring::load(const std::string& source, Duration timeout) const {
+Kept Ring::load(const std::string& source, Duration timeout, StateFrom state) const {
     Deadline deadline(timeout);
-    load_database(*port(), parse(source), deadline);
+    return load_database(*port(), parse(source), deadline, state);
 }
 
 Mpm Ring::open(Duration timeout) const {
@@ -90,14 +90,21 @@ void IdleProcessor::resume() {
 
 void wait_for_processor(const TestMemory& memory, int processor) {
     const auto port = memory.port();
+    // A message to one that is not there yet would wait out a client's first sleep.
+    eventually([&] { return read_processor(*port, processor).present; });
     const auto answers = [&] {
         Deadline deadline(20s);
-        return ping(*port, port_bit(processor), deadline) != 0;
+        return send_message(*port, Routine::status, port_bit(processor), deadline).done != 0;
     };
     // The first may be answered in the middle of the sweep.
     if (!eventually(answers) || !answers()) {
         throw std::logic_error("a processor does not answer");
     }
+}
+
+bool serve(const TestMemory& memory, int port, FieldBus& bus) {
+    BusProcessor(memory.address(), port, bus).run();
+    return false;
 }
 
 Word peek(FieldBus& bus, Word address) {

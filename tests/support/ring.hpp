@@ -1,7 +1,7 @@
 // A memory, a database and processors for one test.
 #pragma once
 
-#include "database/definition.hpp"
+#include "database/loader.hpp"
 #include "processor/simulated_bus.hpp"
 
 #include <cesr/cesr.hpp>
@@ -47,7 +47,8 @@ class Ring : public TestMemory {
 public:
     explicit Ring(const std::string& source) { load(source); }
 
-    void load(const std::string& source, Duration timeout = 10s) const;
+    Kept load(const std::string& source, Duration timeout = 10s,
+              StateFrom state = StateFrom::memory) const;
     /// With a timeout that a busy machine does not reach.
     [[nodiscard]] Mpm open(Duration timeout = 20s) const;
     [[nodiscard]] Node node(std::string_view name, Duration timeout = 20s) const {
@@ -57,6 +58,9 @@ public:
 
 /// Throws unless the processor answers, and has finished its first sweep, within 20 s.
 void wait_for_processor(const TestMemory& memory, int processor);
+
+/// The body of a Child that is a bus processor.
+bool serve(const TestMemory& memory, int port, FieldBus& bus);
 
 /// A bus processor in a thread. Until resume(), it is like one that has been stopped.
 class IdleProcessor {

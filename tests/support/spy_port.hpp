@@ -1,6 +1,6 @@
 #pragma once
 
-#include "port/port.hpp"
+#include "database/layout.hpp"
 
 #include <functional>
 
@@ -9,7 +9,7 @@ namespace cesr::test {
 using namespace detail;
 
 struct Access {
-    enum class Kind { read, write, take, give_back, look, send };
+    enum class Kind { read, write, take, give_back, look, send, receive };
 
     Kind kind;
     Address address = 0;
@@ -20,9 +20,10 @@ class SpyPort final : public Port {
 public:
     using Observer = std::function<void(Access)>;
 
-    SpyPort(std::unique_ptr<Port> port, Observer observer)
-        : Port(port->name(), port->size(), PortAccess::read_write), port_(std::move(port)),
-          observer_(std::move(observer)) {}
+    /// Unless `ram_size` is 0, the memory seems to have only that much.
+    SpyPort(std::unique_ptr<Port> port, Observer observer, Address ram_size = 0)
+        : Port(port->name(), ram_size != 0 ? ram_size : port->size(), PortAccess::read_write),
+          port_(std::move(port)), observer_(std::move(observer)) {}
 
     Word read(Address address) override {
         observer_({Access::Kind::read, address});
@@ -38,6 +39,12 @@ public:
         }
     }
     void write_block(Address address, std::span<const Word> values) override {
+        // The 168,960 zeros that format the packets count as one.
+        if (address == layout::packets && values.size() > layout::packet_words) {
+            observer_({Access::Kind::write, address});
+            port_->write_block(address, values);
+            return;
+        }
         for (std::size_t i = 0; i < values.size(); ++i) {
             write(word_at(address, i), values[i]);
         }
@@ -65,7 +72,9 @@ public:
     }
     PortMask fifos_not_empty() override { return port_->fifos_not_empty(); }
     [[nodiscard]] PortMask own_ports() const override { return port_->own_ports(); }
-    std::unique_ptr<Inbox> open_inbox(int port) override { return port_->open_inbox(port); }
+    std::unique_ptr<Inbox> open_inbox(int port) override {
+        return std::make_unique<SpyInbox>(port_->open_inbox(port), observer_);
+    }
     std::unique_ptr<Bell> open_bell(Message message) override { return port_->open_bell(message); }
 
     void check() override { port_->check(); }
@@ -74,6 +83,20 @@ public:
     bool loses_messages = false;
 
 private:
+    struct SpyInbox final : Inbox {
+        SpyInbox(std::unique_ptr<Inbox> real, Observer& told)
+            : inbox(std::move(real)), observer(told) {}
+
+        std::optional<Message> take() override {
+            observer({Access::Kind::receive});
+            return inbox->take();
+        }
+        void sleep(Duration time) override { inbox->sleep(time); }
+
+        std::unique_ptr<Inbox> inbox;
+        Observer& observer;
+    };
+
     std::unique_ptr<Port> port_;
     Observer observer_;
 };

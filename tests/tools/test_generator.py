@@ -20,12 +20,12 @@ def tries_for(ram, name):
 
     padded = name.ljust(12).encode()
     first, second, third = struct.unpack(">3I", padded)
-    index = (first ^ second ^ third) % word(0x18)
+    index = (first ^ second ^ third) % word(0x48)
     for tries in range(1, 100):
-        entry = word(word(0x1C) + 4 * index)
+        entry = word(word(0x4C) + 4 * index)
         if ram[entry:entry + 12] == padded:
             return tries
-        index = word(word(0x20) + 4 * index)
+        index = word(word(0x50) + 4 * index)
     raise AssertionError(f"{name} is not found")
 
 
@@ -33,6 +33,13 @@ def test_the_size_of_the_paper_fits_the_memory_of_the_paper(site):
     output = site.run("mpmctl", "up", "--strict", "--size", 4,
                       generate(site)).stdout
     assert "800 nodes, 20000 elements, processors: 1, 2, 3, 4" in output
+
+    # There is no room for two of it, and still a load keeps the commands.
+    last = site.values()[-1]
+    site.run("mpmpoke", last, 1, 42)
+    for _ in range(3):
+        assert "state of 20000" in site.run("mpmload", "test.db").stdout
+    assert site.commands(last, 1) == ["42"]
 
 
 def test_a_multiple(site):

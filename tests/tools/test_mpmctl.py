@@ -1,34 +1,12 @@
 import os
-import pathlib
 import signal
-import time
 
 import pytest
 
-from harness import BIN, EXAMPLE, MAILBOX, QUADS
+from harness import BIN, EXAMPLE, MAILBOX, QUADS, send, wait_for_end
 
-TOOLS = ["mpmctl", "mpmdump", "mpmload", "mpmpoke", "mpmxbp"]
-
-
-def stat_of(process):
-    """The fields of /proc/PID/stat after the name; the first is the state."""
-    try:
-        text = pathlib.Path(f"/proc/{process}/stat").read_text()
-    except (FileNotFoundError, ProcessLookupError):
-        return ["Z"]
-    return text.rpartition(")")[2].split()
-
-
-def wait_for_state(processes, state):
-    deadline = time.monotonic() + 20
-    while any(stat_of(process)[0] != state for process in processes):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def send(process, number):
-    os.kill(process, number)
-    wait_for_state([process], "T" if number == signal.SIGSTOP else "Z")
+TOOLS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmpoke", "mpmrestore",
+         "mpmsave", "mpmxbp"]
 
 
 @pytest.mark.parametrize("tool", TOOLS)
@@ -40,7 +18,7 @@ def test_help_version_and_bad_usage(site, tool):
 
 @pytest.mark.parametrize("command", [
     ["mpmdump"], ["mpmpoke", MAILBOX, 1, 1], ["mpmctl", "status"],
-    ["mpmxbp", "--port", 1], ["quads"]])
+    ["mpmxbp", "--port", 1], ["quads"], ["mpmctl", "run"], ["mpmsave", "a"]])
 def test_attaching_never_creates_a_memory(site, command):
     assert f"there is no memory {site.address}" in site.complaint(*command)
     assert not site.file.exists()
@@ -49,10 +27,12 @@ def test_attaching_never_creates_a_memory(site, command):
 def test_up_starts_a_process_for_each_processor_and_down_ends_them(ring):
     processors = ring.processors()
     assert list(processors) == [1, 2, 3]
-    assert len(set(processors.values())) == 3
+    processors["controller"] = ring.controller()
+    assert len(set(processors.values()) - {None}) == 4
     assert ring.run("mpmctl", "down").stdout == f"{ring.address} is down\n"
+    assert list(ring.file.parent.glob(f"{ring.file.name}+*")) == []
     assert not ring.file.exists()
-    wait_for_state(processors.values(), "Z")
+    wait_for_end(*processors.values())
     assert "was not up" in ring.run("mpmctl", "down").stdout
 
 
@@ -67,7 +47,8 @@ def test_the_option_comes_before_the_environment(ring):
     del ring.env["CESR_TIMEOUT"]
 
 
-def test_a_dead_processor_is_shown_and_up_starts_it_again(ring):
+def test_a_dead_processor_is_shown_and_up_starts_it_again(unsupervised):
+    ring = unsupervised
     before = ring.processors()
     send(before[2], signal.SIGKILL)
     assert "2        -  not running" in \
@@ -79,7 +60,8 @@ def test_a_dead_processor_is_shown_and_up_starts_it_again(ring):
     ring.run("quads")
 
 
-def test_a_stopped_processor_is_shown_and_never_makes_the_put(ring):
+def test_a_stopped_processor_is_shown_and_never_makes_the_put(unsupervised):
+    ring = unsupervised
     stopped = ring.processors()[1]
     send(stopped, signal.SIGSTOP)
     assert "did not answer within 0.1 s, and will not write" in \
@@ -94,14 +76,16 @@ def test_a_stopped_processor_is_shown_and_never_makes_the_put(ring):
     assert ring.values("--read", QUADS, 1) == ["0"]
 
 
-def test_down_ends_a_stopped_processor(ring):
+def test_down_ends_a_stopped_processor(unsupervised):
+    ring = unsupervised
     stopped = ring.processors()[3]
     send(stopped, signal.SIGSTOP)
     ring.run("mpmctl", "down", "--timeout", 1)
-    wait_for_state([stopped], "Z")
+    wait_for_end(stopped)
 
 
-def test_down_kills_no_stranger_that_the_memory_names(ring):
+def test_down_kills_no_stranger_that_the_memory_names(unsupervised):
+    ring = unsupervised
     stopped = ring.processors()[3]
     stranger = ring.start("sleep", 60)
     send(stopped, signal.SIGSTOP)
@@ -116,21 +100,22 @@ def test_down_kills_no_stranger_that_the_memory_names(ring):
     (lambda file: file.truncate(0x80000), "truncated to 524288 of"),
     (lambda file: file.write(bytes(1 << 20)), "is zeroed")])
 def test_a_destroyed_memory_is_named_and_can_be_taken_down(ring, harm, cause):
-    processors = ring.processors()
+    processors = {**ring.processors(), "controller": ring.controller()}
     with open(ring.file, "r+b") as file:
         harm(file)
     for command in [["mpmdump"], ["mpmctl", "status"], ["quads"],
                     ["mpmload", EXAMPLE]]:
         assert cause in ring.complaint(*command)
     ring.run("mpmctl", "down")
-    wait_for_state(processors.values(), "Z")
+    wait_for_end(*processors.values())
     ring.run("mpmctl", "up", EXAMPLE)
 
 
 @pytest.mark.parametrize("options, code", [
     (["--size", 0], 2), (["--size", 513], 2), (["--ramp", "11"], 2),
     (["--ramp", "11=-1"], 2), (["--fault", "xyz"], 2), (["--spin", "-1"], 2),
-    (["--fault", "11=melt"], 2), (["--group", "no such group"], 1),
+    (["--fault", "11=melt"], 2), (["--config", "a.conf"], 1),
+    (["--group", "no such group"], 1),
     (["absent.db"], 1), (["--size", 1, "big.db"], 1)])
 def test_a_failed_up_leaves_nothing(site, options, code):
     site.source("n 'BIG' 1 100000", "big.db")

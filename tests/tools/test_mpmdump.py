@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from harness import EXAMPLE, MAILBOX, QUADS
+from harness import EXAMPLE, MAILBOX, QUADS, wait_for
 
 
 def test_the_list_of_nodes(ring):
@@ -26,11 +26,35 @@ def test_the_table_of_a_node(ring):
 
 
 def test_looking_changes_nothing(ring):
-    before = ring.file.read_bytes()[0x10000:]
-    for arguments in [[], [QUADS], ["--packets"], ["--source"],
-                      ["--raw", 0, 4096]]:
+    def beyond_the_heartbeats():
+        return ring.file.read_bytes()[0x10500:]
+
+    before = beyond_the_heartbeats()
+    for arguments in [[], [QUADS], ["--packets"], ["--source"], ["--locks"],
+                      ["--csv"], ["--raw", 0, 4096]]:
         ring.run("mpmdump", *arguments)
-    assert ring.file.read_bytes()[0x10000:] == before
+    assert beyond_the_heartbeats() == before
+
+
+def test_locks_and_reservations_are_shown_while_their_holder_is_stuck(ring):
+    holder = ring.start("actor", "stick")
+    wait_for(lambda: "load" in ring.run("mpmdump", "--locks").stdout)
+    rows = json.loads(ring.run("mpmdump", "--locks", "--json").stdout)
+    assert [list(row.values()) for row in rows] == [
+        ["lock", MAILBOX, 1, 2, "actor", holder.pid],
+        ["reservation", QUADS, 3, 4, "orbit", holder.pid],
+        ["write under way", MAILBOX, 1, 100, "", 0],
+        ["load under way", "", 0, 0, "", 0]]
+    claim = (f"'{QUADS}' elements 3 to 4 are reserved by 'orbit', "
+             f"process {holder.pid}")
+    assert ring.run("mpmdump", QUADS, 4, 5).stdout.splitlines()[3:] == [claim]
+    assert len(ring.values(MAILBOX)) == 100
+    assert claim in ring.complaint("mpmpoke", QUADS, 3, 1)
+    assert "another program has been loading" in \
+        ring.complaint("mpmload", "--timeout", 0.05, EXAMPLE)
+    holder.kill()
+    holder.wait()
+    assert json.loads(ring.run("mpmdump", "--locks", "--json").stdout) == []
 
 
 def test_json(ring):
@@ -59,7 +83,7 @@ def test_csv_text_stays_text(ring):
 @pytest.mark.parametrize("form", [[], ["--json"], ["--csv"],
                                   ["--values", "--property", "label"]])
 def test_a_label_cannot_drive_the_terminal(ring, form):
-    [pointer] = ring.values("--raw", 0xB0000 + 9 * 448 + 64 + 25 * 4, 1)
+    [pointer] = ring.values("--raw", 0xB4000 + 9 * 448 + 64 + 25 * 4, 1)
     [text] = ring.values("--raw", pointer, 1)
     ring.run("mpmpoke", "--raw", text, "0x1B5B9BFF")
     output = ring.run("mpmdump", *form, QUADS, 1).stdout
@@ -67,20 +91,32 @@ def test_a_label_cannot_drive_the_terminal(ring, form):
 
 
 def test_raw_words(ring):
-    assert ring.run("mpmdump", "--raw", "0xB0FC0", 5).stdout.splitlines() == [
-        "0x000B0FC0  43535220 51554144 20435552 00000001  CSR QUAD CUR....",
-        "0x000B0FD0  00000062                             ...b"]
+    assert ring.run("mpmdump", "--raw", "0xB4FC0", 5).stdout.splitlines() == [
+        "0x000B4FC0  43535220 51554144 20435552 00000001  CSR QUAD CUR....",
+        "0x000B4FD0  00000062                             ...b"]
     assert "only 4194304 words" in \
         ring.complaint("mpmdump", "--raw", 0, 4000000000)
 
 
-def test_the_source_loads_to_the_same_database(ring):
+@pytest.mark.parametrize("form, file", [("--source", "a.db"),
+                                        ("--csv", "a.csv")])
+def test_what_is_dumped_loads_to_the_same_database(ring, form, file):
     ring.run("quads")
-    text = ring.run("mpmdump", "--source").stdout
+    ring.run("mpmpoke", "--property", "label", QUADS, 1, "=1+1", " 'a', ")
+    records = ring.run("mpmdump", "--source").stdout
+    text = ring.run("mpmdump", form).stdout
     table = ring.run("mpmdump", "--json", QUADS).stdout
     ring.run("mpmload", ring.source("n 'OTHER' 1 1"))
-    ring.run("mpmload", "--strict", ring.source(text))
-    assert ring.run("mpmdump", "--source").stdout == text
+    ring.run("mpmload", "--strict", ring.source(text, file))
+    assert ring.run("mpmdump", "--source").stdout == records
+    assert ring.run("mpmdump", "--json", QUADS).stdout == table
+
+
+def test_part_of_a_node_as_csv_loads(ring):
+    ring.run("quads")
+    table = ring.run("mpmdump", "--json", QUADS, 49, 50).stdout
+    text = ring.run("mpmdump", "--csv", QUADS, 49, 50).stdout
+    ring.run("mpmload", "--fresh", "/dev/stdin", input=text)
     assert ring.run("mpmdump", "--json", QUADS).stdout == table
 
 

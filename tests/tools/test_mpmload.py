@@ -14,14 +14,14 @@ def test_check_needs_no_memory_and_a_load_makes_none(site):
 
 def test_a_source_with_an_error_changes_nothing(ring):
     ring.run("quads")
-    before = ring.file.read_bytes()[0x10000:0x1010000]
+    before = ring.file.read_bytes()[0x10500:0x1010000]
     bad = ring.source("n 'B' 1 1\np old\ne x", "bad.db")
     errors = ring.complaint("mpmload", ring.source(TEXT), bad, "absent.db")
     assert "bad.db:3:3: error: old 'x'" in errors
     assert "absent.db: error: cannot open the file: No such file" in errors
     assert "2 errors; nothing was loaded" in errors
     assert "no node" in ring.complaint("mpmload", ring.source(""))
-    assert ring.file.read_bytes()[0x10000:0x1010000] == before
+    assert ring.file.read_bytes()[0x10500:0x1010000] == before
 
 
 def test_strict_makes_warnings_errors(ring):
@@ -44,22 +44,54 @@ def test_the_form_of_the_paper_from_load_to_hardware(site):
     assert site.values("--read", "GUN GRID VLT") == ["100", "9999", "0"]
 
 
-@pytest.mark.parametrize("saved", [
-    TEXT.encode("utf-8-sig"), TEXT.encode("utf-16"),
-    ("\ufeff" + TEXT).encode("utf-16-be"), TEXT.replace("\n", "\r\n").encode(),
-    TEXT.replace("\n", "\r").encode(), TEXT.replace(" ", "\t").encode(),
-    TEXT.rstrip().encode()])
-def test_files_as_editors_save_them(ring, saved):
-    ring.run("mpmload", "--strict", ring.source(saved))
-    assert ring.values("--property", "label", "A") == ["\u00b5s", "x"]
-    assert ring.values("--property", "old", "A") == ["1", "2"]
+def test_a_dry_run_shows_each_change_and_makes_none(site):
+    site.run("mpmctl", "up", site.source(
+        "n 'A' 1 4\np label out_address high_limit\n"
+        "e 'a' 110100 90\ne 'b' 110101 90\ne 'c' 110102 90\ne 'd' 110103 90\n"
+        "n 'GONE' 1 3\nn 'SAME' 1 1"))
+    site.run("mpmpoke", "A", 2, 10, 60)
+    next_one = site.source(
+        "n 'NEW' 7 7\nn 'SAME' 1 1\nn 'A' 2 5\n"
+        "p label out_address high_limit delay\ne 'b' 110101 50 0\n"
+        "e 'c' 110102 50 0\ne 'D' 1101FF 90 0\ne 'e' 0 0 0", "next.db")
+    warning = ("warning: 'A' element 3: its command 60 is outside its limits, "
+               "-2147483648 to 50\n")
+    result = site.run("mpmload", "--dry-run", next_one)
+    assert result.stdout.splitlines() == [
+        "- 'GONE' elements 1 to 3, the whole node",
+        "+ 'NEW' element 7, the whole node",
+        "- 'A' element 1",
+        "+ 'A' element 5",
+        "+ 'A' property delay",
+        "~ 'A' elements 2 to 3: high_limit 90 -> 50",
+        "~ 'A' element 4: label 'd' -> 'D'",
+        "~ 'A' element 4: out_address 110103 -> 1101FF",
+        "8 changes; 4 elements would keep their state; nothing was loaded"]
+    assert result.stderr == warning
+    assert "~ 'A' element 3: cmd 60 -> 0\n" in \
+        site.run("mpmload", "--dry-run", "--fresh", next_one).stdout
+    assert site.values() == ["A", "GONE", "SAME"]
+
+    result = site.run("mpmload", next_one)
+    assert result.stdout.endswith("kept the state of 4 elements\n")
+    assert result.stderr == warning
+    assert site.commands("A") == ["10", "60", "0", "0"]
+    assert site.run("mpmload", "--dry-run", next_one).stdout.startswith(
+        "0 changes")
+    site.run("mpmload", "--fresh", next_one)
+    assert site.commands("A") == ["0"] * 4
 
 
-@pytest.mark.parametrize("saved, cause", [
-    (TEXT.encode("latin-1"), "UTF-8"), (TEXT.encode("utf-16-le"), "NUL bytes"),
-    (TEXT.encode("utf-16")[:-1], "broken UTF-16")])
-def test_files_that_cannot_be_read_say_why(site, saved, cause):
-    assert cause in site.complaint("mpmload", "--check", site.source(saved))
+@pytest.mark.unsanitized
+def test_huge_counts_are_refused_in_little_memory(site):
+    sources = {"2000000000": "n 'A' 1 1\np old\ne 2000000000(0)",
+               "96 values": "n 'A' 1 1\np old\ne 96(96(96(96(96(0)))))",
+               "8 deep": "n 'A' 1 1\np old\ne " + "1(" * 100000,
+               "1000000 elements": "n 'A' 1 1000000000"}
+    for cause, text in sources.items():
+        assert cause in site.complaint(
+            "sh", "-c", "ulimit -v 100000; exec mpmload --check $0",
+            site.source(text))
 
 
 def test_a_folder_and_a_huge_file_are_refused(site):

@@ -64,7 +64,7 @@ def test_a_scale_is_finite(ring):
 
 def test_a_raw_word_is_seen_by_a_running_processor(ring):
     ring.run("mpmpoke", QUADS, 1, 11, 22)
-    in_address_pointer = 0xB0000 + 9 * 448 + 64 + 28 * 4
+    in_address_pointer = 0xB4000 + 9 * 448 + 64 + 28 * 4
     [vector] = ring.values("--raw", in_address_pointer, 1)
     ring.run("mpmpoke", "--raw", vector, "0x110101")
     assert ring.values("--read", QUADS, 1) == ["22"]

@@ -54,7 +54,7 @@ def test_the_example_sets_every_quadrupole(ring):
 def test_a_warm_call_makes_no_system_call_while_both_sides_spin(site):
     if len(os.sched_getaffinity(0)) < 2:
         pytest.skip("two sides cannot spin on one core")
-    site.run("mpmctl", "up", site.source("n 'EMPTY' 1 1"))
+    site.run("mpmctl", "up", "--unsupervised", site.source("n 'EMPTY' 1 1"))
     site.run("mpmload", ROOT / "tests/programs/calls.db")
     count = ["strace", "--summary-only", "--summary-columns=calls", "-o"]
     processor = site.start(*count, "processor", "mpmxbp", "--port", 1,

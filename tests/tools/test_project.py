@@ -28,7 +28,7 @@ def test_the_statuses_are_the_same_in_each_language_and_in_the_manual():
 
     cpp = statuses("include/cesr/error.hpp", r"(\w+) = (-?\d+),")
     plain = {**cpp, "locked": -1}
-    assert len(cpp) == 22
+    assert len(cpp) == 24
     assert statuses("include/cesr/cesr.h", r"cesr_(\w+) = (-?\d+)") == plain
     assert statuses("include/cesr/cesr.f90", r"cesr_(\w+) = (-?\d+)") == plain
     assert statuses("docs/calls.md", r"\| `(\w+)` \| (-?\d+)") == cpp

@@ -20,7 +20,8 @@ def kernel(request, tmp_path_factory):
 @pytest.fixture
 def boot(kernel, site):
     """Boots a guest for each list of ports. Any kernel warning fails."""
-    site.run("mpmctl", "up", "--size", 4, site.source("n 'EMPTY' 1 1"))
+    site.run("mpmctl", "up", "--unsupervised", "--size", 4,
+             site.source("n 'EMPTY' 1 1"))
     guests = []
     numbers = itertools.count()
 

@@ -28,7 +28,7 @@ def main():
         folder = pathlib.Path(name)
         initramfs = make_initramfs("6.1", folder, with_tests=False)
         (folder / "empty.db").write_text("n 'EMPTY' 1 1\n")
-        run(*mpmctl, "up", "--size", 4, folder / "empty.db")
+        run(*mpmctl, "up", "--unsupervised", "--size", 4, folder / "empty.db")
         guest = None
         try:
             guest = Guest("6.1", initramfs, memory, [1, 2, 3], folder / "vm")

@@ -9,7 +9,8 @@ import subprocess
 from harness import BUILD, ROOT
 
 CACHE = pathlib.Path(os.environ["CESR_CACHE"])
-PROGRAMS = ["mpmctl", "mpmdump", "mpmload", "mpmpoke", "mpmxbp", "quads"]
+PROGRAMS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmpoke",
+            "mpmrestore", "mpmsave", "mpmxbp", "quads"]
 TEST_PROGRAMS = ["port_tests", "client_tests", "device_tests", "c_calls",
                  "actor"]
 PASSWORDS = """\

@@ -94,7 +94,8 @@ def test_users_and_udev(guest):
     guest.run("modprobe vme_user && udevadm settle")
     assert guest.run("stat -c '%G %a' /dev/cesr_mpm0_* /dev/bus/vme/m[012]"
                      ).splitlines() == ["cesr 660"] * 5 + ["root 600"]
-    guest.run("su operator -c 'mpmctl up ring.db && quads'")
+    guest.run(
+        "su operator -c 'mpmctl up --unsupervised ring.db && quads'")
     assert "Permission denied" in guest.run("su visitor -c mpmdump", code=1)
 
     guest.run("chmod o+r /dev/cesr_mpm0_ram; killall -STOP mpmxbp")
@@ -115,7 +116,7 @@ def test_users_and_udev(guest):
 def test_killing_clients_and_processors_leaks_nothing(guest):
     guest.load()
     for pause in ["0.05", "0.2", "0.3", "0.45", "0.6"]:
-        guest.run("mpmctl up ring.db")
+        guest.run("mpmctl up --unsupervised ring.db")
         clients = [guest.start(f"actor hammer {n}") for n in [1, 2, 3]]
         guest.run(f"sleep {pause}; kill -9 {clients[0]} $(pidof mpmxbp); "
                   f"sleep {pause}; kill -9 {clients[1]} {clients[2]}; "
@@ -126,12 +127,22 @@ def test_killing_clients_and_processors_leaks_nothing(guest):
     assert guest.counter("semaphores_held") == 0
 
 
-def vector_address(guest, slot):
-    pointer = 0xB0000 + 9 * 448 + 64 + 4 * slot
-    return RAM_BASE + int(guest.run(f"mpmdump --values --raw {pointer} 1"), 0)
+def test_supervision_a_reload_and_a_save_set(guest):
+    guest.load()
+    guest.run("mpmctl up ring.db && quads && mpmsave a.set")
+    for restarts, harm in enumerate(["KILL", "STOP"], 1):
+        guest.run(f"kill -{harm} $(pgrep -f 'mpmxbp.*port [2]')")
+        guest.run("until mpmctl status --timeout 1 | "
+                  f"grep -q '^ *2 .*alive *yes *{restarts}'; do :; done")
+    guest.run("mpmload ring.db && mpmcompare a.set")
+    assert guest.run(f"mpmdump --read --values {QUADS} 98") == "-12980\n"
+    guest.run(f"mpmctl halt && ! mpmpoke {QUADS} 98 1 && mpmctl go")
+    guest.run(f"mpmpoke {QUADS} 98 1 && mpmrestore a.set && mpmcompare a.set")
+    guest.run("mpmctl down")
+    assert guest.counter("semaphores_held") == 0
 
 
-def test_bus_errors_in_the_memory(guest):
+def test_bus_errors_in_the_memory(site, guest):
     guest.expected.append(BUS_ERROR_LINES)
     crate = guest.crate
     guest.load()
@@ -140,7 +151,7 @@ def test_bus_errors_in_the_memory(guest):
         ["12590", "-1", "12610"]
 
     # One word in the middle of val: once, which is read again; then for good.
-    crate.fault_address = vector_address(guest, 2) + 4 * 39
+    crate.fault_address = RAM_BASE + site.vector_address(2) + 4 * 39
     crate.fault_count = 1
     assert guest.run(f"mpmdump --values {QUADS}").split()[39] == "-12400"
     assert guest.counter("bus_errors") == 1
@@ -157,7 +168,7 @@ def test_bus_errors_in_the_memory(guest):
         ["-12100", "12110", "-12120"]
 
     # The magnet moves, and its processor cannot record that.
-    crate.fault_address = vector_address(guest, 8)
+    crate.fault_address = RAM_BASE + site.vector_address(8)
     crate.fault_count = 1
     assert "uncertain" in guest.run(f"mpmpoke {QUADS} 1 5", code=1)
 
@@ -183,9 +194,10 @@ def test_a_crate_that_stops_answering_and_comes_back(guest, err_chk):
     assert NO_ANSWER in guest.run("cat /tmp/background")
     assert guest.counter("failed_transfers") > 0
 
-    # The processors have waited, and what the client held comes back.
+    # The processors and the controller have waited, and what the client held
+    # comes back.
     guest.crate.dead_boards = 0
-    guest.run(f"until [ $(cat {SYSFS}/semaphores_held) = 3 ]; do :; done")
+    guest.run(f"until [ $(cat {SYSFS}/semaphores_held) = 4 ]; do :; done")
     assert guest.run("actor lock 1") == "free\n"
     guest.run("quads")
 
@@ -232,7 +244,7 @@ def test_a_memory_that_lost_power_is_not_trusted_until_a_reload(site, guest):
     with open(site.file, "r+b") as memory:
         memory.seek(0x10000)
         memory.write(bytes(8 << 20))
-    guest.run("while pidof mpmxbp; do sleep 0.1; done")
+    guest.run("while pidof mpmxbp mpmctl; do sleep 0.1; done")
     assert "has lost its contents; reload the module" in \
         guest.run("mpmload ring.db", code=1)
     guest.run("rmmod cesr_mpm")

@@ -1,16 +1,7 @@
 """Two guests and the host on one memory."""
 
-import time
-
 from guest import RAM_BASE, SEMAPHORE_BASE
-from harness import EXAMPLE, QUADS
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+from harness import EXAMPLE, QUADS, wait_for
 
 
 def test_a_client_and_two_processors_on_three_computers(site, boot):
@@ -58,9 +49,9 @@ def test_a_guest_that_loses_power_frees_what_it_held_when_it_is_back(
     wait_for(lambda: site.values("SYN MAILBOX", 1) != ["0"])
 
     # Its processor has started a put, and is about to record the command.
-    [commands] = site.values("--raw", 0xB0000 + 9 * 448 + 64, 1)
+    commands = site.vector_address(0)
     survivor.send(f"while mpmpoke --timeout 1 '{QUADS}' 49 0 0; do :; done")
-    doomed.crate.power_off_address = RAM_BASE + int(commands, 0)
+    doomed.crate.power_off_address = RAM_BASE + commands
     doomed.process.wait(60)
     assert "processor 1" in survivor.finish()
     survivor.run(f"mpmpoke '{QUADS}' 98 7")

@@ -1,9 +1,9 @@
 #include "common/bus_options.hpp"
 
+#include "port/companion_file.hpp"
 #include "port/text.hpp"
 #include "processor/vme_bus.hpp"
 
-#include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
 namespace cesr::tools {
@@ -32,77 +32,89 @@ SimulatedBus::Fault fault_named(const std::string& name) {
     if (name == "stuck") {
         return SimulatedBus::Fault::stuck;
     }
-    throw UsageError(fmt::format("--fault {} is neither error nor stuck", quote(name)));
+    if (name == "hang") {
+        return SimulatedBus::Fault::hang;
+    }
+    throw UsageError(fmt::format("--fault {} is not error, stuck or hang", quote(name)));
 }
 
 } // namespace
 
-void BusOptions::add_options(CLI::App& app) {
-    app.add_option("--bus", bus_, "The field bus: simulated (the default), or VME interface crates")
-        ->type_name("sim|vme");
-    app.add_option("--spin", spin_,
-                   fmt::format("Microseconds to poll before sleeping (default: {})", spin_))
-        ->type_name("US");
-    const std::string group = "Simulated bus (PREFIX is the first hex digits of PLCSRR)";
-    app.add_option("--transfer-time", transfer_time_, "Microseconds that each transfer takes")
-        ->type_name("US")
-        ->group(group);
-    const auto add_list = [&](const char* name, std::vector<std::string>& values, const char* form,
-                              const char* help) {
-        app.add_option(name, values, help)->type_name(form)->allow_extra_args(false)->group(group);
-    };
-    add_list("--crate", crates_, "PREFIX", "A crate that is there (default: all are)");
-    add_list("--ramp", ramps_, "PREFIX=RATE", "Supplies that move at RATE counts a second");
-    add_list("--fault", faults_, "PREFIX[=stuck]", "Registers that fail, or that ignore writes");
+void BusOptions::add_options(Command& command) {
+    command.text("--bus", "sim|vme", bus_,
+                 "The field bus: simulated (the default), or VME interface crates");
+    command.text("--spin", "US", spin_,
+                 fmt::format("Microseconds to poll before sleeping (default: {})",
+                             default_spin / std::chrono::microseconds(1)));
+    for (Option option : {
+             command.text("--transfer-time", "US", transfer_time_,
+                          "Microseconds that each transfer takes"),
+             command.texts("--crate", "PREFIX", crates_, 1,
+                           "A crate that is there (default: all are)"),
+             command.texts("--ramp", "PREFIX=RATE", ramps_, 1,
+                           "Supplies that move at RATE counts a second"),
+             command.texts("--fault", "PREFIX[=stuck|hang]", faults_, 1,
+                           "Registers that fail, that ignore writes, or that never answer"),
+         }) {
+        option.in_group("Simulated bus (PREFIX is the first hex digits of PLCSRR)");
+    }
 }
 
 void BusOptions::check() const {
-    if (bus_ != "sim" && bus_ != "vme") {
-        throw UsageError(fmt::format("--bus {} is neither sim nor vme", quote(bus_)));
+    if (bus_ && bus_ != "sim" && bus_ != "vme") {
+        throw UsageError(fmt::format("--bus {} is neither sim nor vme", quote(*bus_)));
     }
     if (bus_ == "vme" &&
-        (transfer_time_ != "0" || !crates_.empty() || !ramps_.empty() || !faults_.empty())) {
+        (transfer_time_ || !crates_.empty() || !ramps_.empty() || !faults_.empty())) {
         throw UsageError("the options of the simulated bus don't go with --bus vme");
     }
-    std::ignore = make_simulated_bus();
+    SimulatedBus trial;
+    set_up(trial);
     std::ignore = spin();
 }
 
-std::unique_ptr<FieldBus> BusOptions::make_bus() const {
+std::unique_ptr<FieldBus> BusOptions::make_bus(const std::string& address, int port) const {
     check();
     if (bus_ == "vme") {
         return std::make_unique<VmeBus>();
     }
-    return make_simulated_bus();
-}
-
-std::unique_ptr<SimulatedBus> BusOptions::make_simulated_bus() const {
-    auto bus = std::make_unique<SimulatedBus>();
-    bus->set_transfer_time(microseconds_argument("--transfer-time", transfer_time_));
-    as_usage([&] {
-        for (const std::string& crate : crates_) {
-            bus->add_crate(AddressPrefix(crate));
-        }
-        for (const std::string& ramp : ramps_) {
-            const auto [supplies, rate] = split_setting(ramp);
-            bus->add_ramp(supplies, std::bit_cast<float>(word_argument("the rate of --ramp", rate,
-                                                                       PropertyKind::scale)));
-        }
-        for (const std::string& fault : faults_) {
-            const auto [registers, kind] = split_setting(fault);
-            bus->inject(registers, fault_named(kind));
-        }
-    });
+    open_port(address, PortAccess::read_write); // Says so if there is no memory.
+    auto bus =
+        std::make_unique<SimulatedBus>(open_companion(address, fmt::format("bus{}", port), O_RDWR));
+    set_up(*bus);
     return bus;
 }
 
-Duration BusOptions::spin() const {
-    return microseconds_argument("--spin", spin_);
+void BusOptions::set_up(SimulatedBus& bus) const {
+    bus.set_transfer_time(microseconds_argument("--transfer-time", transfer_time_.value_or("0")));
+    as_usage([&] {
+        for (const std::string& crate : crates_) {
+            bus.add_crate(AddressPrefix(crate));
+        }
+        for (const std::string& ramp : ramps_) {
+            const auto [supplies, rate] = split_setting(ramp);
+            bus.add_ramp(supplies, std::bit_cast<float>(word_argument("the rate of --ramp", rate,
+                                                                      PropertyKind::scale)));
+        }
+        for (const std::string& fault : faults_) {
+            const auto [registers, kind] = split_setting(fault);
+            bus.inject(registers, fault_named(kind));
+        }
+    });
 }
 
-std::vector<std::string> BusOptions::arguments() const {
-    std::vector<std::string> arguments{"--bus",           bus_,          "--spin", spin_,
-                                       "--transfer-time", transfer_time_};
+Duration BusOptions::spin() const {
+    return spin_ ? microseconds_argument("--spin", *spin_) : default_spin;
+}
+
+Texts BusOptions::arguments() const {
+    Texts arguments;
+    for (const auto& [option, value] : {std::pair("--bus", &bus_), std::pair("--spin", &spin_),
+                                        std::pair("--transfer-time", &transfer_time_)}) {
+        if (*value) {
+            arguments.insert(arguments.end(), {option, **value});
+        }
+    }
     for (const auto& [option, values] :
          {std::pair("--crate", &crates_), std::pair("--ramp", &ramps_),
           std::pair("--fault", &faults_)}) {

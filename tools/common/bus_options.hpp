@@ -8,24 +8,25 @@ namespace cesr::tools {
 /// The options of a bus processor, which mpmctl hands on to mpmxbp.
 class BusOptions {
 public:
-    void add_options(CLI::App& app);
+    void add_options(Command& command);
 
     /// These three throw UsageError for a bad option.
     void check() const;
-    [[nodiscard]] std::unique_ptr<FieldBus> make_bus() const;
+    [[nodiscard]] std::unique_ptr<FieldBus> make_bus(const std::string& address, int port) const;
     [[nodiscard]] Duration spin() const;
 
-    [[nodiscard]] std::vector<std::string> arguments() const;
+    /// Those that were given.
+    [[nodiscard]] Texts arguments() const;
 
 private:
-    [[nodiscard]] std::unique_ptr<SimulatedBus> make_simulated_bus() const;
+    void set_up(SimulatedBus& bus) const;
 
-    std::string bus_ = "sim";
-    std::string spin_ = std::to_string(default_spin / std::chrono::microseconds(1));
-    std::string transfer_time_ = "0";
-    std::vector<std::string> crates_;
-    std::vector<std::string> ramps_;
-    std::vector<std::string> faults_;
+    Text bus_;
+    Text spin_;
+    Text transfer_time_;
+    Texts crates_;
+    Texts ramps_;
+    Texts faults_;
 };
 
 } // namespace cesr::tools

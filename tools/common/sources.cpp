@@ -1,29 +1,19 @@
 #include "common/sources.hpp"
 
-#include "port/fail.hpp"
 #include "source/reader.hpp"
-
-#include <CLI/CLI.hpp>
 
 namespace cesr::tools {
 
-void Sources::add_options(CLI::App& app) {
-    app.add_option("FILE", paths_, "Database sources, which together make the whole database")
-        ->type_name("")
-        ->required();
-    app.add_flag("--strict", strict_, "Make warnings errors");
+Option Sources::add_options(Command& command) {
+    command.flag("--strict", strict, "Make the sources' warnings errors");
+    return command.texts("FILE", "", paths, 1,
+                         "Sources, as records or CSV, which together make the whole database");
 }
 
 Definitions Sources::read() const {
-    Diagnostics diagnostics(strict_);
-    Definitions nodes = read_source_files(paths_, diagnostics);
-    for (const std::string& line : diagnostics.lines()) {
-        fmt::print(stderr, "{}\n", line);
-    }
-    if (diagnostics.errors() != 0) {
-        fail(Status::bad_argument, "{}; nothing was loaded",
-             counted(diagnostics.errors(), "error"));
-    }
+    Diagnostics diagnostics(strict);
+    Definitions nodes = read_source_files(paths, diagnostics);
+    print_diagnostics(diagnostics, "nothing was loaded");
     return nodes;
 }
 

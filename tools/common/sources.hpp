@@ -6,16 +6,15 @@
 namespace cesr::tools {
 
 /// The database sources named on a command line.
-class Sources {
-public:
-    void add_options(CLI::App& app);
+struct Sources {
+    /// Returns the option of the paths.
+    Option add_options(Command& command);
 
     /// Prints the warnings and errors, and throws if there was an error.
     [[nodiscard]] Definitions read() const;
 
-private:
-    std::vector<std::string> paths_;
-    bool strict_ = false;
+    Texts paths;
+    bool strict = false;
 };
 
 /// Like "2 nodes, 198 elements".

@@ -4,36 +4,17 @@
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
-#include <CLI/CLI.hpp>
-
 #include <cstdio>
+#include <ctime>
 
 namespace cesr::tools {
 namespace {
 
-/// Leaves out which options exclude which; a clash is explained when it happens.
-class PlainHelp final : public CLI::Formatter {
-public:
-    std::string make_option_opts(const CLI::Option* option) const override {
-        const std::string value =
-            option->get_items_expected_max() > 0 ? option->get_type_name() : "";
-        return " " + value;
-    }
-};
-
 int parse_and_run(Tool& tool, const char* name, int argc, char** argv) {
-    CLI::App app("", name);
-    app.formatter(std::make_shared<PlainHelp>());
-    app.set_version_flag("--version", fmt::format("{} (libcesr) {}", name, CESR_VERSION));
-    tool.describe(app);
-    try {
-        app.parse(argc, argv);
-    } catch (const CLI::Success& request) {
-        return app.exit(request);
-    } catch (const CLI::ParseError& error) {
-        throw UsageError(error.what());
-    }
-    const int code = tool.run();
+    Command command(name);
+    tool.describe(command);
+    const int code = command.parse(Texts(argv + std::min(argc, 1), argv + argc)) ? tool.run(command)
+                                                                                 : exit_success;
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
         fail_system("write", "the output");
     }
@@ -42,32 +23,36 @@ int parse_and_run(Tool& tool, const char* name, int argc, char** argv) {
 
 } // namespace
 
-void Target::add_address_option(CLI::App& app) {
-    // An empty shell variable must not turn into the default ring.
-    const auto not_empty = [](const std::string& address) {
-        return std::string(address.empty() ? "the address is empty" : "");
-    };
-    app.add_option("--mpm", address_,
-                   "The memory (default: $CESR_MPM, else vme:0 if it is there, else shm:default)")
-        ->type_name("ADDRESS")
-        ->check(not_empty);
+void Target::add_address_option(Command& command) {
+    command.text("--mpm", "ADDRESS", address_,
+                 "The memory (default: $CESR_MPM, else vme:0 if it is there, else shm:default)");
 }
 
-void Target::add_timeout_option(CLI::App& app) {
-    app.add_option("--timeout", seconds_, "The longest wait (default: $CESR_TIMEOUT, else 2)")
-        ->type_name("SECONDS");
+void Target::add_options(Command& command) {
+    add_address_option(command);
+    command.text("--timeout", "SECONDS", seconds_,
+                 "The longest wait (default: $CESR_TIMEOUT, else 2)");
+}
+
+std::string Target::address() const {
+    // An empty shell variable must not turn into the default ring.
+    if (address_ == "") {
+        throw UsageError("--mpm: the address is empty");
+    }
+    return resolve_address(address_.value_or(default_address_));
 }
 
 Duration Target::timeout() const {
     Duration timeout{};
-    as_usage(
-        [&] { timeout = seconds_ ? timeout_from_seconds(*seconds_) : timeout_from_environment(); });
+    as_usage([&] {
+        timeout = seconds_ ? timeout_from_text("--timeout", *seconds_) : timeout_from_environment();
+    });
     return timeout;
 }
 
 Mpm Target::open(Mpm::Access access) const {
     const Duration longest = timeout();
-    Mpm mpm = Mpm::open(address_, access);
+    Mpm mpm = Mpm::open(address(), access);
     mpm.set_timeout(longest);
     return mpm;
 }
@@ -85,10 +70,19 @@ int run_tool(Tool& tool, const char* name, int argc, char** argv) noexcept {
     }
 }
 
-CLI::Option* add_text(CLI::App& app, const std::string& name, std::optional<std::string>& value,
-                      const std::string& help) {
-    return app.add_option_function<std::string>(
-        name, [&value](const std::string& text) { value = text; }, help);
+void print_diagnostics(const Diagnostics& diagnostics, std::string_view consequence) {
+    for (const std::string& line : diagnostics.lines()) {
+        fmt::print(stderr, "{}\n", line);
+    }
+    if (diagnostics.errors() != 0) {
+        fail(Status::bad_argument, "{}; {}", counted(diagnostics.errors(), "error"), consequence);
+    }
+}
+
+void print_warnings(const Texts& warnings) {
+    for (const std::string& warning : warnings) {
+        fmt::print(stderr, "warning: {}\n", printable(warning));
+    }
 }
 
 Word word_argument(std::string_view what, std::string_view text, PropertyKind kind) {
@@ -101,6 +95,12 @@ Word word_argument(std::string_view what, std::string_view text, PropertyKind ki
 
 int element_argument(std::string_view what, std::string_view text) {
     return static_cast<int>(word_argument(what, text, PropertyKind::integer));
+}
+
+int port_argument(std::string_view what, std::string_view text) {
+    int port = 0;
+    as_usage([&] { port = checked_port_number(element_argument(what, text)); });
+    return port;
 }
 
 void as_usage(const std::function<void()>& parse) {
@@ -120,6 +120,13 @@ std::string port_list(PortMask ports) {
 
 std::string counted(std::size_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string utc_time(const char* format) {
+    const std::time_t now = std::time(nullptr);
+    std::tm parts{};
+    std::array<char, 64> text{};
+    return {text.data(), std::strftime(text.data(), text.size(), format, gmtime_r(&now, &parts))};
 }
 
 } // namespace cesr::tools

@@ -1,17 +1,13 @@
 // What every tool does alike: the shared options, errors and exit codes.
 #pragma once
 
+#include "common/command.hpp"
 #include "port/port.hpp"
 #include "source/numbers.hpp"
 
 #include <cesr/mpm.hpp>
 
 #include <functional>
-
-namespace CLI {
-class App;
-class Option;
-} // namespace CLI
 
 namespace cesr::tools {
 
@@ -21,30 +17,28 @@ constexpr int exit_success = 0;
 constexpr int exit_failure = 1;
 constexpr int exit_usage = 2;
 
-/// The command line is wrong.
-class UsageError : public std::runtime_error {
-public:
-    using std::runtime_error::runtime_error;
-};
-
 /// The memory that `--mpm` and `--timeout` choose.
 class Target {
 public:
-    void add_address_option(CLI::App& app);
-    void add_timeout_option(CLI::App& app);
+    void add_address_option(Command& command);
+    /// That, and the timeout.
+    void add_options(Command& command);
+    /// Comes after the option, and before the environment.
+    void set_default_address(std::string address) { default_address_ = std::move(address); }
 
-    [[nodiscard]] std::string address() const { return resolve_address(address_); }
+    [[nodiscard]] std::string address() const;
     [[nodiscard]] Deadline deadline() const { return Deadline(timeout()); }
     [[nodiscard]] Mpm open(Mpm::Access access) const;
     [[nodiscard]] std::unique_ptr<Port> port(PortAccess access) const {
-        return open_port(address_, access);
+        return open_port(address(), access);
     }
 
 private:
     [[nodiscard]] Duration timeout() const;
 
-    std::string address_;
-    std::optional<double> seconds_;
+    Text address_;
+    std::string default_address_;
+    Text seconds_;
 };
 
 class Tool {
@@ -52,20 +46,21 @@ public:
     virtual ~Tool() = default;
 
     /// Adds the description and the options.
-    virtual void describe(CLI::App& app) = 0;
+    virtual void describe(Command& command) = 0;
     /// Returns the exit code.
-    virtual int run() = 0;
+    virtual int run(const Command& command) = 0;
 };
 
 int run_tool(Tool& tool, const char* name, int argc, char** argv) noexcept;
 
-/// An option whose empty value stays one. The parser's own would take it for no option at all.
-CLI::Option* add_text(CLI::App& app, const std::string& name, std::optional<std::string>& value,
-                      const std::string& help);
+/// Prints the warnings and errors, and throws if there was an error, ending with `consequence`.
+void print_diagnostics(const Diagnostics& diagnostics, std::string_view consequence);
+void print_warnings(const Texts& warnings);
 
 /// Throws UsageError naming `what` unless all of `text` is such a word.
 Word word_argument(std::string_view what, std::string_view text, PropertyKind kind);
 int element_argument(std::string_view what, std::string_view text);
+int port_argument(std::string_view what, std::string_view text);
 
 /// Runs `parse`, whose ArgumentError is the user's mistake.
 void as_usage(const std::function<void()>& parse);
@@ -74,5 +69,7 @@ void as_usage(const std::function<void()>& parse);
 std::string port_list(PortMask ports);
 /// Like "1 node" or "2 nodes".
 std::string counted(std::size_t count, std::string_view noun);
+/// The present, in a format of strftime().
+std::string utc_time(const char* format);
 
 } // namespace cesr::tools

@@ -1,9 +1,11 @@
 #include "common/bus_options.hpp"
 #include "common/sources.hpp"
-#include "mpmctl/ring.hpp"
+#include "mpmctl/controller.hpp"
+#include "mpmctl/down.hpp"
+#include "mpmctl/messages.hpp"
+#include "mpmctl/up.hpp"
 #include "port/shm_file.hpp"
 
-#include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
 namespace cesr::tools {
@@ -11,49 +13,106 @@ namespace {
 
 class MpmCtl final : public Tool {
 public:
-    void describe(CLI::App& app) override {
-        app.description("Start, watch and stop a multi-port memory and its bus processors.");
-        app.require_subcommand(1);
-        up_ = app.add_subcommand("up", "Create the memory if need be, load it, and start the "
-                                       "processors it names");
-        sources_.add_options(*up_);
-        add_text(*up_, "--size", size_,
-                 "The RAM of a new memory (default: 16, or room for twice the database)")
-            ->type_name("MIB");
-        up_->add_option("--group", group_,
-                        "Open a new memory to this group too (default: only you)")
-            ->type_name("NAME");
-        bus_.add_options(*up_);
-        status_ =
-            app.add_subcommand("status", "Show who is alive; fail if a needed processor isn't");
-        auto* down =
-            app.add_subcommand("down", "Stop this computer's processors, and remove a shm: memory");
-        for (CLI::App* command : {&app, up_, status_, down}) {
-            target_.add_address_option(*command);
-            target_.add_timeout_option(*command);
-        }
-        app.footer("Examples:\n"
-                   "  mpmctl up ring.db\n"
-                   "  mpmctl --mpm shm:test up --ramp 11=5000 ring.db\n"
-                   "  mpmctl status\n"
-                   "  mpmctl down");
+    void describe(Command& command) override {
+        command.describe("Start, supervise and stop a multi-port memory and its bus processors.",
+                         "Examples:\n"
+                         "  mpmctl up ring.db\n"
+                         "  mpmctl --mpm shm:test up --ramp 11=5000 ring.db\n"
+                         "  mpmctl up --config /etc/cesr/ring.conf\n"
+                         "  mpmctl status\n"
+                         "  mpmctl halt 2\n"
+                         "  mpmctl down");
+        add_shared_options(command);
+        describe_up(add_verb(command, "up",
+                             "Create the memory if need be, load it, and start its processors "
+                             "and their controller",
+                             [this] { return up(); }));
+        add_verb(command, "run", "Be the controller, in the foreground", [this] {
+            run_controller(target_, plan_);
+            return true;
+        });
+        add_verb(command, "status", "Show who is alive; fail if a needed processor isn't",
+                 [this] { return show_status(target_); });
+        add_message(command, "halt", Routine::halt, "Keep processors off their buses, until go");
+        add_message(command, "go", Routine::go, "Let halted processors work again");
+        add_message(command, "reset", Routine::reset,
+                    "Make processors reset their buses and counts; no output changes");
+        add_verb(command, "down", "Stop this computer's processes, and remove a shm: memory",
+                 [this] {
+                     bring_down(target_);
+                     return true;
+                 });
     }
 
-    int run() override {
-        if (status_->parsed()) {
-            return show_status(target_) ? exit_success : exit_failure;
+    int run(const Command& /*command*/) override {
+        if (configuration_) {
+            plan_ = read_plan(*configuration_);
+            target_.set_default_address(plan_.configuration.memory);
         }
-        if (up_->parsed()) {
-            bus_.check();
-            const std::optional<Address> size = ram_size();
-            bring_up(target_, {sources_.read(), size, group_, bus_.arguments()});
-        } else {
-            bring_down(target_);
-        }
-        return exit_success;
+        const auto verb = std::ranges::find_if(
+            verbs_, [](const Verb& candidate) { return candidate.command.chosen(); });
+        return verb->action() ? exit_success : exit_failure;
     }
 
 private:
+    struct Verb {
+        Command command;
+        std::function<bool()> action;
+    };
+
+    void add_shared_options(Command& command) {
+        command.text("--config", "FILE", configuration_,
+                     "The configuration: the memory, its database and each processor's bus");
+        target_.add_options(command);
+    }
+
+    Command add_verb(Command& parent, const std::string& name, const std::string& help,
+                     std::function<bool()> action) {
+        verbs_.push_back({parent.subcommand(name, help), std::move(action)});
+        add_shared_options(verbs_.back().command);
+        return verbs_.back().command;
+    }
+
+    void add_message(Command& parent, const std::string& name, Routine message,
+                     const std::string& help) {
+        add_verb(parent, name, help, [this, message] {
+            PortMask processors = 0;
+            for (const std::string& number : ports_) {
+                processors |= port_bit(port_argument("PROCESSOR", number));
+            }
+            return command_processors(target_, message, processors);
+        }).texts("PROCESSOR", "", ports_, 1, "Their numbers (default: all)");
+    }
+
+    void describe_up(Command command) {
+        sources_.add_options(command);
+        command.text("--size", "MIB", size_,
+                     "The RAM of a new memory (default: 16, or three times the database)");
+        command.text("--group", "NAME", group_,
+                     "Open a new memory to this group too (default: only you)");
+        command.flag("--unsupervised", unsupervised_,
+                     "Start no controller, so that nothing is restarted");
+        bus_.add_options(command);
+    }
+
+    bool up() {
+        if (configuration_.has_value() != sources_.paths.empty()) {
+            throw UsageError("give either the database's FILEs or --config");
+        }
+        if (!configuration_) {
+            bus_.check();
+            plan_.bus_arguments = bus_.arguments();
+            plan_.configuration.ram_size = ram_size();
+            plan_.configuration.group = group_.value_or("");
+        } else if (size_ || group_ || !bus_.arguments().empty()) {
+            throw UsageError("with --config, the size, the group and the buses go in that file");
+        } else {
+            sources_.paths = plan_.configuration.sources;
+        }
+        bring_up(target_, plan_, sources_.read(), !unsupervised_);
+        return true;
+    }
+
     [[nodiscard]] std::optional<Address> ram_size() const {
         if (!size_) {
             return std::nullopt;
@@ -66,13 +125,16 @@ private:
         return mebibytes << 20;
     }
 
+    std::vector<Verb> verbs_;
     Target target_;
+    Text configuration_;
+    Plan plan_;
     Sources sources_;
     BusOptions bus_;
-    std::optional<std::string> size_;
-    std::string group_;
-    CLI::App* up_ = nullptr;
-    CLI::App* status_ = nullptr;
+    Text size_;
+    Text group_;
+    bool unsupervised_ = false;
+    Texts ports_;
 };
 
 } // namespace

@@ -1,10 +1,9 @@
 #include "mpmctl/processes.hpp"
 
-#include "port/fail.hpp"
+#include "port/companion_file.hpp"
 
-#include <fcntl.h>
 #include <spawn.h>
-#include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include <csignal>
@@ -12,70 +11,126 @@
 #include <fstream>
 
 namespace cesr::tools {
+namespace {
 
-ProcessorProcess::ProcessorProcess(std::vector<std::string> arguments)
-    : output_(memfd_create("mpmxbp-output", MFD_CLOEXEC)) {
-    const std::string program =
-        std::filesystem::read_symlink("/proc/self/exe").replace_filename("mpmxbp");
-    if (!output_) {
-        detail::fail_system("start", program);
-    }
-    arguments.insert(arguments.begin(), program);
-    std::vector<char*> argv;
-    argv.reserve(arguments.size() + 1);
-    for (std::string& argument : arguments) {
-        argv.push_back(argument.data());
-    }
-    argv.push_back(nullptr);
+/// How /proc names a file that has been removed or replaced.
+bool names_file(std::string_view text, const std::string& path) {
+    return text.ends_with(path) || text.ends_with(path + " (deleted)");
+}
 
+bool is_attached(Word process, const std::string& address) {
+    const std::string file = " " + memory_path(address);
+    std::ifstream maps(fmt::format("/proc/{}/maps", process));
+    for (std::string line; std::getline(maps, line);) {
+        if (names_file(line, file)) {
+            return process != static_cast<Word>(getpid());
+        }
+    }
+    return false;
+}
+
+std::vector<char*> pointers_to(Texts& texts) {
+    std::vector<char*> pointers;
+    pointers.reserve(texts.size() + 1);
+    for (std::string& text : texts) {
+        pointers.push_back(text.data());
+    }
+    pointers.push_back(nullptr);
+    return pointers;
+}
+
+Texts environment_for(const std::string& address) {
+    Texts environment{"CESR_MPM=" + address};
+    for (char** variable = environ; *variable != nullptr; ++variable) {
+        if (!std::string_view(*variable).starts_with("CESR_MPM=")) {
+            environment.emplace_back(*variable);
+        }
+    }
+    return environment;
+}
+
+} // namespace
+
+std::string sibling_program(const std::string& name) {
+    return std::filesystem::read_symlink("/proc/self/exe").replace_filename(name);
+}
+
+Daemon::Daemon(const std::string& address, Texts command)
+    : log_(open_companion(address, "log", O_WRONLY | O_APPEND)),
+      log_start_(lseek(log_.get(), 0, SEEK_END)) {
     // It must hold none of our files: whoever reads our output would wait for it for ever.
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, output_.get(), STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, output_.get(), STDERR_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, log_.get(), STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, log_.get(), STDERR_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
     posix_spawn_file_actions_addchdir_np(&actions, "/");
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
-    const int error =
-        posix_spawn(&process_, program.c_str(), &actions, &attributes, argv.data(), environ);
+    sigset_t none;
+    sigemptyset(&none);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
+    Texts environment = environment_for(address);
+    const int error = posix_spawn(&process_, command.front().c_str(), &actions, &attributes,
+                                  pointers_to(command).data(), pointers_to(environment).data());
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (error != 0) {
         errno = error;
-        detail::fail_system("start", program);
+        fail_system("start", command.front());
     }
 }
 
-bool ProcessorProcess::has_ended() {
-    ended_ = ended_ || waitpid(process_, nullptr, WNOHANG) != 0;
-    return ended_;
+bool Daemon::has_ended() {
+    if (int status = 0; !wait_status_ && waitpid(process_, &status, WNOHANG) != 0) {
+        wait_status_ = status;
+    }
+    return wait_status_.has_value();
 }
 
-std::string ProcessorProcess::output() const {
-    std::string line;
-    std::getline(std::ifstream(output_.path()), line);
-    return line;
+std::string Daemon::cause_of_end() const {
+    const int status = wait_status_.value_or(0);
+    if (WIFSIGNALED(status)) {
+        return fmt::format("signal {}", WTERMSIG(status));
+    }
+    std::string cause = fmt::format("exit code {}", WEXITSTATUS(status));
+    std::ifstream log(log_.path());
+    log.seekg(log_start_);
+    for (std::string line; std::getline(log, line);) {
+        cause = line;
+    }
+    return cause;
 }
 
-void ProcessorProcess::kill() {
+void Daemon::kill() {
     if (!has_ended()) {
         ::kill(process_, SIGKILL);
-        waitpid(process_, nullptr, 0);
-        ended_ = true;
     }
 }
 
-void signal_if_attached(pid_t process, const std::string& file, int signal) {
-    std::ifstream maps(fmt::format("/proc/{}/maps", process));
-    for (std::string line; process != getpid() && std::getline(maps, line);) {
-        if (line.ends_with(" " + file)) {
-            kill(process, signal);
-            return;
-        }
+void signal_if_attached(Word process, const std::string& address, int signal) {
+    if (is_attached(process, address)) {
+        kill(static_cast<pid_t>(process), signal);
     }
+}
+
+Texts command_if_mpmxbp(Word process, const std::string& address) {
+    const std::string folder = fmt::format("/proc/{}", process);
+    const std::string program = sibling_program("mpmxbp");
+    std::error_code gone;
+    struct stat status {};
+    if (stat(folder.c_str(), &status) != 0 || status.st_uid != geteuid() ||
+        !names_file(std::filesystem::read_symlink(folder + "/exe", gone).string(), program)) {
+        return {};
+    }
+    Texts command;
+    std::ifstream arguments(folder + "/cmdline");
+    for (std::string argument; std::getline(arguments, argument, '\0');) {
+        command.push_back(command.empty() ? program : argument);
+    }
+    return is_attached(process, address) ? command : Texts();
 }
 
 } // namespace cesr::tools

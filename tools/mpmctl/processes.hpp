@@ -1,33 +1,41 @@
-// The processes of bus processors.
+// The processes of bus processors and of the controller.
 #pragma once
 
+#include "common/tool.hpp"
 #include "port/descriptor.hpp"
 
 #include <sys/types.h>
 
-#include <vector>
-
 namespace cesr::tools {
 
-/// An mpmxbp that we started. It is detached from our terminal, and outlives us.
-class ProcessorProcess {
-public:
-    /// Runs the mpmxbp that lies beside this program.
-    explicit ProcessorProcess(std::vector<std::string> arguments);
+/// The path of the tool that lies beside this program.
+std::string sibling_program(const std::string& name);
 
+/// A program that we started for a memory. It prints to that memory's log, is detached from our
+/// terminal, and outlives us.
+class Daemon {
+public:
+    Daemon(const std::string& address, Texts command);
+
+    [[nodiscard]] pid_t id() const { return process_; }
     bool has_ended();
-    /// What it has printed.
-    [[nodiscard]] std::string output() const;
+    /// Once it has ended: its last words, or else its signal or exit code.
+    [[nodiscard]] std::string cause_of_end() const;
     void kill();
 
 private:
-    detail::Descriptor output_;
+    Descriptor log_;
+    off_t log_start_ = 0;
     pid_t process_ = 0;
-    bool ended_ = false;
+    std::optional<int> wait_status_;
 };
 
-/// Signals a process if it has `file` mapped. The number came from the memory, and may be another
-/// computer's or container's.
-void signal_if_attached(pid_t process, const std::string& file, int signal);
+// A process number from the memory may be another computer's or container's, so these two first
+// look whether the process is attached to the memory.
+
+void signal_if_attached(Word process, const std::string& address, int signal);
+
+/// The command that started it, if it is our user's mpmxbp; else empty.
+Texts command_if_mpmxbp(Word process, const std::string& address);
 
 } // namespace cesr::tools

@@ -3,6 +3,7 @@
 #include "port/fail.hpp"
 #include "port/text.hpp"
 #include "request/survey.hpp"
+#include "source/csv_writer.hpp"
 #include "source/writer.hpp"
 
 namespace cesr::tools {
@@ -10,7 +11,7 @@ namespace {
 
 /// The node and elements of a packet's last request, if that was to this database.
 std::pair<std::string, std::string> subject_of(Database& database, const PacketState& packet) {
-    if (packet.load != database.header().load.bits) {
+    if (packet.load != database.load().bits) {
         return {"-", "-"};
     }
     try {
@@ -22,13 +23,80 @@ std::pair<std::string, std::string> subject_of(Database& database, const PacketS
     }
 }
 
+/// The nodes that a program is in the middle of writing to.
+std::vector<NodeHead> guarded_nodes(Port& port) {
+    std::vector<NodeHead> heads;
+    try {
+        const Directory directory = read_directory(port, read_load_word(port));
+        for (std::size_t index = 0; index < directory.entry_count; ++index) {
+            if (port.is_taken(directory.entry(index))) {
+                heads.push_back(NodeView(port, directory, index).head());
+            }
+        }
+    } catch (const MemoryError& error) {
+        if (error.status() != Status::damaged) {
+            throw;
+        }
+    }
+    return heads;
+}
+
 } // namespace
 
-void show_source(const Target& target) {
+void show_source(const Target& target, Format format) {
     const auto port = target.port(PortAccess::read_only);
     Database database(*port);
     Deadline deadline = target.deadline();
-    fmt::print("{}", write_source(read_definitions(database, deadline)));
+    const Definitions nodes = read_definitions(database, deadline);
+    fmt::print("{}", format == Format::csv ? write_csv(nodes) : write_source(nodes));
+}
+
+void show_csv(const Target& target, const Name& name, Range range) {
+    const auto port = target.port(PortAccess::read_only);
+    Database database(*port);
+    Deadline deadline = target.deadline();
+    Definitions nodes;
+    database.read(deadline,
+                  [&] { nodes = {read_definition(database.find(name), range, Labels::with)}; });
+    fmt::print("{}", write_csv(nodes));
+}
+
+void show_locks(const Target& target, Format format) {
+    const auto port = target.port(PortAccess::read_only);
+    is_formatted(*port); // Another layout would be misread.
+    using enum PropertyKind;
+    Report table{{"kind", label}, {"node", label},   {"first", count},
+                 {"last", count}, {"holder", label}, {"process", count}};
+    const auto add = [&](std::string kind, const std::string& node, Range range,
+                         const std::string& holder, Word process) {
+        auto column = table.begin();
+        (column++)->texts.push_back(std::move(kind));
+        (column++)->texts.push_back(node);
+        (column++)->words.push_back(static_cast<Word>(range.first));
+        (column++)->words.push_back(static_cast<Word>(range.last));
+        (column++)->texts.push_back(holder);
+        (column++)->words.push_back(process);
+    };
+    for (const LockRecord& lock : survey_locks(*port)) {
+        const std::string kind = lock.kind == LockKind::reservation ? "reservation" : "lock";
+        add(lock.stage == LockStage::held ? kind : "claim to a " + kind, lock.name.text(),
+            lock.range(), lock.holder(), lock.process);
+    }
+    for (const NodeHead& head : guarded_nodes(*port)) {
+        add("write under way", head.name.text(), {head.first, head.last}, "", 0);
+    }
+    if (port->is_taken(layout::load_word)) {
+        add("load under way", "", {}, "", 0);
+    }
+    print_report(table, format);
+}
+
+void note_locks(const Target& target, const Name& name, Range range) {
+    for (const LockRecord& lock : survey_locks(*target.port(PortAccess::read_only))) {
+        if (lock.name == name && lock.range().overlaps(range)) {
+            fmt::print("{}\n", lock.in_words());
+        }
+    }
 }
 
 void show_packets(const Target& target, Format format) {

@@ -1,7 +1,7 @@
 #include "mpmdump/nodes.hpp"
 
 #include "common/nearest_names.hpp"
-#include "database/node_view.hpp"
+#include "mpmdump/memory.hpp"
 #include "port/fail.hpp"
 
 #include <fmt/chrono.h>
@@ -15,8 +15,11 @@ public:
         : node_(find_node(mpm, query.name)), info_(node_.info()),
           first_(query.first.value_or(info_.first)),
           last_(query.last.value_or(query.first.value_or(info_.last))) {
-        check_range(Name::parse(info_.name), {info_.first, info_.last}, {first_, last_});
+        check_range(name(), {info_.first, info_.last}, range());
     }
+
+    [[nodiscard]] Name name() const { return Name::parse(info_.name); }
+    [[nodiscard]] Range range() const { return {first_, last_}; }
 
     void read_hardware() const {
         std::vector<std::int32_t> readbacks(count());
@@ -77,7 +80,7 @@ public:
     }
 
 private:
-    [[nodiscard]] std::size_t count() const { return Range{first_, last_}.count(); }
+    [[nodiscard]] std::size_t count() const { return range().count(); }
 
     Node node_;
     NodeInfo info_;
@@ -122,6 +125,17 @@ Report report_for(const NodeReader& reader, const NodeQuery& query) {
     return report;
 }
 
+void print_node(const Target& target, const NodeReader& reader, const NodeQuery& query) {
+    if (query.format == Format::csv && !query.property) {
+        show_csv(target, reader.name(), reader.range());
+        return;
+    }
+    print_report(report_for(reader, query), query.format);
+    if (query.format == Format::table) {
+        note_locks(target, reader.name(), reader.range());
+    }
+}
+
 } // namespace
 
 void list_nodes(const Mpm& mpm, Format format) {
@@ -140,19 +154,20 @@ void list_nodes(const Mpm& mpm, Format format) {
                  format);
 }
 
-void show_node(const Mpm& mpm, const NodeQuery& query) {
-    const NodeReader reader(mpm, query);
+void show_node(const Target& target, const NodeQuery& query) {
+    const NodeReader reader(
+        target.open(query.read_hardware ? Mpm::Access::read_write : Mpm::Access::read_only), query);
     try {
         if (query.read_hardware) {
             reader.read_hardware();
         }
     } catch (const TransferError&) {
         if (query.format != Format::values) {
-            print_report(report_for(reader, query), query.format);
+            print_node(target, reader, query);
         }
         throw;
     }
-    print_report(report_for(reader, query), query.format);
+    print_node(target, reader, query);
 }
 
 } // namespace cesr::tools

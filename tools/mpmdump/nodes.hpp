@@ -1,4 +1,4 @@
-// What mpmdump shows of nodes. It needs only the public calls.
+// What mpmdump shows of nodes.
 #pragma once
 
 #include "mpmdump/report.hpp"
@@ -18,6 +18,6 @@ struct NodeQuery {
 
 /// If some elements cannot be read, shows what there is and then throws; but bare values, which
 /// could pass for fresh ones, are not shown.
-void show_node(const Mpm& mpm, const NodeQuery& query);
+void show_node(const Target& target, const NodeQuery& query);
 
 } // namespace cesr::tools

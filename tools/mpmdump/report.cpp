@@ -2,6 +2,7 @@
 
 #include "common/table.hpp"
 #include "port/text.hpp"
+#include "source/csv_cells.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -65,26 +66,8 @@ void print_json(const Report& report) {
 }
 
 std::string csv_at(const ReportColumn& column, std::size_t row) {
-    std::string text = text_at(column, row);
-    if (column.kind == PropertyKind::bits) {
-        return "0x" + text; // A spreadsheet would read 1E0100 as a power of ten.
-    }
-    if (column.kind != PropertyKind::label) {
-        return text;
-    }
-    // An apostrophe keeps a spreadsheet from running the text as a formula.
-    if (const std::size_t start = text.find_first_not_of(' ');
-        start != std::string::npos && text.find_first_of("=+-@'") == start) {
-        text.insert(0, 1, '\'');
-    }
-    if (text.find_first_of(",;\"") == std::string::npos) {
-        return text;
-    }
-    std::string quoted = "\"";
-    for (const char letter : text) {
-        quoted.append(letter == '"' ? 2 : 1, letter);
-    }
-    return quoted + '"';
+    return column.kind == PropertyKind::label ? text_cell(column.texts[row])
+                                              : number_cell(column.words[row], column.kind);
 }
 
 void print_csv(const Report& report) {

@@ -60,6 +60,20 @@ void hammer(int element) {
     }
 }
 
+/// Holds one of everything, and hangs.
+void stick(int /*unused*/) {
+    const Mpm mpm = Mpm::open();
+    mpm.node("SYN MAILBOX").lock(1, 2);
+    mpm.node("CSR QUAD CUR").reserve(3, 4, "orbit");
+    const auto port = open_port({}, PortAccess::read_write);
+    Database database(*port);
+    Deadline deadline(60s);
+    database.refresh(Database::Intent::write, deadline);
+    const Semaphore writing = database.guard(database.find(Name::parse("SYN MAILBOX")), deadline);
+    const Semaphore loading = Semaphore::take(*port, layout::load_word, deadline);
+    pause();
+}
+
 void lock(int last) {
     fmt::print("{}\n", Mpm::open().node("SYN MAILBOX").try_lock(1, last) ? "free" : "locked");
 }
@@ -96,8 +110,8 @@ void narrow(int /*unused*/) {
 
 int main(int argc, char** argv) try {
     const std::map<std::string, void (*)(int)> parts{
-        {"count", count},         {"take", take},     {"hammer", hammer},      {"lock", lock},
-        {"wait", wait_for_quads}, {"narrow", narrow}, {"source", print_source}};
+        {"count", count},         {"take", take},     {"hammer", hammer},       {"lock", lock},
+        {"wait", wait_for_quads}, {"narrow", narrow}, {"source", print_source}, {"stick", stick}};
     parts.at(argc > 1 ? argv[1] : "")(argc > 2 ? std::stoi(argv[2], nullptr, 0) : 0);
     return 0;
 } catch (const std::exception& error) {

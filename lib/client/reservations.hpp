@@ -1,0 +1,17 @@
+// Exclusive control. A reservation is a lock record, and a new revision of its node: so a writer
+// looks at the lock table once a revision, and a request checked before that is stale.
+#pragma once
+
+#include "client/backend.hpp"
+#include "client/caller_pool.hpp"
+
+namespace cesr::detail {
+
+/// Returns once nobody else can still write the elements. If it throws, it has reserved nothing.
+void reserve_elements(Caller& caller, const Selection& elements, std::string_view holder,
+                      Deadline& deadline);
+
+/// Throws if another has reserved any of the range. The node's settings must be up to date.
+void require_unreserved(Caller& caller, NodeView& node, Range range, Deadline& deadline);
+
+} // namespace cesr::detail

@@ -1,0 +1,95 @@
+#include "database/carry_over.hpp"
+
+#include <fmt/core.h>
+
+namespace cesr::detail {
+namespace {
+
+/// One element that both databases have.
+struct Survivor {
+    const NodeDefinition& before;
+    std::size_t index_before;
+    const NodeDefinition& after;
+    std::size_t index_after;
+
+    [[nodiscard]] std::int32_t was(Property property) const {
+        return static_cast<std::int32_t>(before.word(property, index_before));
+    }
+    [[nodiscard]] std::int32_t is(Property property) const {
+        return static_cast<std::int32_t>(after.word(property, index_after));
+    }
+};
+
+/// Empty if there is nothing to say.
+std::string objection(const Survivor& element) {
+    using enum Property;
+    const std::int32_t command = element.was(cmd);
+    if (command < element.is(low_limit) || command > element.is(high_limit)) {
+        // An element that nobody has set may always have started outside its limits.
+        const bool is_news = command != element.is(cmd) || (command >= element.was(low_limit) &&
+                                                            command <= element.was(high_limit));
+        return is_news ? fmt::format("is outside its limits, {} to {}", element.is(low_limit),
+                                     element.is(high_limit))
+                       : "";
+    }
+    if (element.was(out_address) == 0 || element.is(out_address) == 0 ||
+        (command == 0 && element.was(write_raw) == 0)) {
+        return {};
+    }
+    for (const Property setting :
+         {out_address, write_scale, write_offset, write_mask, write_shift}) {
+        if (element.was(setting) != element.is(setting)) {
+            return fmt::format("was sent with another {}, so the next increment may jump",
+                               property_name(setting));
+        }
+    }
+    return {};
+}
+
+void carry_node(const NodeDefinition& before, NodeDefinition& after, Kept& kept) {
+    using enum Property;
+    const std::int32_t first = std::max(before.head.first, after.head.first);
+    const std::int32_t last = std::min(before.head.last, after.head.last);
+    if (first > last) {
+        return;
+    }
+    const std::size_t count = Range{first, last}.count();
+    const auto from = static_cast<std::size_t>(first - before.head.first);
+    const auto to = static_cast<std::size_t>(first - after.head.first);
+    const bool has_commands = before.vectors.contains(cmd) && after.vectors.contains(cmd);
+    const bool val_follows = !before.vectors.contains(val) && after.vectors.contains(val);
+    for (std::size_t offset = 0; has_commands && offset < count; ++offset) {
+        const Survivor element{before, from + offset, after, to + offset};
+        if (const std::string cause = objection(element); !cause.empty()) {
+            kept.warnings.push_back(
+                fmt::format("{} element {}: its command {} {}", after.head.name.quoted(),
+                            static_cast<std::size_t>(first) + offset, element.was(cmd), cause));
+        }
+        if (val_follows && element.was(cmd) != element.is(cmd) && element.is(in_address) == 0 &&
+            element.is(out_address) == 0) {
+            after.vectors[val][to + offset] = before.word(cmd, from + offset); // As in a put.
+        }
+    }
+    for (auto& [property, values] : after.vectors) {
+        if (const auto earlier = before.vectors.find(property);
+            is_state(property) && earlier != before.vectors.end()) {
+            std::copy_n(&earlier->second[from], count, &values[to]);
+        }
+    }
+    kept.elements += count;
+}
+
+} // namespace
+
+Kept carry_over(const Definitions& earlier, Definitions& nodes) {
+    const auto by_name = index_by_name(nodes);
+    Kept kept;
+    for (const NodeDefinition& before : earlier) {
+        if (const auto found = by_name.find(before.head.name); found != by_name.end()) {
+            carry_node(before, nodes[found->second], kept);
+        }
+    }
+    return kept;
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,19 @@
+// How a loader gets the database to itself.
+#pragma once
+
+#include "database/header.hpp"
+#include "port/semaphore.hpp"
+
+namespace cesr::detail {
+
+/// The right to change the load word, or else an error at the deadline.
+Semaphore become_loader(Port& port, Deadline& deadline);
+
+/// Keeps new writers out, and waits for the others to leave, or throws. A loader that goes no
+/// further need undo nothing: the next writer finds its semaphore free, and sets the phase back.
+void drain_writers(Port& port, LoadWord load, const Directory& directory, Deadline& deadline);
+
+/// Waits until each of the processors has finished the request it is in, or throws.
+void outwait_requests(Port& port, PortMask processors, Deadline& deadline);
+
+} // namespace cesr::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "database/layout.hpp"
+#include "port/semaphore.hpp"
+
+namespace cesr::detail {
+
+/// A count of beats, under the milliseconds that the next may be late because the bus is slow.
+struct Heartbeat {
+    static constexpr Word counts = 1U << 12;
+    static constexpr std::chrono::milliseconds longest_allowance{(1U << 20) - 1};
+
+    Word bits = 0;
+
+    [[nodiscard]] std::chrono::milliseconds allowance() const {
+        return std::chrono::milliseconds(bits / counts);
+    }
+    [[nodiscard]] Heartbeat next(std::chrono::milliseconds allowed) const {
+        return {static_cast<Word>(std::min(allowed, longest_allowance).count()) * counts +
+                (bits + 1) % counts};
+    }
+
+    bool operator==(const Heartbeat&) const = default;
+};
+
+/// A processor's hold on its port, and its side of its record.
+class Presence {
+public:
+    /// Claims the port, or throws. A processor that was halted is still so.
+    Presence(Port& port, int number);
+
+    [[nodiscard]] Port& port() const { return port_; }
+    [[nodiscard]] int number() const { return number_; }
+
+    /// Shows that we are not hung. Returns a time that is good to a few milliseconds.
+    Duration beat();
+    /// The same, before something that may take so long.
+    void allow(Duration time);
+
+    void set_busy(bool busy);
+    [[nodiscard]] bool is_halted() const { return halted_; }
+    void set_halted(bool halted);
+    void report(Word requests, Word failures);
+
+    /// Tells the controller that what follows is no crash.
+    void announce_end() { write(layout::ProcessorWord::process, 0); }
+    /// Gives the port up for good.
+    void leave() { held_ = {}; }
+
+private:
+    void write(layout::ProcessorWord word, Word value) {
+        port_.write(layout::processor_record(number_, word), value);
+    }
+
+    Port& port_;
+    int number_;
+    Semaphore held_;
+    bool halted_;
+    Heartbeat heartbeat_;
+    Duration next_beat_{};
+    Word busy_mark_ = 1;
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,100 @@
+// A loader that is killed, or frozen, at each of its accesses in turn.
+#include "faults/rig.hpp"
+
+#include "database/image.hpp"
+#include "database/loader.hpp"
+
+using namespace cesr;
+using namespace cesr::test;
+
+namespace {
+
+/// Two databases with the same nodes in different places.
+Definitions edition(int number) {
+    const std::string notes = "n 'NOTES' 1 12\np label\n";
+    return parse(number % 2 == 0 ? notes + Rig::source : Rig::source + notes);
+}
+
+void load_edition(Port& port, int number) {
+    Deadline deadline(20s);
+    load_database(port, edition(number), deadline);
+}
+
+} // namespace
+
+TEST_CASE("a loader stopped anywhere loses no setpoint") {
+    const Fate fate = GENERATE(Fate::killed, Fate::frozen);
+    const bool has_room = GENERATE(true, false);
+    // Without room for two, there is for one and its setpoints.
+    const std::uint64_t one = ImagePlan(edition(0)).bytes_needed() - layout::databases;
+    const auto ram_size = static_cast<Address>(has_room ? 0 : layout::databases + 2 * one - 400);
+    Rig rig;
+    SpyPort port(
+        rig.port(), [](Access) {}, ram_size);
+    Deadline deadline(20s);
+    port.write(layout::load_word, read_load_word(port).in(Phase::writing).bits);
+    load_database(port, edition(1), deadline, StateFrom::source);
+    const Node notes = rig.mpm.node("NOTES");
+
+    int outages = 0;
+    const int accesses = for_each_access([&](int access) {
+        rig.a.put(1, Values{1, 2, 3});
+        rig.a.put(1, Values{access, access, access});
+        notes.put(12, Values{-access});
+        Victim victim(
+            rig, access, [&](Victim::Tools& tools) { load_edition(*tools.open(), access); },
+            ram_size);
+        const bool met = victim.meet(fate);
+
+        const Phase phase = read_load_word(port).phase();
+        const bool held_up = fate == Fate::frozen && phase != Phase::ready;
+        const Failure ours = rig.within(held_up ? brief : 20s, [&] {
+            rig.a.increment(1, Values{1, 1, 1});
+        });
+        if (phase == Phase::parked) {
+            ++outages;
+            REQUIRE(ours.status == (held_up ? Status::busy : Status::not_loaded));
+        } else {
+            REQUIRE(ours.status == (held_up ? Status::busy : Status::ok));
+            REQUIRE(property(notes, Property::val, 12, 1) == Values{-access});
+        }
+        REQUIRE(victim.finish().value_or(Status::ok) == Status::ok);
+        if (ours.status == Status::not_loaded) {
+            load_edition(port, access + 1);
+        }
+
+        const bool stepped = ours.status == Status::ok;
+        const Values commands(3, access + (stepped ? 1 : 0));
+        REQUIRE(property(rig.a, Property::cmd, 1, 3) == commands);
+        REQUIRE(property(rig.a, Property::old, 1, 3) ==
+                (stepped ? Values(3, access) : Values{1, 2, 3}));
+        REQUIRE(get(rig.a, 1, 3) == commands);
+        REQUIRE(get(notes, 12, 1) == Values{-access});
+        rig.require_nothing_leaked();
+        return met;
+    });
+    CHECK(accesses > 1800);
+    CHECK((outages == 0) == has_room);
+}
+
+TEST_CASE("a first load that is stopped anywhere leaves a memory that says so, and can be loaded") {
+    const Fate fate = GENERATE(Fate::killed, Fate::frozen);
+    const TestMemory memory;
+    const auto port = memory.port();
+    const int accesses = for_each_access([&](int access) {
+        port->write_block(0, Words(layout::header_end / word_bytes));
+        Victim victim(memory, access, [](Victim::Tools& tools) { load_edition(*tools.open(), 0); });
+        const bool met = victim.meet(fate);
+        const bool loaded = read_load_word(*port).phase() == Phase::ready;
+        const auto client = make_local_backend([&] { return memory.port(); }, brief);
+        const Status status = failure_of([&] { client->describe(Name::parse("A")); }).status;
+        const bool loading = port->is_taken(layout::load_word);
+        REQUIRE(status == (loaded ? Status::ok : loading ? Status::busy : Status::not_loaded));
+        if (!victim.finish()) {
+            load_edition(*port, 0);
+        }
+        REQUIRE(client->describe(Name::parse("A")).count() == 3);
+        return met;
+    });
+    CHECK(accesses > 1800);
+}

@@ -1,0 +1,201 @@
+// Damages a memory, and then makes every kind of call, serves it, and loads over it.
+#include "fuzz/targets.hpp"
+
+#include "client/local_backend.hpp"
+#include "database/loader.hpp"
+#include "processor/routines.hpp"
+#include "request/survey.hpp"
+#include "source/csv_writer.hpp"
+#include "source/reader.hpp"
+#include "source/writer.hpp"
+
+#include <cstring>
+#include <set>
+
+namespace cesr::test {
+namespace {
+
+using namespace detail;
+
+struct HeapBoards {
+    std::vector<Word> ram = std::vector<Word>((layout::databases + 0x8000) / word_bytes);
+    std::set<Address> taken;
+};
+
+/// One thread's memory. An address outside it is an error on every port, so what is checked is that
+/// nothing writes where only the kernel module may.
+class HeapPort final : public Port {
+public:
+    explicit HeapPort(HeapBoards& boards)
+        : Port("heap", word_at(0, boards.ram.size()), PortAccess::read_write), boards_(boards) {}
+
+    Word read(Address address) override { return *at(address, 1); }
+    void write(Address address, Word value) override { write_block(address, {&value, 1}); }
+    void read_block(Address address, std::span<Word> values) override {
+        std::copy_n(at(address, values.size()), values.size(), values.begin());
+    }
+    void write_block(Address address, std::span<const Word> values) override {
+        if (Extent{address, address + values.size_bytes()}.overlaps({0x3000, layout::packets})) {
+            throw std::logic_error("a write to the module's ledgers");
+        }
+        std::ranges::copy(values, at(address, values.size()));
+    }
+    void fence() override {}
+    bool try_take(Address address) override { return boards_.taken.insert(address).second; }
+    void give_back(Address address) noexcept override { boards_.taken.erase(address); }
+    bool is_taken(Address address) override { return boards_.taken.contains(address); }
+    void send(PortMask /*ports*/, Message /*message*/) override {}
+    PortMask fifos_not_empty() override { return 0; }
+    [[nodiscard]] PortMask own_ports() const override { return all_ports; }
+    std::unique_ptr<Inbox> open_inbox(int /*port*/) override { return std::make_unique<Silent>(); }
+    std::unique_ptr<Bell> open_bell(Message /*message*/) override {
+        return std::make_unique<Mute>();
+    }
+    void check() override {}
+    [[nodiscard]] bool inherited() const noexcept override { return false; }
+
+private:
+    struct Silent final : Inbox {
+        std::optional<Message> take() override { return std::nullopt; }
+        void sleep(Duration /*time*/) override {}
+    };
+    struct Mute final : Bell {
+        [[nodiscard]] PortMask ports() const override { return 0; }
+        bool sleep(Duration /*time*/) override { return false; }
+    };
+
+    Word* at(Address address, std::size_t words) {
+        require_inside(address, words);
+        return boards_.ram.data() + address / word_bytes;
+    }
+
+    HeapBoards& boards_;
+};
+
+struct EchoBus final : FieldBus {
+    void read(std::span<BusTransfer> transfers) override { transfers[0].data = ~Word{0}; }
+    void write(std::span<BusTransfer> /*transfers*/) override {}
+};
+
+const Definitions& sound_nodes() {
+    static const Definitions nodes = [] {
+        const SourceText source{"a.db", "n 'A' 1 3\np label in_address out_address low_limit "
+                                        "read_scale write_scale write_mask write_shift\n"
+                                        "e 'X' 110100 110100 -9 2 2 FF 1\ne 'Y' 0 0 0 1 1 0 0\n"
+                                        "e 'Z' 0 110101 0 1 1 0 0\nn 'B' 1 2"};
+        Diagnostics diagnostics(true);
+        return read_sources({&source, 1}, diagnostics);
+    }();
+    return nodes;
+}
+
+void load_sound_nodes(HeapBoards& boards) {
+    HeapPort port(boards);
+    Deadline deadline(Duration(1));
+    load_database(port, sound_nodes(), deadline);
+}
+
+/// Seven bytes of input choose a part of the memory, a word in it, and its new value.
+void damage_with(std::string_view input, HeapBoards& boards) {
+    HeapPort port(boards);
+    const Directory directory = read_directory(port, read_load_word(port));
+    const std::array<Extent, 7> parts{{
+        {layout::header, layout::header_end},
+        {layout::processor_table, layout::processor_record(3)},
+        {layout::packets, layout::packet(1)},
+        {layout::lock_table, layout::lock_record(2)},
+        {directory.entry(system_node_names.size()), directory.hash_table},
+        directory.tables(),
+        directory.data(),
+    }};
+    for (; input.size() >= 7; input.remove_prefix(7)) {
+        const Extent part = parts[static_cast<unsigned char>(input[0]) % parts.size()];
+        std::uint16_t place = 0;
+        std::memcpy(&place, &input[1], sizeof place);
+        const auto word =
+            (part.start + std::uint64_t{place} * word_bytes % (part.end - part.start)) / word_bytes;
+        std::memcpy(&boards.ram[static_cast<std::size_t>(word)], &input[3], word_bytes);
+    }
+}
+
+/// The library's own errors are the right answer to damage. Any other exception is a fault.
+bool survives(const std::function<void()>& call) {
+    try {
+        call();
+        return true;
+    } catch (const Error&) {
+        return false;
+    }
+}
+
+void call_hardware(Backend& client, HeapPort& port, const Selection& elements) {
+    Database database(port);
+    Deadline deadline(Duration(1));
+    bool would_sleep = false;
+    for (const NodeHead& head : read_heads(database, deadline)) {
+        would_sleep |= database.find(head.name).has(Property::delay);
+    }
+    if (would_sleep || database.find(elements.name).has(Property::delay)) {
+        return;
+    }
+    EchoBus bus;
+    Presence presence(port, 1);
+    Routines routines(presence, bus);
+    Responder responder(presence, routines);
+    responder.sweep();
+    std::array<Word, 3> words{1, 2, 3};
+    for (const HardwareCall& call :
+         {HardwareCall{Operation::put, elements, words.data()},
+          HardwareCall{Operation::increment, elements, words.data()},
+          HardwareCall{.elements = elements, .readbacks = words.data()}}) {
+        survives([&] {
+            const auto pending = client.start(call);
+            responder.answer(0);
+            pending->finish();
+        });
+    }
+}
+
+} // namespace
+
+void fuzz_image(std::string_view input) {
+    static const HeapBoards sound = [] {
+        HeapBoards boards;
+        load_sound_nodes(boards);
+        boards.ram[layout::load_word / word_bytes] = 17; // The same in every run.
+        return boards;
+    }();
+    static HeapBoards boards;
+    boards = sound;
+    damage_with(input, boards);
+
+    HeapPort port(boards);
+    const auto client =
+        make_local_backend([] { return std::make_unique<HeapPort>(boards); }, Duration(1));
+    client->set_spin({});
+    const Selection elements{Name::parse("A"), {1, 3}};
+    std::array<Word, 3> words{1, 2, 3};
+    survives([&] { client->attach(); });
+    survives([&] { client->get_limits(elements, words.data(), words.data()); });
+    survives([&] { client->get_labels(elements, [](std::size_t, std::string_view) {}); });
+    survives([&] { client->put_labels(elements, [](std::size_t) { return "W"; }); });
+    survives([&] { client->put_memory(elements, words.data()); });
+    survives([&] { client->reserve(elements, "fuzzer"); });
+    survives([&] { call_hardware(*client, port, elements); });
+    survives([&] {
+        Database database(port);
+        Deadline deadline(Duration(1));
+        const Definitions nodes = read_definitions(database, deadline);
+        write_source(nodes);
+        write_csv(nodes);
+    });
+    survey_locks(port);
+
+    if (survives([] { load_sound_nodes(boards); }) && !survives([&] {
+            client->get_property({Name::parse("B"), {1, 2}}, Property::val, words.data());
+        })) {
+        throw std::logic_error("a load did not mend the memory");
+    }
+}
+
+} // namespace cesr::test

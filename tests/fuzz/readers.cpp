@@ -1,0 +1,87 @@
+#include "fuzz/targets.hpp"
+
+#include "port/text.hpp"
+#include "source/configuration.hpp"
+#include "source/csv_writer.hpp"
+#include "source/reader.hpp"
+#include "source/save_set.hpp"
+#include "source/writer.hpp"
+
+namespace cesr::test {
+namespace {
+
+using namespace detail;
+
+void promise(bool holds, const std::string& what) {
+    if (!holds) {
+        throw std::logic_error(what);
+    }
+}
+
+/// What `read` makes of a file, if it has no errors.
+template <typename Read>
+auto read_as(const std::string& file, std::string_view bytes, Read read)
+    -> std::optional<decltype(read(SourceText(), std::declval<Diagnostics&>()))> {
+    Diagnostics diagnostics(false);
+    const auto source = decode_text(file, bytes, diagnostics);
+    auto result = source ? std::optional(read(*source, diagnostics)) : std::nullopt;
+    for (const std::string& line : diagnostics.lines()) {
+        promise(is_plain_text(line), "a message has control characters: " + printable(line));
+    }
+    promise(result || diagnostics.errors() != 0, "a file is refused without a word");
+    return diagnostics.errors() == 0 ? result : std::nullopt;
+}
+
+Definitions read_small(const SourceText& source, Diagnostics& diagnostics) {
+    constexpr std::uint64_t most_bytes = 20'000; // So that each try is quick.
+    return read_sources({&source, 1}, diagnostics, most_bytes);
+}
+
+Definitions read_any(const SourceText& source, Diagnostics& diagnostics) {
+    return read_sources({&source, 1}, diagnostics);
+}
+
+void fuzz_source(std::string_view input) {
+    if (const auto nodes = read_as("a.db", input, read_small)) {
+        promise(read_as("b.db", write_source(*nodes), read_any) == nodes, "a source changes");
+    }
+}
+
+void fuzz_csv(std::string_view input) {
+    if (const auto nodes = read_as("a.csv", input, read_small)) {
+        promise(read_as("b.csv", write_csv(*nodes), read_any) == nodes, "a device list changes");
+    }
+}
+
+void fuzz_save_set(std::string_view input) {
+    if (const auto saved = read_as("a.set", input, read_save_set)) {
+        const auto again = read_as("b.set", write_save_set(*saved, input), read_save_set);
+        promise(again && std::ranges::equal(*again, *saved, &Setpoint::same_as),
+                "a save set changes");
+    }
+}
+
+void fuzz_configuration(std::string_view input) {
+    if (const auto settings = read_as("/etc/a.conf", input, read_configuration)) {
+        promise(!settings->sources.empty() && settings->sources.front().starts_with('/'),
+                "a configuration has no database");
+        for (const auto& [port, processor] : settings->processors) {
+            promise(port >= 0 && port < 16 &&
+                        (!processor.program.empty() || processor.arguments.at(0) == "--bus"),
+                    "a processor has no port or no bus");
+        }
+    }
+}
+
+} // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+    static const std::map<std::string, FuzzTarget> targets{
+        {"source", fuzz_source},     {"csv", fuzz_csv},
+        {"save_set", fuzz_save_set}, {"configuration", fuzz_configuration},
+        {"image", fuzz_image},
+    };
+    return targets;
+}
+
+} // namespace cesr::test

@@ -1,0 +1,110 @@
+#include "common/command.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include <span>
+
+namespace cesr::tools {
+namespace {
+
+/// Leaves out which options exclude which; a clash is explained when it happens.
+class PlainHelp final : public CLI::Formatter {
+public:
+    std::string make_option_opts(const CLI::Option* option) const override {
+        return " " + (option->get_items_expected_max() > 0 ? option->get_type_name() : "");
+    }
+};
+
+} // namespace
+
+Option Option::required() {
+    return Option(option_->required());
+}
+
+Option Option::needs(Option other) {
+    return Option(option_->needs(other.option_));
+}
+
+Option Option::excludes(std::initializer_list<Option> others) {
+    for (const Option other : others) {
+        option_->excludes(other.option_);
+    }
+    return *this;
+}
+
+Option Option::in_group(const std::string& heading) {
+    return Option(option_->group(heading));
+}
+
+Command::Command(const std::string& name) : app_(std::make_shared<CLI::App>("", name)) {
+    app_->formatter(std::make_shared<PlainHelp>());
+    app_->set_version_flag("--version", name + " (libcesr) " CESR_VERSION);
+}
+
+void Command::describe(const std::string& description, const std::string& footer) {
+    app_->description(description);
+    app_->footer(footer);
+}
+
+Command Command::subcommand(const std::string& name, const std::string& description) {
+    app_->require_subcommand(1);
+    return Command(std::shared_ptr<CLI::App>(app_, app_->add_subcommand(name, description)));
+}
+
+Option Command::flag(const std::string& name, bool& value, const std::string& help) {
+    return Option(app_->add_flag(name, value, help));
+}
+
+Option Command::text(const std::string& name, const std::string& form, Text& value,
+                     const std::string& help) {
+    // The parser's own optional would take an empty value for none.
+    const auto store = [&value](const std::string& text) { value = text; };
+    return Option(app_->add_option_function<std::string>(name, store, help)->type_name(form));
+}
+
+Option Command::texts(const std::string& name, const std::string& form, Texts& values, int count,
+                      const std::string& help) {
+    CLI::Option* option = app_->add_option(name, values, help)->type_name(form);
+    if (count > 1) {
+        option->expected(count);
+    } else if (name.starts_with('-')) {
+        option->allow_extra_args(false);
+    }
+    return Option(option);
+}
+
+void Command::take_words() {
+    app_->allow_extras();
+}
+
+bool Command::parse(const Texts& arguments) {
+    try {
+        app_->parse(Texts(arguments.rbegin(), arguments.rend()));
+        return true;
+    } catch (const CLI::Success& request) {
+        app_->exit(request);
+        return false;
+    } catch (const CLI::ParseError& error) {
+        throw UsageError(error.what());
+    }
+}
+
+bool Command::chosen() const {
+    return app_->parsed();
+}
+
+Texts Command::words() const {
+    Texts words = app_->remaining();
+    const auto mark = std::find(words.begin(), words.end(), "--");
+    for (const std::string& word : std::span(words.begin(), mark)) {
+        if (word.starts_with("--")) {
+            throw UsageError("there is no option " + word);
+        }
+    }
+    if (mark != words.end()) {
+        words.erase(mark);
+    }
+    return words;
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "common/tool.hpp"
+#include "port/text.hpp"
+
+#include <cstdio>
+
+namespace cesr::tools {
+
+/// The controller's news on one subject. What does not change is said once.
+class Log {
+public:
+    void say(const std::string& news) {
+        if (std::exchange(last_, news) != news) {
+            // A log that cannot be written must not end the controller, so nothing is checked.
+            std::fprintf(stderr, "%s %s\n", utc_time("%FT%TZ").c_str(), printable(news).c_str());
+        }
+    }
+    /// For a trouble that has passed, if there was one.
+    void all_clear(const std::string& news) {
+        if (!last_.empty()) {
+            say(news);
+            last_.clear();
+        }
+    }
+
+private:
+    std::string last_;
+};
+
+} // namespace cesr::tools

@@ -1,0 +1,107 @@
+#include "mpmctl/messages.hpp"
+
+#include "common/table.hpp"
+#include "database/definition.hpp"
+#include "mpmctl/controller.hpp"
+#include "request/control.hpp"
+#include "request/survey.hpp"
+
+namespace cesr::tools {
+namespace {
+
+PortMask processors_named(const std::vector<NodeHead>& heads) {
+    PortMask named = 0;
+    for (const NodeHead& head : heads) {
+        named |= head.processors();
+    }
+    return named;
+}
+
+Texts status_row(Port& port, int number, bool answers) {
+    const ProcessorState state = read_processor(port, number);
+    const auto if_known = [](bool known, Word word) { return known ? std::to_string(word) : "-"; };
+    const bool supervised =
+        state.present && state.supervised == state.process &&
+        (controller_process(port) != 0 || (port.own_ports() & port_bit(number)) == 0);
+    return {std::to_string(number),
+            if_known(state.present, state.process),
+            std::string(state.in_words(answers)),
+            supervised ? "yes" : "no",
+            std::to_string(state.restarts),
+            if_known(answers, state.requests),
+            if_known(answers, state.failures)};
+}
+
+std::string_view refusal(Outcome outcome) {
+    switch (outcome) {
+    case Outcome::absent:
+        return "is not running";
+    case Outcome::failed:
+        return "could not do it";
+    case Outcome::uncertain:
+        return "took the message and has not acknowledged it";
+    default:
+        return "did not answer in time, and will not do it later";
+    }
+}
+
+} // namespace
+
+bool show_status(const Target& target) {
+    const auto port = target.port(PortAccess::read_write);
+    Deadline deadline = target.deadline();
+    Database database(*port);
+    const std::vector<NodeHead> heads = read_heads(database, deadline);
+    std::size_t elements = 0;
+    for (const NodeHead& head : heads) {
+        elements += head.count();
+    }
+    const Word controller = controller_process(*port);
+    fmt::print("{}: {}, {}, {} MiB; {}\n", port->name(), counted(heads.size(), "node"),
+               counted(elements, "element"), port->size() >> 20,
+               controller != 0 ? fmt::format("the controller is process {}", controller)
+                               : "no controller");
+
+    const PortMask named = processors_named(heads);
+    const PortMask present = present_processors(*port);
+    const PortMask answering = send_message(*port, Routine::status, present, deadline).done;
+    Table table;
+    for (const std::string heading :
+         {"processor", "process", "state", "supervised", "restarts", "requests", "failed"}) {
+        const bool is_text = heading == "state" || heading == "supervised";
+        table.add_column(heading, is_text ? Table::Align::left : Table::Align::right);
+    }
+    PortMask working = answering;
+    for_each_port(named | present, [&](int number) {
+        table.add_row(status_row(*port, number, (answering & port_bit(number)) != 0));
+        working &= read_processor(*port, number).halted ? ~port_bit(number) : all_ports;
+    });
+    if ((named | present) != 0) {
+        table.print();
+    }
+    return (named & ~working) == 0;
+}
+
+bool command_processors(const Target& target, Routine message, PortMask processors) {
+    const auto port = target.port(PortAccess::read_write);
+    require_formatted(*port);
+    Deadline deadline = target.deadline();
+    if (processors == 0) {
+        Database database(*port);
+        processors = present_processors(*port) | processors_named(read_heads(database, deadline));
+    }
+    const Acknowledgements answers = send_message(*port, message, processors, deadline);
+    for_each_port(processors, [&](int number) {
+        if (const Outcome outcome = answers.outcomes[static_cast<std::size_t>(number)];
+            outcome != Outcome::done) {
+            fmt::print(stderr, "mpmctl: processor {} {}\n", number, refusal(outcome));
+        } else {
+            fmt::print("processor {} {}is {}\n", number,
+                       message == Routine::reset ? "has been reset, and " : "",
+                       read_processor(*port, number).in_words(true));
+        }
+    });
+    return answers.done == processors;
+}
+
+} // namespace cesr::tools

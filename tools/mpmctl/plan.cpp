@@ -1,0 +1,59 @@
+#include "mpmctl/plan.hpp"
+
+#include "common/bus_options.hpp"
+#include "mpmctl/processes.hpp"
+#include "port/text.hpp"
+
+#include <filesystem>
+
+namespace cesr::tools {
+namespace {
+
+void check_bus_options(const Texts& arguments, const Location& where, Diagnostics& diagnostics) {
+    Command command("mpmxbp");
+    BusOptions options;
+    options.add_options(command);
+    try {
+        if (!command.parse(arguments)) {
+            throw UsageError("these options would run no processor");
+        }
+        options.check();
+    } catch (const UsageError& error) {
+        diagnostics.error(where, "{}; see 'mpmxbp --help'", printable(error.what()));
+    }
+}
+
+} // namespace
+
+Texts Plan::command_for(int port, const std::string& address) const {
+    const auto named = configuration.processors.find(port);
+    const bool is_named = named != configuration.processors.end();
+    if (!is_named && !bus_arguments) {
+        return {};
+    }
+    Texts command{sibling_program("mpmxbp"), "--mpm", address, "--port", std::to_string(port)};
+    if (is_named && !named->second.program.empty()) {
+        command = {named->second.program};
+    }
+    const Texts& arguments = is_named ? named->second.arguments : *bus_arguments;
+    command.insert(command.end(), arguments.begin(), arguments.end());
+    return command;
+}
+
+Plan read_plan(const std::string& file) {
+    Plan plan;
+    plan.file = std::filesystem::absolute(file);
+    Diagnostics diagnostics(false);
+    if (const auto source = read_text_file(plan.file, diagnostics)) {
+        plan.configuration = read_configuration(*source, diagnostics);
+    }
+    for (const auto& [port, processor] : plan.configuration.processors) {
+        if (processor.program.empty() && diagnostics.errors() == 0) {
+            check_bus_options(processor.arguments, {plan.file, processor.line}, diagnostics);
+        }
+    }
+    print_diagnostics(diagnostics, "nothing was done");
+    return plan;
+}
+
+} // namespace cesr::tools

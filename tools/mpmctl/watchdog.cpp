@@ -1,0 +1,102 @@
+#include "mpmctl/watchdog.hpp"
+
+#include <csignal>
+
+namespace cesr::tools {
+namespace {
+
+using namespace std::chrono_literals;
+using layout::ProcessorWord;
+
+/// An idle processor beats every 200 ms. This leaves time to restart one within the second.
+constexpr Duration patience = 600ms;
+constexpr Duration longest_start = 30s;
+constexpr Duration longest_retry_pause = 10s;
+
+} // namespace
+
+Watchdog::Watchdog(Port& port, int number, Texts command)
+    : port_(port), number_(number), configured_(!command.empty()), command_(std::move(command)) {
+    port_.write(layout::processor_record(number_, ProcessorWord::supervised), 0);
+}
+
+void Watchdog::look(Duration elapsed) {
+    const ProcessorState state = read_processor(port_, number_);
+    if (!state.present) {
+        replace(state);
+    } else if (state.process != process_ && state.process != 0) {
+        notice(state.process);
+    } else {
+        check_heartbeat(state, elapsed);
+    }
+}
+
+void Watchdog::notice(Word process) {
+    if (!configured_ && !is_child(process)) {
+        command_ = command_if_mpmxbp(process, port_.name());
+    }
+    port_.write(layout::processor_record(number_, ProcessorWord::supervised),
+                command_.empty() ? 0 : process);
+    process_ = process;
+    alive_ = true;
+    silence_ = retry_pause_ = {};
+    say(fmt::format("is process {}{}", process,
+                    command_.empty() ? ", which this controller could not start again" : ""));
+}
+
+void Watchdog::check_heartbeat(const ProcessorState& state, Duration elapsed) {
+    silence_ = state.heartbeat == heartbeat_ ? silence_ + elapsed : 0s;
+    heartbeat_ = state.heartbeat;
+    if (!alive_ || silence_ < patience + heartbeat_.allowance()) {
+        return;
+    }
+    say(fmt::format("is hung: process {} has no heartbeat{}", process_,
+                    command_.empty() ? "" : ", and is killed"));
+    if (!command_.empty()) {
+        signal_if_attached(process_, port_.name(), SIGKILL);
+    }
+}
+
+void Watchdog::replace(const ProcessorState& state) {
+    if (std::exchange(alive_, false)) {
+        say(fmt::format("has {}: process {} is gone", state.process == 0 ? "ended" : "crashed",
+                        process_));
+    }
+    // It was told to end, or a program that we never saw has had the port since.
+    if (!configured_ && state.process != process_ && !is_child(state.process)) {
+        command_.clear();
+    }
+    if (child_ && !child_->has_ended()) {
+        if (is_child(process_) || Clock::now() - last_start_ > longest_start) {
+            child_->kill(); // It has given its port up, or will never take it.
+        }
+        return;
+    }
+    if (child_) {
+        if (!is_child(process_)) {
+            say("did not start: " + child_->cause_of_end());
+        }
+        process_ = state.process;
+        child_.reset();
+    }
+    if (!command_.empty() && Clock::now() - last_start_ >= retry_pause_) {
+        start(state);
+    }
+}
+
+void Watchdog::start(const ProcessorState& state) {
+    last_start_ = Clock::now();
+    retry_pause_ = std::clamp<Duration>(2 * retry_pause_, 100ms, longest_retry_pause);
+    port_.write(layout::processor_record(number_, ProcessorWord::restarts), state.restarts + 1);
+    try {
+        child_.emplace(port_.name(), command_);
+    } catch (const Error& error) {
+        say(fmt::format("did not start: {}", error.what()));
+    }
+}
+
+void Watchdog::say(const std::string& news) {
+    log_.say(fmt::format("processor {} {}", number_, news));
+}
+
+} // namespace cesr::tools

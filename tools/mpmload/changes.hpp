@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/tool.hpp"
+#include "database/definition.hpp"
+
+namespace cesr::tools {
+
+/// Prints a line for each difference between two databases, and returns how many.
+std::size_t print_changes(const Definitions& before, const Definitions& after);
+
+} // namespace cesr::tools

@@ -1,0 +1,87 @@
+#include "common/sources.hpp"
+#include "database/loader.hpp"
+#include "mpmload/changes.hpp"
+#include "request/survey.hpp"
+
+#include <fmt/core.h>
+
+namespace cesr::tools {
+namespace {
+
+class MpmLoad final : public Tool {
+public:
+    void describe(Command& command) override {
+        command.describe(
+            "Check database sources, and load them into a multi-port memory.",
+            "A load replaces the database under running programs, and moves no hardware. Elements\n"
+            "that stay keep their commands and readings. If any source has an error, the memory\n"
+            "is left as it was.\n\n"
+            "Examples:\n"
+            "  mpmload --check --strict ring.db\n"
+            "  mpmload --dry-run magnets.csv vacuum.db\n"
+            "  mpmload magnets.csv vacuum.db");
+        sources_.add_options(command).required();
+        const Option check =
+            command.flag("--check", check_only_, "Only check; no memory is needed");
+        command.flag("--dry-run", dry_run_, "Only show what would change").excludes({check});
+        command.flag("--fresh", fresh_, "Keep nothing: cmd, old and val come from the sources")
+            .excludes({check});
+        target_.add_options(command);
+    }
+
+    int run(const Command& /*command*/) override {
+        Definitions nodes = sources_.read();
+        if (check_only_) {
+            fmt::print("{}; no errors\n", summary(nodes));
+        } else if (dry_run_) {
+            rehearse(std::move(nodes));
+        } else {
+            load(std::move(nodes));
+        }
+        return exit_success;
+    }
+
+private:
+    void load(Definitions nodes) const {
+        const auto port = target_.port(PortAccess::read_write);
+        const std::string loaded = summary(nodes);
+        const PortMask needed = processors_of(nodes);
+        Deadline deadline = target_.deadline();
+        const Kept kept = load_database(*port, std::move(nodes), deadline,
+                                        fresh_ ? StateFrom::source : StateFrom::memory);
+        print_warnings(kept.warnings);
+        fmt::print("loaded {} into {}; kept the state of {}\n", loaded, port->name(),
+                   counted(kept.elements, "element"));
+        if (const PortMask absent = needed & ~present_processors(*port); absent != 0) {
+            fmt::print("processors not running: {}\n", port_list(absent));
+        }
+    }
+
+    void rehearse(Definitions nodes) const {
+        const auto port = target_.port(PortAccess::read_only);
+        Deadline deadline = target_.deadline();
+        Texts losses;
+        const Definitions earlier = preview_load(*port, nodes, deadline, losses,
+                                                 fresh_ ? StateFrom::source : StateFrom::memory);
+        const Kept kept = fresh_ ? Kept() : carry_over(earlier, nodes);
+        const std::size_t changes = print_changes(earlier, nodes);
+        print_warnings(losses);
+        print_warnings(kept.warnings);
+        fmt::print("{}; {} would keep their state; nothing was loaded\n",
+                   counted(changes, "change"), counted(kept.elements, "element"));
+    }
+
+    Target target_;
+    Sources sources_;
+    bool check_only_ = false;
+    bool dry_run_ = false;
+    bool fresh_ = false;
+};
+
+} // namespace
+} // namespace cesr::tools
+
+int main(int argc, char** argv) {
+    cesr::tools::MpmLoad tool;
+    return run_tool(tool, "mpmload", argc, argv);
+}

@@ -1,0 +1,50 @@
+#include "common/restore.hpp"
+
+#include <fmt/core.h>
+
+namespace cesr::tools {
+namespace {
+
+class MpmRestore final : public Tool {
+public:
+    void describe(Command& command) override {
+        command.describe("Put the commands of a save set: to the hardware, unless told otherwise.",
+                         "The whole file is checked first. If any command could not be put "
+                         "exactly, none is.\n\n"
+                         "Examples:\n"
+                         "  mpmrestore --check optics.set\n"
+                         "  mpmrestore optics.set");
+        command.text("FILE", "", file_, "The save set").required();
+        command.flag("--memory", memory_, "Set cmd and val in the memory, and move no hardware");
+        command.flag("--check", check_only_, "Only check");
+        target_.add_options(command);
+    }
+
+    int run(const Command& /*command*/) override {
+        const RestoreTo where = memory_ ? RestoreTo::memory : RestoreTo::hardware;
+        const SaveSet setpoints =
+            check_restore(target_, *file_, read_save_file(*file_, "nothing was restored"), where);
+        const std::string commands = counted(setpoints.size(), "command");
+        if (check_only_) {
+            fmt::print("{}; no errors\n", commands);
+            return exit_success;
+        }
+        restore(target_, setpoints, where);
+        fmt::print("restored {} to the {}\n", commands, memory_ ? "memory" : "hardware");
+        return exit_success;
+    }
+
+private:
+    Target target_;
+    Text file_;
+    bool memory_ = false;
+    bool check_only_ = false;
+};
+
+} // namespace
+} // namespace cesr::tools
+
+int main(int argc, char** argv) {
+    cesr::tools::MpmRestore tool;
+    return run_tool(tool, "mpmrestore", argc, argv);
+}
