@@ -4,6 +4,7 @@
 build_packages=(cmake ninja-build g++ gfortran libfmt-dev libcli11-dev nlohmann-json3-dev)
 test_packages=(catch2 make python3-pytest strace git clang-format clang-tidy shellcheck flake8 mypy
     systemd)
+bench_packages=(libtango-dev pkg-config)
 fuzz_packages=(clang libclang-rt-dev)
 vm_packages=(dpkg-dev xz-utils bzip2 make meson pkg-config libglib2.0-dev libpixman-1-dev libfdt-dev
     zlib1g-dev qemu-system-data seabios busybox-static cpio kmod libelf1 pahole python3-pytest)

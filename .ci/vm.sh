@@ -113,9 +113,9 @@ build_debug_kernel() {
     cp "$config" "$folder/built-with"
 }
 
-# For the guests' /dev. Installing it here would start it.
-fetch_udev() {
-    if [ ! -e "$cache/udev/bin/udevadm" ]; then
-        unpack_packages "$cache/udev" udev
+# fetch_unstarted PACKAGE FILE: for one that would start a service if it were installed.
+fetch_unstarted() {
+    if [ ! -e "$cache/$1/$2" ]; then
+        unpack_packages "$cache/$1" "$1"
     fi
 }

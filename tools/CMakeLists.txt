@@ -11,6 +11,7 @@ add_library(cesr_tool STATIC
     common/nearest_names.cpp
     common/restore.cpp
     common/save_sets.cpp
+    common/scheduling.cpp
     common/sources.cpp
     common/table.cpp
     common/tool.cpp)

@@ -45,6 +45,7 @@ public:
     int run(const Command& /*command*/) override {
         const int port = port_argument("--port", *port_);
         const auto bus = bus_.make_bus(target_.address(), port);
+        bus_.scheduling().apply();
         BusProcessor processor(target_.address(), port, *bus);
         processor.set_spin(bus_.spin());
         const StopOnSignal stopper(processor);

@@ -21,6 +21,19 @@ Duration timeout_from_seconds(double seconds) {
     return std::chrono::ceil<Duration>(Seconds(seconds));
 }
 
+Duration spin_from_environment() {
+    const char* setting = secure_getenv("CESR_SPIN");
+    const std::string_view text = setting != nullptr ? setting : "";
+    std::uint32_t microseconds = 0;
+    const auto [stop, error] =
+        std::from_chars(text.data(), text.data() + text.size(), microseconds);
+    if (!text.empty() && (error != std::errc() || stop != text.data() + text.size())) {
+        fail(Status::bad_argument, "CESR_SPIN is {}; give a whole number of microseconds",
+             quote(text));
+    }
+    return text.empty() ? default_spin : std::chrono::microseconds(microseconds);
+}
+
 } // namespace
 
 Duration timeout_from_text(std::string_view what, std::string_view text) {
@@ -48,9 +61,11 @@ void Backend::set_spin(Duration spin) {
 }
 
 std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access) {
-    return make_local_backend(
+    auto backend = make_local_backend(
         [address = std::string(address), access] { return open_port(address, access); },
         timeout_from_environment());
+    backend->set_spin(spin_from_environment());
+    return backend;
 }
 
 } // namespace cesr::detail

@@ -121,8 +121,7 @@ public:
 
     void release(const Selection& elements) override {
         run([&](Lease& caller, Deadline& deadline) {
-            MemoryCalls(*caller, elements, deadline).check();
-            caller->attachment->reservations.unlock(elements.name, elements.range, deadline);
+            release_elements(*caller, elements, deadline);
         });
     }
 

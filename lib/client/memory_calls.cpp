@@ -52,15 +52,20 @@ void MemoryCalls::read(Reader reader, Zeroer zero) {
 }
 
 template <typename Writer>
-void MemoryCalls::write(Writer writer) {
+void MemoryCalls::write(Writer writer, bool heeds_reservations) {
     database_.retry(Database::Intent::write, deadline_, [&] {
         NodeView& node = database_.find(elements_.name);
         const std::size_t index = node.index_of(elements_.range);
-        const Semaphore guard = database_.guard(node, deadline_);
-        if (!guard || !node.update_settings()) {
+        if (!database_.update_settings(node, deadline_)) {
             return false;
         }
-        require_unreserved(caller_, node, elements_.range, deadline_);
+        if (heeds_reservations) {
+            require_unreserved(caller_, node, elements_.range, deadline_);
+        }
+        const Semaphore guard = database_.guard_settings(node, deadline_);
+        if (!guard) {
+            return false;
+        }
         writer(node, index);
         return true;
     });
@@ -167,12 +172,14 @@ void MemoryCalls::put_labels(const LabelSource& source) {
 
 PortMask MemoryCalls::revise() {
     PortMask processors = 0;
-    write([&](const NodeView& node, std::size_t index) {
-        SettingsChange(database_.port(), node).finish();
-        for (std::size_t offset = 0; offset < count(); ++offset) {
-            processors |= node.settings(index + offset).processor_for(Operation::put);
-        }
-    });
+    write(
+        [&](const NodeView& node, std::size_t index) {
+            SettingsChange(database_.port(), node).finish();
+            for (std::size_t offset = 0; offset < count(); ++offset) {
+                processors |= node.settings(index + offset).processor_for(Operation::put);
+            }
+        },
+        false);
     return processors;
 }
 

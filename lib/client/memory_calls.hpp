@@ -28,7 +28,7 @@ private:
     template <typename Reader, typename Zeroer>
     void read(Reader reader, Zeroer zero);
     template <typename Writer>
-    void write(Writer writer);
+    void write(Writer writer, bool heeds_reservations = true);
 
     [[nodiscard]] std::size_t count() const { return elements_.range.count(); }
 

@@ -7,20 +7,19 @@ namespace cesr::detail {
 
 void reserve_elements(Caller& caller, const Selection& elements, std::string_view holder,
                       Deadline& deadline) {
-    RangeLocks& reservations = caller.attachment->reservations;
     MemoryCalls calls(caller, elements, deadline);
     calls.check();
-    const std::vector<Range> added = reservations.not_held(elements.name, elements.range, deadline);
-    reservations.lock(elements.name, elements.range, holder, false, deadline);
-    try {
-        outwait_requests(caller.database.port(), calls.revise(), deadline);
-    } catch (const Error&) {
-        Deadline undoing(default_timeout);
-        for (const Range& range : added) {
-            reservations.unlock(elements.name, range, undoing);
-        }
-        throw;
-    }
+    caller.attachment->reservations.lock(
+        elements.name, elements.range, holder, false, deadline,
+        [&] { outwait_requests(caller.database.port(), calls.revise(), deadline); });
+}
+
+void release_elements(Caller& caller, const Selection& elements, Deadline& deadline) {
+    MemoryCalls calls(caller, elements, deadline);
+    calls.check();
+    // A writer that is looking through the table may miss the part of a split that moves.
+    caller.attachment->reservations.unlock(elements.name, elements.range, deadline,
+                                           [&] { calls.revise(); });
 }
 
 void require_unreserved(Caller& caller, NodeView& node, Range range, Deadline& deadline) {

@@ -11,6 +11,8 @@ namespace cesr::detail {
 void reserve_elements(Caller& caller, const Selection& elements, std::string_view holder,
                       Deadline& deadline);
 
+void release_elements(Caller& caller, const Selection& elements, Deadline& deadline);
+
 /// Throws if another has reserved any of the range. The node's settings must be up to date.
 void require_unreserved(Caller& caller, NodeView& node, Range range, Deadline& deadline);
 

@@ -140,8 +140,8 @@ bool Transfer::prepare() {
         commands.check();
         return true;
     }
-    const Semaphore guard = caller_.database.guard(*node_, deadline_);
-    if (!guard || caller_.database.port().read(node_->revision_address()) != node_->revision()) {
+    const Semaphore guard = caller_.database.guard_settings(*node_, deadline_);
+    if (!guard) {
         return false;
     }
     commands.check();

@@ -141,6 +141,12 @@ Semaphore Database::guard(NodeView& node, Deadline& deadline) {
     return guard;
 }
 
+Semaphore Database::guard_settings(NodeView& node, Deadline& deadline) {
+    Semaphore held = guard(node, deadline);
+    return held && port_.read(node.revision_address()) == node.revision() ? std::move(held)
+                                                                          : Semaphore();
+}
+
 bool Database::update_settings(NodeView& node, Deadline& deadline) {
     if (node.update_settings()) {
         return true;

@@ -77,6 +77,9 @@ public:
     /// has begun: refresh and look the node up again.
     Semaphore guard(NodeView& node, Deadline& deadline);
 
+    /// The same, and false too if the node's settings are no longer those of our copy.
+    Semaphore guard_settings(NodeView& node, Deadline& deadline);
+
     /// Updates the node's settings, waiting for whoever is changing them. False as for guard().
     bool update_settings(NodeView& node, Deadline& deadline);
 

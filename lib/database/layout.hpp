@@ -21,7 +21,7 @@ constexpr Address header_end = word_at(directories, 2 * directory_words);
 constexpr Address processor_table = 0x100;
 constexpr std::size_t processor_words = 16;
 
-/// The words of a processor's record. The last three are its controller's to write.
+/// The words of a processor's record. The last four are its controller's to write.
 enum class ProcessorWord : std::size_t {
     process = 0,    ///< 0 once told to end. Its semaphore is taken while the processor lives.
     busy = 1,       ///< While it uses pointers into the database, not 0, and new for each request.
@@ -32,8 +32,11 @@ enum class ProcessorWord : std::size_t {
     controller = 8, ///< In a computer's lowest port. Its semaphore is taken while that lives.
     supervised = 9, ///< The process that the controller would start again.
     restarts = 10,
+    configured = 11, ///< `configured_mark` if a configuration names its bus.
 };
-constexpr Word halt_mark = 0x48414C54; // "HALT": fresh RAM may hold anything.
+// Fresh RAM may hold anything, so these are not just 1.
+constexpr Word halt_mark = 0x48414C54;       // "HALT"
+constexpr Word configured_mark = 0x434F4E46; // "CONF"
 
 constexpr Address processor_record(int port, ProcessorWord word = ProcessorWord::process) {
     return word_at(processor_table, static_cast<std::size_t>(port) * processor_words +

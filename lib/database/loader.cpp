@@ -31,7 +31,8 @@ struct Earlier {
         if (has_state) {
             return salvage_definitions(port, directory, labels, warnings);
         }
-        if (formatted && load.phase() != Phase::writing) {
+        if (formatted ? load.phase() != Phase::writing
+                      : directory.entry_count != 0 && load.is_whole()) {
             warnings.push_back(
                 fmt::format("the header of {} is damaged, so no command is kept", port.name()));
         }

@@ -34,7 +34,7 @@ std::string_view ProcessorState::in_words(bool answers) const {
 ProcessorState read_processor(Port& port, int number) {
     using enum layout::ProcessorWord;
     const bool present = port.is_taken(layout::processor_record(number));
-    std::array<Word, static_cast<std::size_t>(restarts) + 1> words{};
+    std::array<Word, static_cast<std::size_t>(configured) + 1> words{};
     port.read_block(layout::processor_record(number), words);
     const auto at = [&](layout::ProcessorWord word) {
         return words[static_cast<std::size_t>(word)];
@@ -46,7 +46,15 @@ ProcessorState read_processor(Port& port, int number) {
             .requests = at(requests),
             .failures = at(failures),
             .supervised = at(supervised),
-            .restarts = at(restarts)};
+            .restarts = at(restarts),
+            .configured = at(configured) == layout::configured_mark};
+}
+
+void mark_configured(Port& port, PortMask configured) {
+    for_each_port(port.own_ports(), [&](int number) {
+        port.write(layout::processor_record(number, layout::ProcessorWord::configured),
+                   (configured & port_bit(number)) != 0 ? layout::configured_mark : 0);
+    });
 }
 
 Address controller_word(const Port& port) {

@@ -24,6 +24,7 @@ struct ProcessorState {
     Word failures = 0;
     Word supervised = 0;
     Word restarts = 0;
+    bool configured = false;
 
     /// Completes "processor 1 is ...", given whether it `answers` a message.
     [[nodiscard]] std::string_view in_words(bool answers) const;
@@ -31,6 +32,9 @@ struct ProcessorState {
 
 /// Only reads.
 ProcessorState read_processor(Port& port, int number);
+
+/// Says which of this computer's ports a configuration names, and that the rest are free.
+void mark_configured(Port& port, PortMask configured);
 
 /// The word whose semaphore this computer's controller holds, and which has its process number.
 Address controller_word(const Port& port);

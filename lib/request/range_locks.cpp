@@ -16,14 +16,14 @@ LockRecord RangeLocks::record_for(const Name& name, Range range) const {
 }
 
 void RangeLocks::lock(const Name& name, Range range, std::string_view holder, bool wait,
-                      Deadline& deadline) {
+                      Deadline& deadline, const Announce& announce) {
     Record wanted = record_for(name, range);
     wanted.set_holder(holder);
     std::optional<Record> rival;
     // Two that claim at once both step back, so even one who won't wait must try again.
     poll_until(deadline, [&] {
         const auto alone = exclude_threads(deadline);
-        rival = try_lock(wanted);
+        rival = try_lock(wanted, announce);
         return !rival || (!wait && rival->stage == Stage::held);
     });
     if (rival) {
@@ -39,7 +39,8 @@ std::unique_lock<std::mutex> RangeLocks::exclude_threads(Deadline& deadline) {
     return alone;
 }
 
-std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
+std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted,
+                                                       const Announce& announce) {
     Record merged = wanted;
     for (const Held& held : held_) {
         if (held.record.overlaps(wanted)) {
@@ -55,7 +56,8 @@ std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
         return rival;
     }
     std::optional<Record> rival;
-    const Held* claim = claim_if(merged, [&] { return !(rival = find_rival(merged)); });
+    const Held* claim = claim_if(
+        merged, [&] { return !(rival = find_rival(merged)); }, announce);
     if (claim != nullptr) {
         release_if(
             [&](const Held& held) { return &held != claim && held.record.overlaps(wanted); });
@@ -64,7 +66,8 @@ std::optional<RangeLocks::Record> RangeLocks::try_lock(const Record& wanted) {
 }
 
 template <typename Condition>
-const RangeLocks::Held* RangeLocks::claim_if(const Record& record, Condition unopposed) {
+const RangeLocks::Held* RangeLocks::claim_if(const Record& record, Condition unopposed,
+                                             const Announce& announce) {
     held_.push_back({take_record(), record});
     Held& claim = held_.back();
     try {
@@ -74,18 +77,27 @@ const RangeLocks::Held* RangeLocks::claim_if(const Record& record, Condition uno
         if (unopposed()) {
             claim.record.stage = Stage::held;
             rewrite(claim);
+            if (announce) {
+                announce();
+            }
             return &claim;
         }
-        port_.write(claim.semaphore.address(), static_cast<Word>(Stage::free));
     } catch (const Error&) {
-        held_.pop_back();
+        drop_claim();
         throw;
     }
-    held_.pop_back();
+    drop_claim();
     return nullptr;
 }
 
-void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
+void RangeLocks::drop_claim() {
+    const Semaphore claim = std::move(held_.back().semaphore);
+    held_.pop_back();
+    port_.write(claim.address(), static_cast<Word>(Stage::free));
+}
+
+void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline,
+                        const Announce& announce) {
     const Record unwanted = record_for(name, range);
     const auto is_unwanted = [&](const Held& held) { return held.record.overlaps(unwanted); };
     const auto alone = exclude_threads(deadline);
@@ -101,7 +113,7 @@ void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
         }
         if (record.first < unwanted.first) {
             if (record.last > unwanted.last) {
-                copy_upper_part(record, unwanted.last + 1, deadline);
+                copy_upper_part(record, unwanted.last + 1, deadline, announce);
             }
             record.last = unwanted.first - 1;
         } else if (record.last > unwanted.last) {
@@ -112,13 +124,14 @@ void RangeLocks::unlock(const Name& name, Range range, Deadline& deadline) {
     release_if(is_unwanted);
 }
 
-void RangeLocks::copy_upper_part(Record record, Word first, Deadline& deadline) {
+void RangeLocks::copy_upper_part(Record record, Word first, Deadline& deadline,
+                                 const Announce& announce) {
     record.first = first;
     // A claim made before the copy may have passed its place, and must still find the original.
     const auto unclaimed = [&] {
         return poll_until(deadline, [&] { return !find_rival(record); });
     };
-    if (claim_if(record, unclaimed) == nullptr) {
+    if (claim_if(record, unclaimed, announce) == nullptr) {
         fail(Status::busy, "another program has been claiming {} for {} s; is it stopped?",
              record.name.quoted(), deadline.seconds());
     }
@@ -127,22 +140,6 @@ void RangeLocks::copy_upper_part(Record record, Word first, Deadline& deadline) 
 void RangeLocks::unlock_all() {
     const std::lock_guard lock(mutex_);
     release_if([](const Held&) { return true; });
-}
-
-std::vector<Range> RangeLocks::not_held(const Name& name, Range range, Deadline& deadline) {
-    const Record wanted = record_for(name, range);
-    const auto alone = exclude_threads(deadline);
-    held_.sort([](const Held& a, const Held& b) { return a.record.first < b.record.first; });
-    std::vector<Range> gaps;
-    for (const Held& held : held_) {
-        if (held.record.overlaps(wanted)) {
-            gaps.push_back({range.first, held.record.range().first - 1});
-            range.first = held.record.range().last + 1;
-        }
-    }
-    gaps.push_back(range);
-    std::erase_if(gaps, [](const Range& gap) { return gap.last < gap.first; });
-    return gaps;
 }
 
 std::vector<LockRecord> RangeLocks::held_by_others(const Name& name, Deadline& deadline) {

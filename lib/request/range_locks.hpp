@@ -3,6 +3,7 @@
 #include "port/semaphore.hpp"
 #include "request/lock_record.hpp"
 
+#include <functional>
 #include <list>
 #include <mutex>
 
@@ -16,16 +17,18 @@ class RangeLocks {
 public:
     RangeLocks(Port& port, LockKind kind) : port_(port), kind_(kind) {}
 
+    /// Called when a new record is held, and before any that it takes over from is given up. If it
+    /// throws, the new one is given up instead.
+    using Announce = std::function<void()>;
+
     /// Throws if another holds any of the range: at once, or else at the deadline. An empty
     /// `holder` stands for the program's name.
-    void lock(const Name& name, Range range, std::string_view holder, bool wait,
-              Deadline& deadline);
+    void lock(const Name& name, Range range, std::string_view holder, bool wait, Deadline& deadline,
+              const Announce& announce = {});
     /// Frees what we hold of the range. Throws if we hold none and another does.
-    void unlock(const Name& name, Range range, Deadline& deadline);
+    void unlock(const Name& name, Range range, Deadline& deadline, const Announce& announce = {});
     void unlock_all();
 
-    /// The parts of the range that we don't hold.
-    std::vector<Range> not_held(const Name& name, Range range, Deadline& deadline);
     /// What others hold of the node.
     std::vector<LockRecord> held_by_others(const Name& name, Deadline& deadline);
 
@@ -40,12 +43,13 @@ private:
 
     [[nodiscard]] Record record_for(const Name& name, Range range) const;
     /// The record that is in the way, if the attempt fails.
-    std::optional<Record> try_lock(const Record& wanted);
+    std::optional<Record> try_lock(const Record& wanted, const Announce& announce);
     std::unique_lock<std::mutex> exclude_threads(Deadline& deadline);
-    void copy_upper_part(Record record, Word first, Deadline& deadline);
+    void copy_upper_part(Record record, Word first, Deadline& deadline, const Announce& announce);
     /// Writes a record, and keeps it if `unopposed` then agrees; else null.
     template <typename Condition>
-    const Held* claim_if(const Record& record, Condition unopposed);
+    const Held* claim_if(const Record& record, Condition unopposed, const Announce& announce);
+    void drop_claim();
     Semaphore take_record();
     template <typename Predicate>
     void release_if(Predicate chosen);

@@ -73,6 +73,7 @@ void Responder::answer(std::size_t packet_number) {
         presence_.set_busy(false);
     }
     reply(packet, start.with(result));
+    last_awake_ = presence_.beat(); // A slow bus is no absence, or no write would get its turn.
     unseen_[packet_number] = false;
 }
 

@@ -26,12 +26,30 @@ void check_title(const SourceText& source, const CsvHeader& header, char delimit
     RowReader title(source.file, source.text, delimiter);
     while (title.next() && title.cells().front().where.line < header.where.line) {
         const auto& cells = title.cells();
-        if (cells.size() == header.width && !cells[header.node].text.empty() &&
+        if (cells.size() >= header.width && !cells[header.node].text.empty() &&
             number_in(cells[header.element], PropertyKind::count, delimiter).problem.empty()) {
             diagnostics.error(cells.front().where,
                               "this row looks like an element, but stands above the header at line "
                               "{}; move it below, or remove it",
                               header.where.line);
+        }
+    }
+}
+
+/// What reads as a row, but may not be the one that was meant.
+void warn_of_slips(const RowReader& row, const CsvHeader& header, Diagnostics& diagnostics) {
+    if (row.cells().size() > header.cells) {
+        diagnostics.warning(row.cells().back().where,
+                            "this row has more cells than the header, so a decimal comma may have "
+                            "moved them; quote that number, or remove the empty cells");
+    }
+    for (const Cell& cell : row.cells()) {
+        if (cell.text.find('\n') != std::string::npos &&
+            static_cast<std::size_t>(std::ranges::count(cell.text, row.delimiter())) + 1 >=
+                header.width) {
+            diagnostics.warning(cell.where,
+                                "this quoted cell takes in what looks like another row; "
+                                "remove a lone \", such as a ditto mark");
         }
     }
 }
@@ -59,6 +77,7 @@ std::optional<CsvHeader> read_csv_header(const SourceText& source, const RowRead
     }
     CsvHeader header;
     header.where = row.cells().front().where;
+    header.cells = row.cells().size();
     std::map<std::string, Location> seen;
     for (std::size_t column = 0; column < row.cells().size(); ++column) {
         const Cell& cell = row.cells()[column];
@@ -92,6 +111,39 @@ std::optional<CsvHeader> read_csv_header(const SourceText& source, const RowRead
         check_title(source, header, row.delimiter(), diagnostics);
     }
     return diagnostics.errors() == earlier_errors ? std::optional(header) : std::nullopt;
+}
+
+bool fits_header(const RowReader& row, const CsvHeader& header, Diagnostics& diagnostics) {
+    const char delimiter = row.delimiter();
+    const std::vector<Cell>& cells = row.cells();
+    if (!row.problem().empty()) {
+        diagnostics.error(cells.back().where, "{}", row.problem());
+        return false;
+    }
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+        const Cell& cell = cells[column];
+        const bool unnamed =
+            column >= header.width || std::ranges::binary_search(header.unnamed, column);
+        if (unnamed && !cell.text.empty()) {
+            diagnostics.error(cell.where,
+                              "{} is in a column with no name; name it, or quote a cell that "
+                              "has a {} in it",
+                              quote(cell.text), quote({&delimiter, 1}));
+            return false;
+        }
+        if (!cell.quoted && starts_with_curly_quote(cell.text)) {
+            diagnostics.error(cell.where, "{}", typing_problem(cell.text));
+            return false;
+        }
+    }
+    warn_of_slips(row, header, diagnostics);
+    if (cells.size() < header.width) {
+        diagnostics.error(cells.back().where,
+                          "this row has {} cells for the {} columns at line {}; add the rest, "
+                          "even if empty, with {} between them",
+                          cells.size(), header.width, header.where.line, quote({&delimiter, 1}));
+    }
+    return cells.size() >= header.width;
 }
 
 } // namespace cesr::detail

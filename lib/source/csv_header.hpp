@@ -8,7 +8,8 @@ namespace cesr::detail {
 
 struct CsvHeader {
     Location where;
-    std::size_t width = 0;
+    std::size_t cells = 0;
+    std::size_t width = 0; ///< Up to the last that has a name.
     std::size_t node = 0;
     std::size_t element = 0;
     std::optional<std::size_t> first;
@@ -23,5 +24,8 @@ std::optional<RowReader> find_header(const SourceText& source);
 /// Nothing after an error.
 std::optional<CsvHeader> read_csv_header(const SourceText& source, const RowReader& row,
                                          Diagnostics& diagnostics);
+
+/// Whether a later row has a cell for each column, and no others. Reports it if not.
+bool fits_header(const RowReader& row, const CsvHeader& header, Diagnostics& diagnostics);
 
 } // namespace cesr::detail

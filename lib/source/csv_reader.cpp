@@ -31,6 +31,7 @@ public:
             }
         }
         for (Node& node : nodes_) {
+            warn_of_holes(node);
             node.draft->finish();
         }
     }
@@ -53,40 +54,8 @@ private:
         std::vector<std::uint32_t> lines; ///< Where each element was given; 0 if not yet.
     };
 
-    bool has_shape(const RowReader& row, Diagnostics& diagnostics) const {
-        const std::vector<Cell>& cells = row.cells();
-        if (!row.problem().empty()) {
-            diagnostics.error(cells.back().where, "{}", row.problem());
-            return false;
-        }
-        for (std::size_t column = 0; column < cells.size(); ++column) {
-            const Cell& cell = cells[column];
-            const bool unnamed =
-                column >= header_.width || std::ranges::binary_search(header_.unnamed, column);
-            if (unnamed && !cell.text.empty()) {
-                diagnostics.error(cell.where,
-                                  "{} is in a column with no name; name it, or quote a cell that "
-                                  "has a {} in it",
-                                  quote(cell.text), quote({&delimiter_, 1}));
-                return false;
-            }
-            if (!cell.quoted && starts_with_curly_quote(cell.text)) {
-                diagnostics.error(cell.where, "{}", typing_problem(cell.text));
-                return false;
-            }
-        }
-        if (cells.size() < header_.width) {
-            diagnostics.error(cells.back().where,
-                              "this row has {} cells for the {} columns at line {}; add the rest, "
-                              "even if empty, with {} between them",
-                              cells.size(), header_.width, header_.where.line,
-                              quote({&delimiter_, 1}));
-        }
-        return cells.size() >= header_.width;
-    }
-
     std::optional<Key> key_of(const RowReader& row, Diagnostics& diagnostics) const {
-        if (!has_shape(row, diagnostics)) {
+        if (!fits_header(row, header_, diagnostics)) {
             return std::nullopt;
         }
         const Cell& node = row.cells()[header_.node];
@@ -210,6 +179,19 @@ private:
         }
         if (understood) {
             node.draft->add(index, element, where);
+        }
+    }
+
+    /// Among magnets, a hole takes a put and moves nothing.
+    void warn_of_holes(const Node& node) {
+        const auto hole = std::ranges::find(node.lines, 0U);
+        if (hole != node.lines.end() &&
+            (node.listed.has(Property::in_address) || node.listed.has(Property::out_address))) {
+            diagnostics_.warning(node.record.where,
+                                 "{} has no row for {} of its elements, from {} on, so they are "
+                                 "memory; if they are meant to be, give each a row with no address",
+                                 node.record.head.name.quoted(), std::ranges::count(node.lines, 0U),
+                                 node.record.head.first + (hole - node.lines.begin()));
         }
     }
 

@@ -16,6 +16,12 @@ void Diagnostics::add(bool is_error, const std::string& where, const std::string
     if (full()) {
         return;
     }
+    if (!is_error && ++warnings_ > most_errors) {
+        if (warnings_ == most_errors + 1) {
+            lines_.push_back(fmt::format("{}: note: leaving out further warnings", where));
+        }
+        return;
+    }
     lines_.push_back(fmt::format("{}: {}: {}", where, is_error ? "error" : "warning", message));
     errors_ += is_error ? 1 : 0;
     if (full()) {

@@ -20,7 +20,7 @@ struct Location {
 /// What is wrong with some sources, as a compiler would say it.
 class Diagnostics {
 public:
-    /// Reading stops after this many.
+    /// Reading stops after this many. No more warnings than that are kept either.
     static constexpr std::size_t most_errors = 1000;
 
     /// If `strict`, warnings are errors.
@@ -46,6 +46,7 @@ private:
 
     bool strict_;
     std::size_t errors_ = 0;
+    std::size_t warnings_ = 0;
     std::vector<std::string> lines_;
 };
 

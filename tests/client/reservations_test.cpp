@@ -1,6 +1,9 @@
 #include "support/check.hpp"
 #include "support/child.hpp"
 #include "support/gated_bus.hpp"
+#include "support/spy_port.hpp"
+
+#include "client/local_backend.hpp"
 
 using namespace cesr;
 using namespace cesr::test;
@@ -78,6 +81,27 @@ TEST_CASE("a put that was sent before a reservation is not carried out after it"
     patient.reserve(2, 2);
     CHECK_FAILS(waiting.wait(), Status::reserved, "elements 2 to 2");
     CHECK(get(other, 1, 2) == Values{5, 0});
+}
+
+TEST_CASE("a reservation that is split while a writer looks for it is still found") {
+    const Ring ring(small_ring);
+    const Node holder = ring.node("BOX");
+    holder.lock(1, 1);
+    holder.reserve(1, 10);
+    holder.unlock(1, 1);
+    // The upper part goes to the first record, which the writer has just passed.
+    bool split = false;
+    const auto writer = make_local_backend(
+        [&] {
+            return std::make_unique<SpyPort>(ring.port(), [&](Access access) {
+                if (access.address == layout::lock_record(1) && !std::exchange(split, true)) {
+                    holder.release(4, 4);
+                }
+            });
+        },
+        20s);
+    CHECK_FAILS(writer->put_memory({Name::parse("BOX"), {9, 9}}, Words{1}.data()), Status::reserved,
+                "elements 5 to 10");
 }
 
 TEST_CASE("a bad reservation reserves nothing") {

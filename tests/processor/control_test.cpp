@@ -47,6 +47,22 @@ TEST_CASE("a message that timed out is not obeyed later") {
     CHECK(get(ring.node("QUADS"), 1, 1) == Values{0});
 }
 
+TEST_CASE("slow reads without end keep no write or message out") {
+    const Ring ring(small_ring);
+    SimulatedBus bus;
+    const RunningProcessor processor(ring, 1, bus);
+    bus.set_transfer_time(220ms);
+    const auto read_on = [&](const std::stop_token& stop) {
+        while (!stop.stop_requested()) {
+            failure_of([&] { get(ring.node("QUADS"), 1, 2); });
+        }
+    };
+    const std::array<std::jthread, 2> readers{std::jthread(read_on), std::jthread(read_on)};
+    REQUIRE(
+        eventually([&] { return read_processor(*ring.port(), 1).heartbeat.allowance() > 0ms; }));
+    CHECK(tell(ring, 1, Routine::halt) == Outcome::done);
+}
+
 TEST_CASE("a reset reaches the bus and clears the counts") {
     struct ResettingBus final : FieldBus {
         void read(std::span<BusTransfer> transfers) override { transfers[0].failed = resets == 0; }

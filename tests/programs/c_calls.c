@@ -94,6 +94,25 @@ static void errors(void) {
     EXPECT(mpm_timeout_c(0) == CESR_BAD_ARGUMENT);
 }
 
+static int another_process_puts(int element, const char* complaint) {
+    int status = 0;
+    const pid_t child = fork();
+    if (child == 0) {
+        status = vmputn_c("MAILBOX", element, element, &element);
+        _exit(strstr(mpm_error_c(), complaint) != NULL ? status + 100 : 0);
+    }
+    waitpid(child, &status, 0);
+    return WEXITSTATUS(status) - 100;
+}
+
+static void reservations(void) {
+    EXPECT(vmreserve_c("MAILBOX", 1, 2, "tuner") == 1 && vmreserve_c("MAILBOX", 3, 3, "") == 1);
+    EXPECT(another_process_puts(2, "by 'tuner'") == CESR_RESERVED);
+    EXPECT(vmrelease_c("MAILBOX", 1, 2) == 1 && another_process_puts(2, "") == 1);
+    EXPECT(another_process_puts(3, "by 'c_calls'") == CESR_RESERVED);
+    EXPECT(Mnet_disconnect() == 1 && another_process_puts(3, "") == 1);
+}
+
 static void locks(void) {
     EXPECT(vmglock_c("MAILBOX", 1, 5, 0) == 1 && vmglock_c("MAILBOX", 1, 5, 1) == 1);
     EXPECT(another_process_locks(5, 6) == -1 && another_process_locks(6, 7) == 1);
@@ -110,6 +129,7 @@ int main(void) {
     memory();
     errors();
     locks();
+    reservations();
     printf("%d of %d checks hold\n", checks - failures, checks);
     return failures == 0 ? 0 : 1;
 }

@@ -48,6 +48,9 @@ program fortran_functions
 
   call expect(vmglock('MAILBOX', 1, 5, 1), 1)
   call expect(vmpunlock('MAILBOX', 1, 5), 1)
+  call expect(vmreserve('MAILBOX', 1, 5, repeat('x', 32) // '  '), 1)
+  call expect(vmreserve('MAILBOX', 6, 6, repeat('x', 33)), cesr_bad_argument)
+  call expect(vmrelease('MAILBOX', 1, 5), 1)
 
   got = 7
   call expect(vxgetn(quads, 3, 5, got), cesr_bad_range)

@@ -46,7 +46,9 @@ n 'BOX' 0 0
         "node\telement\tlabel\tout_address\thigh_limit\twrite_scale\n"
         "QUADS\t2\ta, \"b\"\t1e0100\t+32000\t5E-01\nQUADS\t4.0\tQ4\t210100\t\t\nBOX\t0\t\t\t\t");
     const CsvResult result = read_csv(text, GENERATE("a.csv", "/dev/stdin"));
-    CHECK(result.complaints.empty());
+    CHECK_THAT(
+        result.complaints,
+        Catch::Matches(".*warning: 'QUADS' has no row for 2 of its elements, from 1 on.*\n"));
     CHECK(result.nodes == expected);
 }
 
@@ -60,6 +62,9 @@ TEST_CASE("a mistake in a device list is named, with its place") {
         {"A,1\nnode,element\nA,2", "a.csv:1:1: error: this row looks like an element"},
         {"node,element\nA,1\nB,1\na,1",
          "a.csv:4:3: error: 'A' element 1 is already defined at a.csv:2"},
+        {"A,1,\nnode,element,\nA,2,", "this row looks like an element"},
+        {"node,element,write_scale,write_offset\nA,1,2,5,", "a decimal comma may have moved them"},
+        {"node,element,# note\nA,1,\"\nA,2,\"", "such as a ditto mark"},
         {"node,element\nA,1\n,2", "a.csv:3:1: error: the node is missing"},
         {"node,element\n'A',1", "in single quotes"},
         {"node,element\n\u201CA\u201D,1", "curly quote"},

@@ -138,6 +138,8 @@ def test_a_configuration_chooses_each_bus_and_starts_no_other(site):
     unplugged = site.source("", "unplugged")
     send(site.processors(code=1)[2], signal.SIGTERM)
     wait_for(lambda: "2 did not start: no carrier" in site.log.read_text())
+    assert "left to the configuration that names them: 2" in \
+        site.run("mpmctl", "up", EXAMPLE).stdout
     unplugged.unlink()
     wait_for(lambda: site.status(2).startswith("alive yes"))
     assert site.values("--read", QUADS, 98) == ["-12980"]
@@ -211,7 +213,7 @@ def test_commands_outlive_a_reboot_and_reach_the_hardware_only_by_choice(site):
 
 
 def test_saved_commands_are_not_overwritten_by_a_memory_that_lacks_them(site):
-    file = configure(site, BUSES + "save ring.set\n")
+    file = configure(site, BUSES + "save ring.set\nrestore hardware\n")
     saved = site.source(f"cesr save set 1\n'{QUADS}' 1 55\n", "ring.set")
     assert "cut short" in site.complaint("mpmctl", "up", "--config", file)
     assert not site.file.exists()
@@ -220,9 +222,32 @@ def test_saved_commands_are_not_overwritten_by_a_memory_that_lacks_them(site):
     saved.write_text(text)
     assert "no element for 1 command" in \
         site.run("mpmctl", "up", "--config", file).stderr
+    assert site.values("--read", QUADS, 1) == ["55"]
     site.run("mpmctl", "down")
     [copy] = site.folder.glob("ring.set.2*")
     assert copy.read_text() == text
+
+
+def test_a_mistaken_load_does_not_cost_the_saved_commands(site):
+    file = configure(site, BUSES + "save ring.set\nsave_every 1\n")
+    saved = site.folder / "ring.set"
+    site.run("mpmctl", "up", "--config", file)
+    site.run("mpmpoke", QUADS, 98, 1234)
+    wait_for(lambda: saved.exists() and " 1234\n" in saved.read_text())
+    site.run("mpmload", "--fresh", EXAMPLE)
+    site.run("mpmctl", "down")
+    [copy] = site.folder.glob("ring.set.2*")
+    assert " 1234\n" in copy.read_text()
+
+
+def test_down_saves_with_no_controller_or_leaves_the_memory_up(site):
+    file = configure(site, BUSES + "save disk/ring.set\n")
+    site.run("mpmctl", "up", "--unsupervised", "--config", file)
+    site.run("mpmpoke", QUADS, 98, 1234)
+    assert "stays up" in site.complaint("mpmctl", "down", "--config", file)
+    (site.folder / "disk").mkdir()
+    site.run("mpmctl", "down", "--config", file)
+    assert " 1234\n" in (site.folder / "disk/ring.set").read_text()
 
 
 def test_a_save_that_fails_is_logged_and_supervision_goes_on(site):

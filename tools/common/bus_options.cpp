@@ -10,12 +10,7 @@ namespace cesr::tools {
 namespace {
 
 Duration microseconds_argument(std::string_view option, const std::string& text) {
-    constexpr Word longest = 1'000'000;
-    const Word microseconds = word_argument(option, text, PropertyKind::count);
-    if (microseconds > longest) {
-        throw UsageError(fmt::format("{} is at most {} microseconds", option, longest));
-    }
-    return std::chrono::microseconds(microseconds);
+    return std::chrono::microseconds(bounded_argument(option, text, 0, 1'000'000));
 }
 
 /// "113=500" as "113" and "500".
@@ -58,6 +53,7 @@ void BusOptions::add_options(Command& command) {
          }) {
         option.in_group("Simulated bus (PREFIX is the first hex digits of PLCSRR)");
     }
+    scheduling_.add_options(command);
 }
 
 void BusOptions::check() const {
@@ -71,6 +67,7 @@ void BusOptions::check() const {
     SimulatedBus trial;
     set_up(trial);
     std::ignore = spin();
+    scheduling_.check();
 }
 
 std::unique_ptr<FieldBus> BusOptions::make_bus(const std::string& address, int port) const {
@@ -108,7 +105,7 @@ Duration BusOptions::spin() const {
 }
 
 Texts BusOptions::arguments() const {
-    Texts arguments;
+    Texts arguments = scheduling_.arguments();
     for (const auto& [option, value] : {std::pair("--bus", &bus_), std::pair("--spin", &spin_),
                                         std::pair("--transfer-time", &transfer_time_)}) {
         if (*value) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/tool.hpp"
+#include "common/scheduling.hpp"
 #include "processor/simulated_bus.hpp"
 
 namespace cesr::tools {
@@ -15,6 +15,8 @@ public:
     [[nodiscard]] std::unique_ptr<FieldBus> make_bus(const std::string& address, int port) const;
     [[nodiscard]] Duration spin() const;
 
+    [[nodiscard]] const Scheduling& scheduling() const { return scheduling_; }
+
     /// Those that were given.
     [[nodiscard]] Texts arguments() const;
 
@@ -27,6 +29,7 @@ private:
     Texts crates_;
     Texts ramps_;
     Texts faults_;
+    Scheduling scheduling_;
 };
 
 } // namespace cesr::tools

@@ -93,6 +93,14 @@ Word word_argument(std::string_view what, std::string_view text, PropertyKind ki
     return parsed.value;
 }
 
+Word bounded_argument(std::string_view what, std::string_view text, Word lowest, Word highest) {
+    const Word number = word_argument(what, text, PropertyKind::count);
+    if (number < lowest || number > highest) {
+        throw UsageError(fmt::format("{} is {} to {}, not {}", what, lowest, highest, number));
+    }
+    return number;
+}
+
 int element_argument(std::string_view what, std::string_view text) {
     return static_cast<int>(word_argument(what, text, PropertyKind::integer));
 }

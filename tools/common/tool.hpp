@@ -59,6 +59,7 @@ void print_warnings(const Texts& warnings);
 
 /// Throws UsageError naming `what` unless all of `text` is such a word.
 Word word_argument(std::string_view what, std::string_view text, PropertyKind kind);
+Word bounded_argument(std::string_view what, std::string_view text, Word lowest, Word highest);
 int element_argument(std::string_view what, std::string_view text);
 int port_argument(std::string_view what, std::string_view text);
 

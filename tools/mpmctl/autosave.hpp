@@ -7,22 +7,25 @@
 
 namespace cesr::tools {
 
-/// Saves all commands at once, at each interval if any has changed, and when it is destroyed. It
-/// has a thread, since a slow disk must not hold up a restart.
-class Autosave {
+/// Keeps a file up to date with all the commands of a memory.
+class Saver {
 public:
-    Autosave(const Target& target, std::string file, Duration interval);
+    Saver(const Target& target, std::string file) : target_(target), file_(std::move(file)) {}
+
+    /// Writes nothing if no command has changed.
+    void save();
 
 private:
-    void run(const std::stop_token& stop, Duration interval);
-    void save();
     void keep_earlier_file(const SaveSet& now);
 
     const Target& target_;
     std::string file_;
-    std::optional<SaveSet> saved_;
-    Log trouble_;
-    std::jthread thread_;
+    SaveSet saved_;
+    std::optional<LoadWord> saved_from_;
 };
+
+/// Saves at once, at each interval, and when the thread is stopped. It is a thread, since a slow
+/// disk must not hold up a restart.
+std::jthread start_autosave(Saver saver, Duration interval);
 
 } // namespace cesr::tools

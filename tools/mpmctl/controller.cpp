@@ -72,13 +72,14 @@ void run_controller(const Target& target, const Plan& plan) {
     const Semaphore held = become_controller(*port);
     Log().say(fmt::format("the controller of {} is process {}", port->name(), getpid()));
 
+    plan.mark_ports(*port);
     std::list<Watchdog> watchdogs;
     for_each_port(port->own_ports(), [&](int number) {
         watchdogs.emplace_back(*port, number, plan.command_for(number, port->name()));
     });
-    std::optional<Autosave> autosave;
+    std::jthread autosave;
     if (const Configuration& settings = plan.configuration; !settings.save_file.empty()) {
-        autosave.emplace(target, settings.save_file, settings.save_interval);
+        autosave = start_autosave({target, settings.save_file}, settings.save_interval);
     }
     Log trouble;
     for (auto last_look = Clock::now();;) {

@@ -1,6 +1,7 @@
 #include "mpmctl/down.hpp"
 
 #include "database/loader.hpp"
+#include "mpmctl/autosave.hpp"
 #include "mpmctl/controller.hpp"
 #include "mpmctl/processes.hpp"
 #include "port/companion_file.hpp"
@@ -53,6 +54,21 @@ void end_controller(const Target& target, Port& port) {
     }
 }
 
+/// The controller may have been gone, or unable to.
+void save_once_more(const Target& target, const std::string& file) {
+    try {
+        if (!file.empty()) {
+            Saver(target, file).save();
+        }
+    } catch (const MemoryError& error) {
+        print_warnings({fmt::format("the commands were not saved: {}", error.what())});
+    } catch (const std::exception& error) {
+        fail(Status::system_error,
+             "{}; so {} stays up, with no controller; to drop its commands, leave out --config",
+             error.what(), target.address());
+    }
+}
+
 void end_processors(const Target& target, Port& port) {
     std::vector<Address> words;
     for_each_port(port.own_ports(),
@@ -65,13 +81,15 @@ void end_processors(const Target& target, Port& port) {
 
 } // namespace
 
-void bring_down(const Target& target) {
+void bring_down(const Target& target, const Plan& plan) {
     const std::string address = target.address();
     const bool is_vme = is_vme_address(address);
     const auto port = is_vme ? target.port(PortAccess::read_write) : open_if_usable(target);
     // It goes first: it would start the processors again, and it has the commands to save.
     if (port) {
         end_controller(target, *port);
+        save_once_more(target, plan.configuration.save_file);
+        mark_configured(*port, 0);
     }
     const bool was_up = is_vme || remove_shm(address);
     remove_companions(address);

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "common/tool.hpp"
+#include "mpmctl/plan.hpp"
 
 namespace cesr::tools {
 
 /// Ends this computer's controller and processors, and removes a shm: memory.
-void bring_down(const Target& target);
+void bring_down(const Target& target, const Plan& plan);
 
 } // namespace cesr::tools

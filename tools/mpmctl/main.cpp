@@ -39,7 +39,7 @@ public:
                     "Make processors reset their buses and counts; no output changes");
         add_verb(command, "down", "Stop this computer's processes, and remove a shm: memory",
                  [this] {
-                     bring_down(target_);
+                     bring_down(target_, plan_);
                      return true;
                  });
     }
@@ -117,12 +117,8 @@ private:
         if (!size_) {
             return std::nullopt;
         }
-        const Word mebibytes = word_argument("--size", *size_, PropertyKind::count);
-        if (mebibytes < smallest_shm_ram >> 20 || mebibytes > largest_shm_ram >> 20) {
-            throw UsageError(fmt::format("--size is {} to {} MiB", smallest_shm_ram >> 20,
-                                         largest_shm_ram >> 20));
-        }
-        return mebibytes << 20;
+        return bounded_argument("--size", *size_, smallest_shm_ram >> 20, largest_shm_ram >> 20)
+               << 20;
     }
 
     std::vector<Verb> verbs_;

@@ -3,6 +3,7 @@
 #include "common/bus_options.hpp"
 #include "mpmctl/processes.hpp"
 #include "port/text.hpp"
+#include "request/control.hpp"
 
 #include <filesystem>
 
@@ -38,6 +39,20 @@ Texts Plan::command_for(int port, const std::string& address) const {
     const Texts& arguments = is_named ? named->second.arguments : *bus_arguments;
     command.insert(command.end(), arguments.begin(), arguments.end());
     return command;
+}
+
+PortMask Plan::configured_ports() const {
+    PortMask ports = 0;
+    for (const auto& [number, setting] : configuration.processors) {
+        ports |= port_bit(number);
+    }
+    return ports;
+}
+
+void Plan::mark_ports(Port& port) const {
+    if (!file.empty()) {
+        mark_configured(port, configured_ports());
+    }
 }
 
 Plan read_plan(const std::string& file) {

@@ -14,6 +14,9 @@ struct Plan {
 
     /// What starts that processor; empty if it is not ours to start.
     [[nodiscard]] Texts command_for(int port, const std::string& address) const;
+    [[nodiscard]] PortMask configured_ports() const;
+    /// Keeps a later `mpmctl up` without the file from putting a simulated bus on those ports.
+    void mark_ports(Port& port) const;
 };
 
 /// Prints the warnings and errors, and throws if there was an error.

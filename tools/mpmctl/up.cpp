@@ -28,6 +28,28 @@ Address default_ram_size(const Definitions& nodes) {
     return static_cast<Address>(std::clamp<std::uint64_t>(ample, usual, largest_shm_ram));
 }
 
+std::size_t drop_unknown(SaveSet& saved, const Definitions& nodes) {
+    const NameIndex by_name = index_by_name(nodes);
+    return std::erase_if(saved, [&](const Setpoint& setpoint) {
+        const auto found = by_name.find(setpoint.node);
+        return found == by_name.end() || setpoint.element < nodes[found->second].head.first ||
+               setpoint.element > nodes[found->second].head.last;
+    });
+}
+
+void send_to_hardware(const Target& target, const std::string& file, SaveSet saved) {
+    try {
+        saved = check_restore(target, file, saved, RestoreTo::hardware);
+        restore(target, saved, RestoreTo::hardware);
+    } catch (const Error& error) {
+        fail(error.status(),
+             "{}; the memory is up with commands that the hardware lacks, and a second 'up' will "
+             "not send them: use mpmrestore",
+             error.what());
+    }
+    fmt::print("restored {} to the hardware\n", counted(saved.size(), "command"));
+}
+
 /// Kills what it has started, unless it is told that all went well.
 class StartUp {
 public:
@@ -53,10 +75,9 @@ public:
             // As part of the load, so that no program or controller sees the database without them.
             const Kept restored = carry_over(runs_of(saved), nodes);
             print_warnings(restored.warnings);
-            if (restored.elements != saved.size()) {
-                print_warnings(
-                    {fmt::format("the database has no element for {} of {}",
-                                 counted(saved.size() - restored.elements, "command"), file)});
+            if (const std::size_t dropped = drop_unknown(saved, nodes); dropped != 0) {
+                print_warnings({fmt::format("the database has no element for {} of {}",
+                                            counted(dropped, "command"), file)});
             }
             notes_.push_back(fmt::format("restored {} to the memory from {}",
                                          counted(restored.elements, "command"), file));
@@ -68,14 +89,15 @@ public:
 
     /// Returns those that are this computer's to run, once they all answer.
     PortMask start_processors(PortMask named) {
-        for (const auto& [number, setting] : plan_.configuration.processors) {
-            named |= port_bit(number);
-        }
+        plan_.mark_ports(*port_);
+        named |= plan_.configured_ports();
         const PortMask own = named & port_->own_ports();
         const PortMask running = own & present_processors(*port_);
         PortMask unknown = 0;
         for_each_port(own & ~running, [&](int number) {
-            if (Texts command = plan_.command_for(number, port_->name()); !command.empty()) {
+            const bool left = plan_.file.empty() && read_processor(*port_, number).configured;
+            if (Texts command = plan_.command_for(number, port_->name());
+                !command.empty() && !left) {
                 processors_.try_emplace(number, port_->name(), std::move(command));
             } else {
                 unknown |= port_bit(number);
@@ -83,7 +105,9 @@ public:
         });
         wait_until_answering(own & ~unknown);
         note("for other computers to run", named & ~own);
-        note("not running, and not in the configuration", unknown);
+        note(plan_.file.empty() ? "not running, and left to the configuration that names them"
+                                : "not running, and not in the configuration",
+             unknown);
         note("already running, and left as they were", running);
         PortMask halted = 0;
         for_each_port(own, [&](int number) {
@@ -208,9 +232,7 @@ void bring_up(const Target& target, const Plan& plan, Definitions nodes, bool su
         throw;
     }
     if (plan.configuration.restores_hardware && !saved.empty()) {
-        saved = check_restore(target, plan.configuration.save_file, saved, RestoreTo::hardware);
-        restore(target, saved, RestoreTo::hardware);
-        fmt::print("restored {} to the hardware\n", counted(saved.size(), "command"));
+        send_to_hardware(target, plan.configuration.save_file, std::move(saved));
     }
 }
 

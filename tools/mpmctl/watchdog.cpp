@@ -47,7 +47,13 @@ void Watchdog::notice(Word process) {
 void Watchdog::check_heartbeat(const ProcessorState& state, Duration elapsed) {
     silence_ = state.heartbeat == heartbeat_ ? silence_ + elapsed : 0s;
     heartbeat_ = state.heartbeat;
-    if (!alive_ || silence_ < patience + heartbeat_.allowance()) {
+    if (silence_ < patience + heartbeat_.allowance()) {
+        return;
+    }
+    if (!alive_) {
+        if (child_) {
+            child_->kill(); // It has taken the port, and hung before it said who it is.
+        }
         return;
     }
     say(fmt::format("is hung: process {} has no heartbeat{}", process_,
@@ -86,6 +92,7 @@ void Watchdog::replace(const ProcessorState& state) {
 
 void Watchdog::start(const ProcessorState& state) {
     last_start_ = Clock::now();
+    silence_ = {};
     retry_pause_ = std::clamp<Duration>(2 * retry_pause_, 100ms, longest_retry_pause);
     port_.write(layout::processor_record(number_, ProcessorWord::restarts), state.restarts + 1);
     try {

@@ -1,0 +1,97 @@
+"""What the benchmark runs: memories with their processors, and TangoTest."""
+
+import contextlib
+import os
+import pathlib
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+
+ROOT = pathlib.Path(__file__).resolve().parents[1]
+BIN = ROOT / "build/release/bin"
+CPUS = sorted(os.sched_getaffinity(0))[:2]
+Word = str | int | pathlib.Path
+
+
+def on(cpus: Sequence[int], *command: Word) -> list[str]:
+    return ["taskset", "-c", ",".join(map(str, cpus)), *map(str, command)]
+
+
+def output_of(command: Sequence[Word], **environment: str) -> str:
+    return subprocess.run(
+        list(map(str, command)), check=True, text=True, stdout=subprocess.PIPE,
+        env={**os.environ, **environment}).stdout
+
+
+def numbers_from(command: Sequence[Word], **environment: str) -> list[float]:
+    return list(map(float, output_of(command, **environment).split()))
+
+
+def write_source(path: pathlib.Path, scale: int) -> pathlib.Path:
+    """A multiple of the paper's size, and two nodes of 98 scaled magnets."""
+    lines = [output_of([sys.executable, ROOT / "examples/generate_database.py",
+                        "--scale", scale])]
+    for name, second_half in [("ONE", 1), ("TWO", 2)]:
+        lines += [f"n 'BENCH {name}' 1 98", "p label in_address out_address "
+                  "low_limit high_limit read_scale write_scale"]
+        for index in range(98):
+            address = f"{1 if index < 49 else second_half}F{second_half}0" \
+                f"{index:02X}"
+            # No two neighbours are calibrated alike.
+            gain, limit = 2 << index % 3, 16000 + index
+            lines += [f"e 'Q{index}' {address} {address} {-limit} {limit} "
+                      f"{1 / gain} {gain}"]
+    path.write_text("\n".join(lines))
+    return path
+
+
+class Ring:
+    def __init__(self, address: str) -> None:
+        self.address = address
+
+    def tool(self, name: str, *arguments: Word) -> list[str]:
+        return on(CPUS, BIN / name, "--mpm", self.address, *arguments)
+
+    def probe(self, cpus: Sequence[int], *arguments: Word,
+              **environment: str) -> list[float]:
+        return numbers_from(on(cpus, BIN / "probe", *arguments),
+                            CESR_MPM=self.address, **environment)
+
+    def processor(self) -> int:
+        """The process of processor 1."""
+        return int(output_of(self.tool(
+            "mpmdump", "--values", "XBP_TABLE", 17)))
+
+
+@contextlib.contextmanager
+def ring(source: pathlib.Path, *options: Word) -> Iterator[Ring]:
+    made = Ring(f"shm:bench-{os.getpid()}")
+    output_of(made.tool("mpmctl", "up", *options, source))
+    try:
+        yield made
+    finally:
+        output_of(made.tool("mpmctl", "down"))
+
+
+@contextlib.contextmanager
+def tango_test(program: str, cpus: Sequence[int]) -> Iterator[str]:
+    """Serves on loopback with no database, and gives the device's name."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    server = subprocess.Popen(
+        on(cpus, program, "bench", "-nodb", "-dlist", "sys/tg_test/1",
+           "-ORBendPoint", f"giop:tcp:127.0.0.1:{port}"),
+        stdout=subprocess.DEVNULL)
+    device = f"tango://127.0.0.1:{port}/sys/tg_test/1#dbase=no"
+    try:
+        deadline = time.monotonic() + 30
+        while subprocess.run([BIN / "tango_probe", device, "1"], check=False,
+                             capture_output=True).returncode != 0:
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("TangoTest did not start")
+        yield device
+    finally:
+        server.kill()
+        server.wait()

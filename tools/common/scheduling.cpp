@@ -1,0 +1,66 @@
+#include "common/scheduling.hpp"
+
+#include "port/fail.hpp"
+
+#include <sched.h>
+#include <sys/mman.h>
+
+namespace cesr::tools {
+namespace {
+
+Word cpu_argument(const std::string& text) {
+    return bounded_argument("--cpu", text, 0, CPU_SETSIZE - 1);
+}
+
+int priority_argument(const std::string& text) {
+    return static_cast<int>(bounded_argument("--priority", text, 1, 99));
+}
+
+} // namespace
+
+void Scheduling::add_options(Command& command) {
+    for (Option option : {
+             command.text("--cpu", "N", cpu_, "Run on this CPU alone"),
+             command.text("--priority", "1..99", priority_, "Run with this real-time priority"),
+             command.flag("--lock-memory", locks_memory_, "Let no page be swapped out"),
+         }) {
+        option.in_group("Scheduling");
+    }
+}
+
+void Scheduling::check() const {
+    cpu_argument(cpu_.value_or("0"));
+    priority_argument(priority_.value_or("1"));
+}
+
+void Scheduling::apply() const {
+    if (cpu_) {
+        cpu_set_t cpus{};
+        CPU_SET(cpu_argument(*cpu_), &cpus);
+        if (sched_setaffinity(0, sizeof cpus, &cpus) != 0) {
+            fail_system("run on CPU", *cpu_);
+        }
+    }
+    if (priority_) {
+        const sched_param setting{priority_argument(*priority_)};
+        if (sched_setscheduler(0, SCHED_FIFO, &setting) != 0) {
+            fail_system("take", "a real-time priority (see 'ulimit -r')");
+        }
+    }
+    if (locks_memory_ && mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
+        fail_system("lock", "the memory (see 'ulimit -l')");
+    }
+}
+
+Texts Scheduling::arguments() const {
+    Texts arguments(locks_memory_ ? 1 : 0, "--lock-memory");
+    for (const auto& [option, value] :
+         {std::pair("--cpu", &cpu_), std::pair("--priority", &priority_)}) {
+        if (*value) {
+            arguments.insert(arguments.end(), {option, **value});
+        }
+    }
+    return arguments;
+}
+
+} // namespace cesr::tools
