@@ -11,6 +11,7 @@ add_library(cesr_objects OBJECT
     port/shm_file.cpp
     port/shm_port.cpp
     port/shm_semaphores.cpp
+    port/shm_words.cpp
     port/text.cpp
     port/vme_device.cpp
     port/vme_port.cpp
@@ -23,6 +24,7 @@ add_library(cesr_objects OBJECT
     database/image.cpp
     database/loader.cpp
     database/name.cpp
+    database/node_settings.cpp
     database/node_view.cpp
     database/properties.cpp
     database/settings.cpp
@@ -41,6 +43,7 @@ add_library(cesr_objects OBJECT
     client/memory_calls.cpp
     client/reservations.cpp
     client/transfer.cpp
+    processor/bus_batch.cpp
     processor/routines.cpp
     processor/server.cpp
     processor/simulated_bus.cpp
@@ -56,6 +59,8 @@ set_target_properties(cesr_objects PROPERTIES
     VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(cesr_objects PUBLIC
     . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/driver/uapi)
+# A fused multiply and add would round a scaled value differently on some CPUs.
+target_compile_options(cesr_objects PUBLIC -ffp-contract=off)
 target_link_libraries(cesr_objects PUBLIC Threads::Threads)
 if(CMAKE_CROSSCOMPILING)
     # The headers serve any processor, so the target needs no libfmt of its own.

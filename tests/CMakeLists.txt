@@ -33,7 +33,8 @@ add_suite(client
     client/reservations_test.cpp
     processor/control_test.cpp
     processor/conversion_test.cpp
-    processor/field_bus_test.cpp)
+    processor/field_bus_test.cpp
+    processor/scaling_test.cpp)
 add_suite(faults
     faults/client_test.cpp faults/loader_test.cpp faults/processor_test.cpp faults/rig.cpp)
 add_suite(warm client/allocation_test.cpp)

@@ -40,11 +40,12 @@ int vnumbr_c(const char* node) {
     return plain::count(text(node));
 }
 
-int vxgetn_c(const char* node, int first, int last, int32_t* readbacks) {
+// The calls that programs make most keep the name in registers all the way to the backend.
+[[gnu::flatten]] int vxgetn_c(const char* node, int first, int last, int32_t* readbacks) {
     return plain::get({text(node), first, last}, readbacks);
 }
 
-int vxputn_c(const char* node, int first, int last, const int32_t* commands) {
+[[gnu::flatten]] int vxputn_c(const char* node, int first, int last, const int32_t* commands) {
     return plain::put(Operation::put, {text(node), first, last}, commands);
 }
 
@@ -52,7 +53,7 @@ int vxincn_c(const char* node, int first, int last, const int32_t* steps) {
     return plain::put(Operation::increment, {text(node), first, last}, steps);
 }
 
-int vmgetn_c(const char* node, int first, int last, int32_t* values) {
+[[gnu::flatten]] int vmgetn_c(const char* node, int first, int last, int32_t* values) {
     return plain::get_property({text(node), first, last}, Property::val, values);
 }
 

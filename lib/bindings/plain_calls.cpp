@@ -22,7 +22,7 @@ struct TransferErrorOwner {
     ~TransferErrorOwner() { replace(nullptr); }
 };
 
-int report(Status status, const std::exception& error) {
+[[gnu::cold, gnu::noinline]] int report(Status status, const std::exception& error) {
     thread_local const TransferErrorOwner owner;
     const auto* transfer = dynamic_cast<const TransferError*>(&error);
     TransferErrorOwner::replace(transfer != nullptr ? new (std::nothrow) TransferError(*transfer)
@@ -32,16 +32,19 @@ int report(Status status, const std::exception& error) {
     return status == Status::locked ? held_by_another : static_cast<int>(status);
 }
 
-/// Never destroyed, since other threads may be in a call at exit. It is made without a lock,
-/// which a child of fork() could find taken.
-Backend& backend() {
-    static std::atomic<Backend*> shared = nullptr;
-    Backend* known = shared.load(std::memory_order_acquire);
-    if (known != nullptr) {
-        return *known;
-    }
+/// Never destroyed, since other threads may be in a call at exit.
+std::atomic<Backend*> shared_backend = nullptr;
+
+/// Without a lock, which a child of fork() could find taken.
+[[gnu::cold, gnu::noinline]] Backend& make_shared_backend() {
     std::unique_ptr<Backend> made = make_backend({}, PortAccess::read_write);
-    return shared.compare_exchange_strong(known, made.get()) ? *made.release() : *known;
+    Backend* known = nullptr;
+    return shared_backend.compare_exchange_strong(known, made.get()) ? *made.release() : *known;
+}
+
+Backend& backend() {
+    Backend* known = shared_backend.load(std::memory_order_acquire);
+    return known != nullptr ? *known : make_shared_backend();
 }
 
 template <typename Call>

@@ -5,19 +5,15 @@
 
 namespace cesr::detail {
 
-CallerPool::Lease::~Lease() {
-    if (slot_ == nullptr) {
-        return;
-    }
-    if (slot_->caller && slot_->caller->attachment->retired) {
+void CallerPool::Lease::trim() {
+    if (slot_->caller->attachment->retired) {
         slot_->caller.reset();
-    } else if (slot_->caller && !keeps_packet_) {
+    } else {
         slot_->caller->packet.reset();
     }
-    slot_->lent.store(false, std::memory_order_release);
 }
 
-CallerPool::Lease CallerPool::lease(Deadline& deadline) {
+CallerPool::Lease CallerPool::lease_any(Deadline& deadline) {
     std::size_t index = 0;
     const auto find_slot = [&] {
         for (index = 0; index < most_calls; ++index) {

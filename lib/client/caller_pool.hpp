@@ -44,7 +44,14 @@ public:
         Lease(Lease&& other) noexcept
             : slot_(std::exchange(other.slot_, nullptr)), keeps_packet_(other.keeps_packet_) {}
         Lease& operator=(Lease&&) = delete;
-        ~Lease();
+        ~Lease() {
+            if (slot_ != nullptr) {
+                if (slot_->caller && (!keeps_packet_ || slot_->caller->attachment->retired)) {
+                    trim();
+                }
+                slot_->lent.store(false, std::memory_order_release);
+            }
+        }
 
         Caller& operator*() const { return *slot_->caller; }
         Caller* operator->() const { return slot_->caller.get(); }
@@ -52,6 +59,8 @@ public:
     private:
         friend class CallerPool;
         Lease(Slot& slot, bool keeps_packet) : slot_(&slot), keeps_packet_(keeps_packet) {}
+        /// Drops what the next call must not find.
+        [[gnu::noinline]] void trim();
 
         Slot* slot_;
         bool keeps_packet_;
@@ -59,7 +68,15 @@ public:
 
     explicit CallerPool(PortOpener open) : open_(std::move(open)) {}
 
-    Lease lease(Deadline& deadline);
+    Lease lease(Deadline& deadline) {
+        if (Slot& first = slots_.front(); first.try_lend()) {
+            Lease usual(first, true);
+            if (first.caller && first.caller->attachment->usable()) [[likely]] {
+                return usual;
+            }
+        }
+        return lease_any(deadline);
+    }
     void detach();
 
     /// Runs `call` with a lease, and once more if the memory it had turns out to be gone.
@@ -78,7 +95,7 @@ public:
     }
 
     /// True if the memory has been removed or destroyed; the next lease then attaches anew.
-    static bool retire_if_gone(Attachment& attachment);
+    [[gnu::noinline]] static bool retire_if_gone(Attachment& attachment);
 
 private:
     struct alignas(64) Slot {
@@ -95,6 +112,7 @@ private:
     /// A burst of calls must not leave one process with every packet.
     static constexpr std::size_t most_idle_packets = 16;
 
+    [[gnu::noinline]] Lease lease_any(Deadline& deadline);
     std::shared_ptr<Attachment> attachment();
 
     PortOpener open_;

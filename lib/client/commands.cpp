@@ -32,8 +32,11 @@ void Commands::check() const {
     if (!node_.has(Property::val)) {
         node_.require(Property::cmd);
     }
+    if (!increments_ && node_.settings().surely_takes(index_, values_)) {
+        return;
+    }
     for (std::size_t offset = 0; offset < values_.size(); ++offset) {
-        const ElementSettings& element = node_.settings(index_ + offset);
+        const ElementSettings& element = node_.settings()[index_ + offset];
         if (!is_memory(offset) && element.out_address == 0) {
             fail(Status::missing_property, "{} is an input: it has no out_address",
                  node_.describe(index_ + offset));
@@ -47,7 +50,7 @@ void Commands::check() const {
 }
 
 void Commands::refuse(std::size_t offset, std::int64_t value, Status why) const {
-    const ElementSettings& element = node_.settings(index_ + offset);
+    const ElementSettings& element = node_.settings()[index_ + offset];
     const std::string subject = node_.describe(index_ + offset);
     if (why == Status::out_of_limits) {
         fail(why, "{}: {} is outside its limits, {} to {}; nothing was written", subject, value,
@@ -71,7 +74,7 @@ void Commands::store() const {
         for (; count < longest_run && start + count < values_.size() && is_memory(start + count);
              ++count) {
             const Command command =
-                node_.settings(index_ + start + count).limit(wanted(start + count));
+                node_.settings()[index_ + start + count].limit(wanted(start + count));
             commands[count] = static_cast<Word>(command.value);
         }
         if (count != 0) {

@@ -22,7 +22,7 @@ public:
 
 private:
     [[nodiscard]] bool is_memory(std::size_t offset) const {
-        return memory_only_ || node_.settings(index_ + offset).is_memory();
+        return memory_only_ || node_.settings()[index_ + offset].is_memory();
     }
     [[nodiscard]] std::int64_t wanted(std::size_t offset) const;
     [[noreturn]] void refuse(std::size_t offset, std::int64_t value, Status why) const;

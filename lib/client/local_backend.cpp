@@ -79,7 +79,8 @@ public:
         in_memory(elements, [&](MemoryCalls calls) { calls.put(values); });
     }
 
-    void get_property(const Selection& elements, Property property, Word* words) override {
+    [[gnu::flatten]] void get_property(const Selection& elements, Property property,
+                                       Word* words) override {
         in_memory(elements, [&](MemoryCalls calls) { calls.get_property(property, words); });
     }
 

@@ -176,7 +176,7 @@ PortMask MemoryCalls::revise() {
         [&](const NodeView& node, std::size_t index) {
             SettingsChange(database_.port(), node).finish();
             for (std::size_t offset = 0; offset < count(); ++offset) {
-                processors |= node.settings(index + offset).processor_for(Operation::put);
+                processors |= node.settings()[index + offset].processor_for(Operation::put);
             }
         },
         false);

@@ -111,11 +111,10 @@ bool Transfer::prepare() {
     bool has_memory = false;
     bool has_pure_output = false;
     all_processors_ = 0;
-    for (std::size_t offset = 0; offset < count(); ++offset) {
-        const ElementSettings& element = node_->settings(index_ + offset);
-        all_processors_ |= element.processor_for(call_.operation);
-        has_memory |= element.is_memory();
-        has_pure_output |= element.in_address == 0 && element.out_address != 0;
+    for (const Run& run : node_->settings().runs(index_, count())) {
+        all_processors_ |= run.processor_for(call_.operation);
+        has_memory |= run.reader == 0;
+        has_pure_output |= !run.has_input && run.writer != 0;
     }
     if (is_get()) {
         node_->require(Property::val);
@@ -155,8 +154,8 @@ void Transfer::post_next() {
     PortMask processors = all_processors_;
     if (count() > most_elements_in_request) {
         processors = 0;
-        for (std::size_t offset = offset_; offset < request_end(); ++offset) {
-            processors |= processor_at(offset);
+        for (const Run& run : node_->settings().runs(index_ + offset_, request_end() - offset_)) {
+            processors |= run.processor_for(call_.operation);
         }
     }
     post(processors);
@@ -178,7 +177,7 @@ void Transfer::post(PortMask processors) {
     const auto data =
         is_get() ? std::span<const Word>() : std::span(call_.values + offset_, elements);
     committed_ = true;
-    caller_.packet->post(order, data, processors);
+    caller_.packet->post(order, data, processors, spin_);
     deadline_.start();
 }
 
@@ -202,7 +201,7 @@ void Transfer::complete() {
 PortMask Transfer::await() {
     unread_.clear();
     if (posted_) {
-        caller_.packet->await(deadline_, spin_);
+        caller_.packet->await(deadline_);
     }
     PortMask stale = 0;
     for_each_port(asked_, [&](int processor) {

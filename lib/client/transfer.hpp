@@ -32,7 +32,7 @@ private:
         return std::min(count(), offset_ + most_elements_in_request);
     }
     [[nodiscard]] PortMask processor_at(std::size_t offset) const {
-        return node_->settings(index_ + offset).processor_for(call_.operation);
+        return node_->settings()[index_ + offset].processor_for(call_.operation);
     }
     [[nodiscard]] int element_at(std::size_t offset) const {
         return static_cast<int>(call_.elements.range.first + static_cast<std::int64_t>(offset));

@@ -49,7 +49,7 @@ bool Database::try_refresh(Intent intent) {
 
 void Database::forget() {
     by_name_.clear();
-    by_address_.clear();
+    by_index_.clear();
     adopted_ = false;
 }
 
@@ -69,26 +69,33 @@ bool Database::adopt(LoadWord load) {
         }
         return false;
     }
+    by_index_.resize(directory_.entry_count);
+    by_name_.resize(std::bit_ceil(2 * by_index_.size()));
     load_ = load;
     adopted_ = true;
     return is_intact();
 }
 
 NodeView& Database::find(const Name& name) {
-    if (const auto known = by_name_.find(name); known != by_name_.end()) {
-        return *known->second;
+    const std::size_t last_place = by_name_.size() - 1;
+    std::size_t place = NameHasher()(name) & last_place;
+    for (; by_name_[place] != nullptr; place = (place + 1) & last_place) {
+        if (by_name_[place]->head().name == name) {
+            return *by_name_[place];
+        }
     }
     NodeView& node = at(search_hash_table(name));
-    by_name_.emplace(name, &node);
+    // An entry that was overwritten after we copied it must not fill the table.
+    by_name_[place] = node.head().name == name ? &node : nullptr;
     return node;
 }
 
 NodeView& Database::at(Address entry) {
-    if (const auto known = by_address_.find(entry); known != by_address_.end()) {
-        return known->second;
+    const std::size_t index = entry_index(entry);
+    if (!by_index_[index]) [[unlikely]] {
+        by_index_[index] = std::make_unique<NodeView>(port_, directory_, index, register_bits_);
     }
-    return by_address_.try_emplace(entry, port_, directory_, entry_index(entry), register_bits_)
-        .first->second;
+    return *by_index_[index];
 }
 
 std::size_t Database::entry_index(Address entry) const {

@@ -3,8 +3,6 @@
 #include "database/node_view.hpp"
 #include "port/semaphore.hpp"
 
-#include <unordered_map>
-
 namespace cesr::detail {
 
 /// One thread's way into the database. It remembers the nodes it has looked up until the next
@@ -30,7 +28,8 @@ public:
     }
     /// For a processor, which never waits: true if that very database is there to be written.
     bool follow(LoadWord load) {
-        return load.phase() == Phase::ready && read_load_word(port_) == load && adopt(load);
+        return load.phase() == Phase::ready && read_load_word(port_) == load &&
+               ((adopted_ && load_ == load) || adopt(load));
     }
     /// Whether the database of the last refresh() is still there.
     [[nodiscard]] bool is_intact() const {
@@ -83,22 +82,23 @@ public:
     /// Updates the node's settings, waiting for whoever is changing them. False as for guard().
     bool update_settings(NodeView& node, Deadline& deadline);
 
-    void require_time_left(Deadline& deadline) const;
+    [[gnu::noinline]] void require_time_left(Deadline& deadline) const;
 
 private:
-    void wait_for_database(Intent intent, Deadline& deadline);
+    [[gnu::noinline]] void wait_for_database(Intent intent, Deadline& deadline);
     bool try_refresh(Intent intent);
     bool adopt(LoadWord load);
     [[nodiscard]] std::size_t entry_index(Address entry) const;
-    [[nodiscard]] Address search_hash_table(const Name& name) const;
+    [[nodiscard, gnu::noinline]] Address search_hash_table(const Name& name) const;
 
     Port& port_;
     int register_bits_;
     bool adopted_ = false;
     LoadWord load_; ///< Kept in the ready phase.
     Directory directory_;
-    std::unordered_map<Address, NodeView> by_address_;
-    std::unordered_map<Name, NodeView*, NameHasher> by_name_;
+    std::vector<std::unique_ptr<NodeView>> by_index_;
+    /// Open addressing, at most half full. A std::unordered_map costs a fifth of a vmgetn.
+    std::vector<NodeView*> by_name_;
 };
 
 } // namespace cesr::detail

@@ -4,6 +4,7 @@
 #include "database/database.hpp"
 
 #include <map>
+#include <unordered_map>
 
 namespace cesr::detail {
 

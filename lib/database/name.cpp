@@ -3,7 +3,29 @@
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
+#include <endian.h>
+
+#include <cstring>
+
 namespace cesr::detail {
+
+namespace {
+
+/// The four characters from 4 × `index` on.
+inline Word word_of(std::string_view text, std::size_t index, char padding) {
+    const std::size_t start = index * word_bytes;
+    Word word = 0;
+    if (start + word_bytes <= text.size()) {
+        std::memcpy(&word, text.data() + start, word_bytes);
+        return be32toh(word);
+    }
+    for (std::size_t at = start; at < start + word_bytes; ++at) {
+        word = word << 8 | static_cast<unsigned char>(at < text.size() ? text[at] : padding);
+    }
+    return word;
+}
+
+} // namespace
 
 Name Name::parse(std::string_view text) {
     text = without_trailing_blanks(text);
@@ -11,17 +33,20 @@ Name Name::parse(std::string_view text) {
         fail(Status::unknown_node, "{} is not a node name: names have 1 to {} characters",
              quote(text), longest);
     }
-    std::array<char, longest> upper{};
-    for (std::size_t i = 0; i < text.size(); ++i) {
-        const char letter = text[i];
-        if (letter < ' ' || letter > '~') {
-            fail(Status::unknown_node, "{} is not a node name: names are printable ASCII",
-                 quote(text));
-        }
-        upper[i] = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
-    }
+    // Every call by name comes through here, so four characters are taken at a time.
+    constexpr Word each = 0x01010101;
+    constexpr Word top_bits = 0x80 * each;
     Name name;
-    pack_text({upper.data(), text.size()}, ' ', name.words);
+    Word unprintable = 0;
+    for (std::size_t index = 0; index < name.words.size(); ++index) {
+        const Word word = word_of(text, index, ' ');
+        const auto at_least = [word](Word letter) { return word + (0x80 - letter) * each; };
+        unprintable |= word | ~at_least(' ') | at_least('~' + 1);
+        name.words[index] = word ^ (at_least('a') & ~at_least('z' + 1) & top_bits) >> 2;
+    }
+    if ((unprintable & top_bits) != 0) {
+        fail(Status::unknown_node, "{} is not a node name: names are printable ASCII", quote(text));
+    }
     return name;
 }
 
@@ -34,12 +59,8 @@ std::string Name::quoted() const {
 }
 
 void pack_text(std::string_view text, char padding, std::span<Word> words) {
-    std::size_t next = 0;
-    for (Word& word : words) {
-        for (Address byte = 0; byte < word_bytes; ++byte, ++next) {
-            word =
-                word << 8 | static_cast<unsigned char>(next < text.size() ? text[next] : padding);
-        }
+    for (std::size_t index = 0; index < words.size(); ++index) {
+        words[index] = word_of(text, index, padding);
     }
 }
 

@@ -23,13 +23,20 @@ struct Name {
     [[nodiscard]] std::string quoted() const;
     [[nodiscard]] Word hash() const { return words[0] ^ words[1] ^ words[2]; }
 
-    bool operator==(const Name&) const = default;
+    // The default calls memcmp.
+    bool operator==(const Name& other) const {
+        return words[0] == other.words[0] && words[1] == other.words[1] &&
+               words[2] == other.words[2];
+    }
 };
 
 /// For tables in a process, which can afford to tell more names apart than the XOR does.
 struct NameHasher {
     std::size_t operator()(const Name& name) const noexcept {
-        return (name.words[0] * 0x9E3779B1U + name.words[1]) * 0x9E3779B1U + name.words[2];
+        const std::uint64_t mixed = name.words[0] * 0x9E3779B97F4A7C15U +
+                                    name.words[1] * 0xC2B2AE3D27D4EB4FU +
+                                    name.words[2] * 0x165667B19E3779F9U;
+        return static_cast<std::size_t>(mixed >> 32);
     }
 };
 

@@ -54,7 +54,7 @@ std::string NodeView::describe(std::size_t index) const {
                        static_cast<std::size_t>(head().first) + index);
 }
 
-void NodeView::require(Property property) const {
+void NodeView::examine(Property property) const {
     const Address vector = entry_.vectors[slot_of(property)];
     if (vector == 0) {
         fail(Status::missing_property, "{} has no property {}", head().name.quoted(),
@@ -90,6 +90,17 @@ void NodeView::record(Property property, std::size_t index, std::span<const Word
         require(property);
         port_.write_block(word_at(entry_.vectors[slot_of(property)], index), values);
     }
+}
+
+void NodeView::fill(Property property, std::size_t index, std::size_t count, Word value) const {
+    if (has(property)) {
+        require(property);
+        port_.fill_block(word_at(entry_.vectors[slot_of(property)], index), count, value);
+    }
+}
+
+void NodeView::expect_write(Property property, std::size_t index, std::size_t count) const {
+    port_.expect_write(word_at(entry_.vectors[slot_of(property)], index), count);
 }
 
 void NodeView::record_commands(std::size_t index, std::span<const Word> commands,
@@ -138,17 +149,16 @@ bool NodeView::update_settings() {
 void NodeView::read_settings() {
     require_sound_pointers();
     std::array<std::vector<Word>, property_count> vectors;
-    settings_stride_ = 0;
+    std::vector<ElementSettings> elements;
     for (std::size_t slot = 0; slot < property_count; ++slot) {
         const auto property = static_cast<Property>(slot);
         if (has(property) && is_setting(property)) {
             vectors[slot].resize(head().count());
             read(property, 0, vectors[slot]);
-            settings_stride_ = 1;
+            elements.resize(head().count());
         }
     }
-    settings_.resize(settings_stride_ != 0 ? head().count() : 1);
-    for (std::size_t index = 0; index < settings_.size(); ++index) {
+    for (std::size_t index = 0; index < elements.size(); ++index) {
         using enum Property;
         const auto word = [&](Property property) {
             return has(property) ? vectors[slot_of(property)][index] : default_value(property);
@@ -157,7 +167,7 @@ void NodeView::read_settings() {
             return static_cast<std::int32_t>(word(property));
         };
         const auto sign = has(is_signed) ? std::optional(word(is_signed) != 0) : std::nullopt;
-        settings_[index] = {
+        elements[index] = {
             .in_address = word(in_address),
             .out_address = word(out_address),
             .low_limit = integer(low_limit),
@@ -170,6 +180,7 @@ void NodeView::read_settings() {
             .clamps = word(limit_mode) == 1,
         };
     }
+    settings_ = NodeSettings(std::move(elements), head().count());
 }
 
 } // namespace cesr::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "database/header.hpp"
-#include "database/settings.hpp"
+#include "database/node_settings.hpp"
 
 #include <string>
 #include <vector>
@@ -26,8 +26,8 @@ void check_range(const Name& node, Range elements, Range wanted);
 /// Elements are counted from 0 here: see index_of().
 class NodeView {
 public:
-    NodeView(Port& port, const Directory& directory, std::size_t entry_index,
-             int register_bits = 32);
+    [[gnu::noinline]] NodeView(Port& port, const Directory& directory, std::size_t entry_index,
+                               int register_bits = 32);
 
     [[nodiscard]] const NodeHead& head() const { return entry_.head; }
     [[nodiscard]] Range elements() const { return {head().first, head().last}; }
@@ -48,14 +48,21 @@ public:
         return entry_.vectors[slot_of(property)] != 0;
     }
     /// Throws if the property is absent, or its pointer bad.
-    void require(Property property) const;
+    void require(Property property) const {
+        if (!has(property) || first_bad_pointer_) [[unlikely]] {
+            examine(property);
+        }
+    }
     /// Throws if any pointer is bad, so that nothing fails halfway through a write.
     void require_sound_pointers() const;
 
     void read(Property property, std::size_t index, std::span<Word> values) const;
     [[nodiscard]] Word read(Property property, std::size_t index) const;
-    /// Does nothing if the property is absent.
+    /// These do nothing if the property is absent.
     void record(Property property, std::size_t index, std::span<const Word> values) const;
+    void fill(Property property, std::size_t index, std::size_t count, Word value) const;
+    /// A hint; see Port::expect_write().
+    void expect_write(Property property, std::size_t index, std::size_t count) const;
     /// Sets `cmd`, and `old` to what it was. Overwrites `scratch`, which is as long.
     void record_commands(std::size_t index, std::span<const Word> commands,
                          std::span<Word> scratch) const;
@@ -70,9 +77,7 @@ public:
     bool update_settings();
     /// These two need a successful update_settings().
     [[nodiscard]] Word revision() const { return revision_.value_or(1); }
-    [[nodiscard]] const ElementSettings& settings(std::size_t index) const {
-        return settings_[index * settings_stride_];
-    }
+    [[nodiscard]] const NodeSettings& settings() const { return settings_; }
 
     /// What others had reserved of the node at a revision. A new reservation brings a new one.
     struct Reserved {
@@ -83,6 +88,7 @@ public:
 
 private:
     [[nodiscard]] bool holds(Address start, std::size_t words) const;
+    [[gnu::noinline]] void examine(Property property) const;
     void read_settings();
 
     Port& port_;
@@ -94,8 +100,7 @@ private:
     Entry entry_;
     std::optional<Property> first_bad_pointer_;
     std::optional<Word> revision_;
-    std::vector<ElementSettings> settings_;
-    std::size_t settings_stride_ = 0; ///< 0 where all elements share the defaults.
+    NodeSettings settings_;
     Reserved reserved_;
 };
 

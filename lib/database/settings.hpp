@@ -54,6 +54,8 @@ public:
         return (word & ~(mask_ << shift_)) | (raw & mask_) << shift_;
     }
 
+    bool operator==(const Field&) const = default;
+
 private:
     Word mask_ = 0xFFFFFFFF;
     Word sign_bit_ = 0x80000000;
@@ -81,6 +83,10 @@ struct ElementSettings {
     bool clamps = false;
 
     [[nodiscard]] bool is_memory() const { return in_address == 0 && out_address == 0; }
+    /// An element with no input reads back what it was last sent.
+    [[nodiscard]] const Field& reading_field() const {
+        return in_address != 0 ? read_field : write_field;
+    }
     /// An element with no input is read by the processor that writes it.
     [[nodiscard]] Word address_for(Operation operation) const {
         return operation == Operation::get && in_address != 0 ? in_address : out_address;

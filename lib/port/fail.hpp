@@ -13,7 +13,8 @@ namespace cesr::detail {
 [[noreturn]] void throw_error(Status status, const std::string& message);
 
 template <typename... Args>
-[[noreturn]] void fail(Status status, fmt::format_string<Args...> format, Args&&... args) {
+[[noreturn, gnu::cold, gnu::noinline]] void fail(Status status, fmt::format_string<Args...> format,
+                                                 Args&&... args) {
     throw_error(status, fmt::format(format, std::forward<Args>(args)...));
 }
 

@@ -6,6 +6,7 @@
 
 #include <unistd.h>
 
+#include <array>
 #include <cstdlib>
 
 namespace cesr::detail {
@@ -15,6 +16,15 @@ int checked_port_number(int port) {
         fail(Status::bad_argument, "there is no port {}: they are 0 to {}", port, port_count - 1);
     }
     return port;
+}
+
+void Port::fill_block(Address address, std::size_t words, Word value) {
+    std::array<Word, 128> chunk;
+    chunk.fill(value);
+    for (std::size_t done = 0; done < words; done += chunk.size()) {
+        write_block(word_at(address, done),
+                    std::span(chunk).first(std::min(chunk.size(), words - done)));
+    }
 }
 
 void Port::refuse_address(Address address, std::size_t words) const {

@@ -85,7 +85,12 @@ public:
     /// Consecutive words, each whole but in no order among themselves.
     virtual void read_block(Address address, std::span<Word> values) = 0;
     virtual void write_block(Address address, std::span<const Word> values) = 0;
+    virtual void fill_block(Address address, std::size_t words, Word value);
     virtual void fence() = 0;
+    /// Whether reading a word again and again costs others nothing, as it does on a bus.
+    [[nodiscard]] virtual bool is_cached() const { return false; }
+    /// A hint that lets a cache fetch the words meanwhile. Any address will do.
+    virtual void expect_write(Address /*address*/, std::size_t /*words*/) noexcept {}
 
     /// Tests and sets the semaphore of a RAM word, and acts as a fence. The semaphore is free
     /// again when this port is closed, however its process ends.

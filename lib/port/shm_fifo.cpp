@@ -7,20 +7,15 @@
 namespace cesr::detail {
 namespace {
 
-constexpr std::uint32_t full_bit = message_count;
 constexpr std::uint32_t message_bits = message_count - 1;
+static_assert(message_count == fifo_depth);
 
-constexpr std::uint32_t empty_cell(std::uint32_t position) {
-    return position / fifo_depth * 2 * full_bit;
+constexpr std::uint32_t lap_of(std::uint32_t position) {
+    return (position + fifo_depth) & ~message_bits;
 }
 
-constexpr bool is_full_at(std::uint32_t cell, std::uint32_t position) {
-    return (cell & ~message_bits) == (empty_cell(position) | full_bit);
-}
-
-/// Whether the cell is a lap ahead: its message for `position` has been taken.
-constexpr bool is_past(std::uint32_t cell, std::uint32_t position) {
-    return (cell & ~(full_bit | message_bits)) == empty_cell(position + fifo_depth);
+constexpr bool holds_message(std::uint32_t cell, std::uint32_t position) {
+    return (cell & ~message_bits) == lap_of(position);
 }
 
 void futex_wait(SharedWord& word, std::uint32_t expected, Duration time) {
@@ -37,16 +32,32 @@ void futex_wake(SharedWord& word) {
 
 } // namespace
 
+bool ShmFifo::is_full_at(std::uint32_t position) {
+    if (position - earlier_head_ < fifo_depth) {
+        return false;
+    }
+    const std::uint32_t head = head_;
+    earlier_head_ = head;
+    return position - head == fifo_depth;
+}
+
 void ShmFifo::push(Message message) {
-    // Only cells that were overwritten with rubbish can use up the attempts.
+    // Only words that are being overwritten with rubbish can use up the attempts.
     constexpr int most_attempts = 1 << 20;
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
         std::uint32_t position = tail_;
-        std::uint32_t found = empty_cell(position);
-        const bool added = cells_[position % fifo_depth].compare_exchange_strong(
-            found, empty_cell(position) | full_bit | (message & message_bits));
-        if (!added && is_full_at(found, position - fifo_depth)) {
-            return;
+        SharedWord& cell = cells_[position % fifo_depth];
+        std::uint32_t found = cell;
+        if (position != tail_) {
+            continue; // What we found may be from a later lap.
+        }
+        bool added = false;
+        if (!holds_message(found, position)) {
+            if (is_full_at(position)) {
+                return;
+            }
+            added =
+                cell.compare_exchange_strong(found, lap_of(position) | (message & message_bits));
         }
         tail_.compare_exchange_strong(position, position + 1);
         if (added) {
@@ -61,26 +72,18 @@ void ShmFifo::push(Message message) {
 }
 
 std::optional<Message> ShmFifo::pop() {
-    std::uint32_t position = head_;
-    if (is_past(cells_[position % fifo_depth], position)) {
-        head_ = ++position; // The last reader died between the two stores below.
-    }
-    SharedWord& cell = cells_[position % fifo_depth];
-    const std::uint32_t found = cell;
-    if (!is_full_at(found, position)) {
+    const std::uint32_t position = head_.load(std::memory_order_relaxed);
+    const std::uint32_t found = cells_[position % fifo_depth];
+    if (!holds_message(found, position)) {
         return std::nullopt;
     }
-    cell.store(empty_cell(position + fifo_depth), std::memory_order_release);
     head_.store(position + 1, std::memory_order_release);
     return found & message_bits;
 }
 
 bool ShmFifo::empty() const {
-    std::uint32_t position = head_;
-    if (is_past(cells_[position % fifo_depth], position)) {
-        ++position;
-    }
-    return !is_full_at(cells_[position % fifo_depth], position);
+    const std::uint32_t position = head_;
+    return !holds_message(cells_[position % fifo_depth], position);
 }
 
 void ShmFifo::sleep(Duration time) {

@@ -11,9 +11,9 @@ namespace cesr::detail {
 using SharedWord = std::atomic<std::uint32_t>;
 constexpr std::size_t cache_line = 64;
 
-/// Many writers and one reader, with no lock. A message is added or removed by one store to its
-/// cell; head and tail only follow, and anyone can move them on. So a process that is killed or
-/// stopped at any instruction holds nobody up.
+/// Many writers and one reader, with no lock. A message is added by one store to its cell, and
+/// removed by one to the head; the tail only follows, and anyone can move it on. So a process that
+/// is killed or stopped at any instruction holds nobody up.
 class ShmFifo {
 public:
     void push(Message message);
@@ -22,11 +22,14 @@ public:
     void sleep(Duration time);
 
 private:
+    [[nodiscard]] bool is_full_at(std::uint32_t position);
+
     alignas(cache_line) SharedWord tail_;
+    SharedWord earlier_head_; ///< Spares the writers a look into the reader's cache.
     alignas(cache_line) SharedWord head_;
     alignas(cache_line) SharedWord reader_asleep_;
     SharedWord wake_ups_;
-    /// Each holds the lap of the ring that it is in, a full bit and the message.
+    /// Each holds a message, under the lap of the ring in which it was added, from 1.
     alignas(cache_line) std::array<SharedWord, fifo_depth> cells_;
 };
 

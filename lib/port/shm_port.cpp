@@ -4,6 +4,7 @@
 #include "port/mapping.hpp"
 #include "port/shm_file.hpp"
 #include "port/shm_semaphores.hpp"
+#include "port/shm_words.hpp"
 
 #include <endian.h>
 
@@ -56,10 +57,7 @@ public:
     }
 
     void read_block(Address address, std::span<Word> values) override {
-        const SharedWord* word = ram_ + index_of(address, values.size());
-        for (Word& value : values) {
-            value = be32toh((word++)->load(std::memory_order_relaxed));
-        }
+        load_words(ram_ + index_of(address, values.size()), values.data(), values.size());
         // Keeps these reads ahead of the one that checks whether they can be trusted.
         std::atomic_thread_fence(std::memory_order_acquire);
     }
@@ -69,8 +67,21 @@ public:
         SharedWord* word = ram_ + index_of(address, values.size());
         // Keeps these writes behind the one that announced them.
         std::atomic_thread_fence(std::memory_order_release);
-        for (const Word value : values) {
-            (word++)->store(htobe32(value), std::memory_order_relaxed);
+        store_words(word, values.data(), values.size());
+    }
+
+    void fill_block(Address address, std::size_t words, Word value) override {
+        require_writable();
+        SharedWord* word = ram_ + index_of(address, words);
+        std::atomic_thread_fence(std::memory_order_release);
+        fill_words(word, value, words);
+    }
+
+    [[nodiscard]] bool is_cached() const override { return true; }
+
+    void expect_write(Address address, std::size_t words) noexcept override {
+        if (contains(address, words)) {
+            prefetch_for_writing(ram_ + address / word_bytes, words);
         }
     }
 

@@ -16,7 +16,7 @@ bool is_plain_text(std::string_view text);
 std::string printable(std::string_view text);
 
 /// Printable, in quotes, and cut short if it is long: for messages.
-std::string quote(std::string_view text);
+[[gnu::cold, gnu::noinline]] std::string quote(std::string_view text);
 
 /// Between two marks, with those inside it doubled: for files.
 std::string enclosed(std::string_view text, char mark);

@@ -48,32 +48,39 @@ inline void relax_processor() {
 #endif
 }
 
-/// Polls `done` for `spin`. All but the first tenth yields, since whoever we wait for may need
-/// this core.
-template <typename Condition>
-bool spin_until(Duration spin, Condition done) {
-    if (spin <= Duration::zero()) {
+/// Polls for what another process is about to do, without keeping that one off the core.
+class Spinner {
+public:
+    /// Polls `done` for `spin`. After the first fiftieth it yields between polls; and from the
+    /// start, if the last yield showed that we take turns on this core with one other.
+    template <typename Condition>
+    bool until(Duration spin, Condition done) {
+        constexpr int polls_per_clock_read = 16;
+        std::optional<Clock::time_point> start;
+        while (spin > Duration::zero()) {
+            for (int poll = 0; poll < polls_per_clock_read; ++poll) {
+                if (done()) {
+                    return true;
+                }
+            }
+            const auto now = Clock::now();
+            start = start.value_or(now);
+            if (now - *start >= spin) {
+                return false;
+            }
+            if (shares_core_ || now - *start >= spin / 50) {
+                std::this_thread::yield();
+                // A crowd keeps the core for longer, and gets most done if each keeps its turn.
+                const Duration away = Clock::now() - now;
+                shares_core_ = away >= spin / 50 && away < spin / 10;
+            }
+        }
         return done();
     }
-    constexpr int polls_per_clock_read = 16;
-    std::optional<Clock::time_point> start;
-    for (;;) {
-        for (int poll = 0; poll < polls_per_clock_read; ++poll) {
-            if (done()) {
-                return true;
-            }
-            relax_processor();
-        }
-        const auto now = Clock::now();
-        start = start.value_or(now);
-        if (now - *start >= spin) {
-            return false;
-        }
-        if (now - *start >= spin / 10) {
-            std::this_thread::yield();
-        }
-    }
-}
+
+private:
+    bool shares_core_ = false;
+};
 
 /// Polls `done` ever more slowly, for what no message announces. False at the deadline.
 template <typename Condition>

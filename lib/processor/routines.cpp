@@ -5,22 +5,24 @@
 namespace cesr::detail {
 namespace {
 
-int checked_register_bits(const FieldBus& bus) {
-    const int bits = bus.register_bits();
-    if (bits < 1 || bits > 32) {
-        fail(Status::bad_argument, "a field bus has registers of 1 to 32 bits, not {}", bits);
+struct TimeStamp {
+    TimeStamp() {
+        timespec now{};
+        clock_gettime(CLOCK_REALTIME, &now);
+        seconds = static_cast<Word>(now.tv_sec);
+        milliseconds = static_cast<Word>(now.tv_nsec) / 1'000'000;
     }
-    return bits;
-}
+
+    Word seconds;
+    Word milliseconds;
+};
 
 } // namespace
 
 Routines::Routines(Presence& presence, FieldBus& bus)
-    : presence_(presence), database_(presence.port(), checked_register_bits(bus)),
-      self_(port_bit(presence.number())), bus_(bus) {
-    chosen_.reserve(most_elements_in_request);
-    batch_.reserve(most_elements_in_request);
-    batch_offsets_.reserve(most_elements_in_request);
+    : presence_(presence), batch_(bus, presence),
+      database_(presence.port(), batch_.register_bits()), self_(port_bit(presence.number())) {
+    pieces_.reserve(most_elements_in_request);
 }
 
 Progress Routines::carry_out(const Order& order, std::span<const Word> data,
@@ -48,15 +50,7 @@ Progress Routines::carry_out(const Order& order, std::span<const Word> data,
         }
         if (order.routine == Routine::write_and_read ||
             order.routine == Routine::increment_and_read) {
-            // The caller asked for a write. How this read went is in the elements' status alone.
-            failures_ = nullptr;
-            std::erase_if(chosen_, [&](std::size_t offset) {
-                const bool readable =
-                    settings(offset).in_address != 0 || node_->has(Property::write_raw);
-                return status_[offset] != Status::ok || !readable ||
-                       settings(offset).processor_for(Operation::get) != self_;
-            });
-            read();
+            read_back();
         }
     } catch (const Error& error) {
         // The bus may have taken a write that we could not record.
@@ -77,12 +71,7 @@ void Routines::obey(Routine message) {
     } else if (message == Routine::reset) {
         database_.forget();
         requests_ = failed_requests_ = 0;
-        presence_.allow(bus_.longest_call(0));
-        try {
-            bus_.reset();
-        } catch (const std::exception& error) {
-            fail(Status::bus_error, "{}", error.what());
-        }
+        batch_.reset_bus();
     }
     presence_.report(requests_, failed_requests_);
 }
@@ -93,71 +82,101 @@ bool Routines::look_up(const Order& order) {
         return false;
     }
     node_ = &database_.at(order.entry);
+    const std::size_t elements = node_->head().count();
     if (node_->revision() != order.revision) {
         // Copying the settings takes up to 14 reads an element, each of 3 µs on VME.
-        presence_.allow(std::chrono::microseconds(50) * static_cast<int>(node_->head().count()));
+        presence_.allow(std::chrono::microseconds(50) * static_cast<int>(elements));
     }
     if (!node_->update_settings() || node_->revision() != order.revision) {
         return false;
     }
     index_ = order.index;
     count_ = order.count;
-    const std::size_t elements = node_->head().count();
-    if (!operation_of(order.routine) || count_ > most_elements_in_request || index_ > elements ||
-        count_ > elements - index_) {
+    if (!operation_of(order.routine) || count_ == 0 || count_ > most_elements_in_request ||
+        index_ > elements || count_ > elements - index_) {
         fail(Status::damaged, "a request packet is damaged");
     }
     return true;
 }
 
 void Routines::choose(Operation operation) {
-    chosen_.clear();
+    pieces_.clear();
     batch_.clear();
-    batch_offsets_.clear();
-    for (std::size_t offset = 0; offset < count_; ++offset) {
-        if (settings(offset).processor_for(operation) == self_) {
-            chosen_.push_back(offset);
-            status_[offset] = Status::ok;
+    failed_.reset();
+    for (const Run& run : node_->settings().runs(index_, count_)) {
+        if (run.processor_for(operation) == self_) {
+            const std::size_t start = std::max(run.start, index_);
+            pieces_.push_back({&run, start - index_, std::min(run.end, index_ + count_) - start});
         }
     }
 }
 
 void Routines::read() {
-    for (const std::size_t offset : chosen_) {
-        const ElementSettings& element = settings(offset);
-        if (element.in_address == 0) {
-            const Word written = node_->read(Property::write_raw, index_ + offset);
-            convert_reading(offset, element.write_field.value_of(written));
+    for (const Piece& piece : pieces_) {
+        const std::size_t index = index_ + piece.offset;
+        node_->expect_write(Property::val, index, piece.count);
+        if (!piece.run->has_input) {
+            node_->read(Property::write_raw, index, piece.of(raw_));
             continue;
         }
-        queue(offset, element.in_address, 0);
-        if (element.delay_us != 0) {
-            flush_reads();
-            rest(element.delay_us);
+        batch_.add(piece.offset, node_->settings().in_addresses().subspan(index, piece.count),
+                   nullptr);
+        if (piece.run->goes_alone && settings(piece.offset).delay_us != 0) {
+            flush(BusBatch::Direction::read);
+            batch_.pause(settings(piece.offset).delay_us);
         }
     }
-    flush_reads();
-    for_each_good_run([&](std::size_t start, std::size_t length) {
-        record(Property::read_raw, start, length, raw_);
-        record(Property::val, start, length, value_);
+    flush(BusBatch::Direction::read);
+    drop_failed();
+    for (const Piece& piece : pieces_) {
+        convert_readings(piece);
+    }
+    record_successes([&](const Piece& piece) {
+        node_->record(Property::val, index_ + piece.offset, piece.of(value_));
+        node_->record(Property::read_raw, index_ + piece.offset, piece.of(raw_));
     });
-    record_outcomes();
 }
 
-void Routines::convert_reading(std::size_t offset, std::int64_t raw) {
-    const ElementSettings& element = settings(offset);
-    const auto value = element.read_scaling.apply(raw);
-    const Field& field = element.in_address != 0 ? element.read_field : element.write_field;
-    if (!value || !fits_int32(*value) || !field.valid()) {
-        fail_element(offset, Status::does_not_fit, element.address_for(Operation::get));
+/// From registers in `raw_` to fields there, and to `value_`.
+void Routines::convert_readings(const Piece& piece) {
+    const std::size_t end = piece.offset + piece.count;
+    if (!piece.run->has_input || !node_->settings().reads_whole_words()) {
+        for (std::size_t offset = piece.offset; offset < end; ++offset) {
+            const Field& field = settings(offset).reading_field();
+            raw_[offset] = static_cast<Word>(piece.run->has_input ? field.extract(raw_[offset])
+                                                                  : field.value_of(raw_[offset]));
+        }
+    }
+    if (node_->settings().readings().apply(index_ + piece.offset, piece.of(raw_),
+                                           &value_[piece.offset])) {
         return;
     }
-    raw_[offset] = static_cast<Word>(raw);
-    value_[offset] = static_cast<Word>(*value);
+    for (std::size_t offset = piece.offset; offset < end; ++offset) {
+        const ElementSettings& element = settings(offset);
+        const Field& field = element.reading_field();
+        const auto value = element.read_scaling.apply(field.value_of(raw_[offset]));
+        if (value && fits_int32(*value) && field.valid()) {
+            value_[offset] = static_cast<Word>(*value);
+        } else {
+            fail_element(offset, Status::does_not_fit, element.address_for(Operation::get));
+        }
+    }
+}
+
+/// The caller asked for a write. How this read goes is in the elements' status alone.
+void Routines::read_back() {
+    failures_ = nullptr;
+    std::erase_if(pieces_, [&](const Piece& piece) {
+        return piece.run->reader != self_ ||
+               (!piece.run->has_input && !node_->has(Property::write_raw));
+    });
+    read();
 }
 
 void Routines::write(std::span<const Word> data, bool increments) {
-    if (!check_commands(data, increments)) {
+    if (!std::ranges::all_of(
+            pieces_, [&](const Piece& piece) { return check_commands(piece, data, increments); })) {
+        pieces_.clear();
         return;
     }
     // A memory that was taken away in mid-request reads as zeros, and so did our commands.
@@ -165,48 +184,46 @@ void Routines::write(std::span<const Word> data, bool increments) {
         fail(Status::not_loaded, "the database vanished in mid-request");
     }
     writes_queued_ = true;
-    for (const std::size_t offset : chosen_) {
-        const ElementSettings& element = settings(offset);
-        std::optional<Word> others = 0;
-        if (element.write_field.shares_register()) {
-            flush_writes(); // One of those may be to this register.
-            others = read_register(element.out_address);
-        }
-        if (others) {
-            queue(offset, element.out_address, element.write_field.insert(raw_[offset], *others));
+    for (const Piece& piece : pieces_) {
+        if (piece.run->goes_alone) {
+            write_alone(piece.offset);
         } else {
-            fail_element(offset, Status::bus_error, element.out_address);
-        }
-        if (element.delay_us != 0) {
-            flush_writes();
-            rest(element.delay_us);
+            batch_.add(
+                piece.offset,
+                node_->settings().out_addresses().subspan(index_ + piece.offset, piece.count),
+                &raw_[piece.offset]);
         }
     }
-    flush_writes();
-    for_each_good_run([&](std::size_t start, std::size_t length) {
-        node_->record_commands(index_ + start, std::span(value_).subspan(start, length),
-                               std::span(scratch_).first(length));
-        record(Property::write_raw, start, length, raw_);
+    flush(BusBatch::Direction::write);
+    record_successes([&](const Piece& piece) {
+        const std::size_t index = index_ + piece.offset;
+        node_->record_commands(index, piece.of(value_), piece.of(scratch_));
+        node_->record(Property::write_raw, index, piece.of(raw_));
         if (increments) {
-            record(Property::cmd_inc, start, length, data);
+            node_->record(Property::cmd_inc, index, data.subspan(piece.offset, piece.count));
         }
     });
-    record_outcomes();
 }
 
-/// The client has checked too, but another increment may have come first, and only we know how
-/// wide a register is. One refusal refuses all of ours.
-bool Routines::check_commands(std::span<const Word> data, bool increments) {
-    for (const std::size_t offset : chosen_) {
-        std::int64_t wanted = static_cast<std::int32_t>(data[offset]);
-        if (increments) {
-            wanted += static_cast<std::int32_t>(node_->read(Property::cmd, index_ + offset));
+/// Fills in `value_` and `raw_`. The client has checked too, but another increment may have come
+/// first, and only we know how wide a register is. One refusal refuses all of ours.
+bool Routines::check_commands(const Piece& piece, std::span<const Word> data, bool increments) {
+    const std::size_t index = index_ + piece.offset;
+    if (increments) {
+        node_->read(Property::cmd, index, piece.of(value_));
+    } else {
+        std::copy_n(&data[piece.offset], piece.count, &value_[piece.offset]);
+        if (node_->settings().commands().apply(index, piece.of(value_), &raw_[piece.offset])) {
+            return true;
         }
-        const Command command = settings(offset).command(wanted);
+    }
+    for (std::size_t offset = piece.offset; offset < piece.offset + piece.count; ++offset) {
+        const std::int64_t step = increments ? static_cast<std::int32_t>(data[offset]) : 0;
+        const Command command =
+            settings(offset).command(static_cast<std::int32_t>(value_[offset]) + step);
         if (command.status != Status::ok) {
             failures_->add(offset, command.status, settings(offset).out_address);
             failures_->elements.fill(~Word{0});
-            chosen_.clear();
             return false;
         }
         value_[offset] = static_cast<Word>(command.value);
@@ -215,115 +232,75 @@ bool Routines::check_commands(std::span<const Word> data, bool increments) {
     return true;
 }
 
-void Routines::move(void (FieldBus::*direction)(std::span<BusTransfer>),
-                    std::span<BusTransfer> transfers) {
-    if (transfers.empty()) {
-        return;
+void Routines::write_alone(std::size_t offset) {
+    const ElementSettings& element = settings(offset);
+    std::optional<Word> others = 0;
+    if (element.write_field.shares_register()) {
+        flush(BusBatch::Direction::write); // One of those may be to this register.
+        others = batch_.read_one(element.out_address);
     }
-    presence_.allow(bus_.longest_call(transfers.size()));
-    try {
-        (bus_.*direction)(transfers);
-    } catch (const std::exception&) {
-        for (BusTransfer& transfer : transfers) {
-            transfer.failed = true;
-        }
+    if (others) {
+        const Word bits = element.write_field.insert(raw_[offset], *others);
+        batch_.add(offset, {&element.out_address, 1}, &bits);
+    } else {
+        fail_element(offset, Status::bus_error, element.out_address);
+    }
+    if (element.delay_us != 0) {
+        flush(BusBatch::Direction::write);
+        batch_.pause(element.delay_us);
     }
 }
 
-void Routines::rest(Word microseconds) {
-    const std::chrono::microseconds time(microseconds);
-    presence_.allow(time);
-    pause_for(time);
-}
-
-void Routines::queue(std::size_t offset, Word address, Word data) {
-    batch_.push_back({.address = address, .data = data});
-    batch_offsets_.push_back(offset);
-}
-
-void Routines::flush_reads() {
-    move(&FieldBus::read, batch_);
-    for (std::size_t i = 0; i < batch_.size(); ++i) {
-        const std::size_t offset = batch_offsets_[i];
-        if (batch_[i].failed) {
-            fail_element(offset, Status::bus_error, settings(offset).in_address);
-        } else {
-            convert_reading(offset, settings(offset).read_field.extract(batch_[i].data));
-        }
-    }
-    batch_.clear();
-    batch_offsets_.clear();
-}
-
-void Routines::flush_writes() {
-    move(&FieldBus::write, batch_);
-    for (std::size_t i = 0; i < batch_.size(); ++i) {
-        if (const std::size_t offset = batch_offsets_[i]; batch_[i].failed) {
-            fail_element(offset, Status::bus_error, settings(offset).out_address);
-        }
-    }
-    batch_.clear();
-    batch_offsets_.clear();
-}
-
-std::optional<Word> Routines::read_register(Word address) {
-    BusTransfer transfer{.address = address};
-    move(&FieldBus::read, {&transfer, 1});
-    return transfer.failed ? std::nullopt : std::optional(transfer.data);
+void Routines::flush(BusBatch::Direction direction) {
+    batch_.flush(direction, (direction == BusBatch::Direction::read ? raw_ : scratch_).data(),
+                 [&](std::size_t offset, Word address) {
+                     fail_element(offset, Status::bus_error, address);
+                 });
 }
 
 void Routines::fail_element(std::size_t offset, Status status, Word address) {
-    status_[offset] = status;
-    failed_address_[offset] = address;
+    failed_[offset] = true;
     if (failures_ != nullptr) {
         failures_->add(offset, status, address);
     }
+    const TimeStamp now;
+    node_->fill(Property::error_address, index_ + offset, 1, address);
+    node_->fill(Property::error_time, index_ + offset, 1, now.seconds);
+    node_->fill(Property::error_time_ms, index_ + offset, 1, now.milliseconds);
+    node_->fill(Property::status, index_ + offset, 1, static_cast<Word>(status));
 }
 
-void Routines::record_outcomes() {
-    const auto now = std::chrono::system_clock::now().time_since_epoch();
-    const auto seconds = static_cast<Word>(now / std::chrono::seconds(1));
-    const auto milliseconds = static_cast<Word>(now / std::chrono::milliseconds(1) % 1000);
-    const auto fill = [&](Property property, std::size_t start, std::size_t length, Word value) {
-        std::fill_n(scratch_.begin(), length, value);
-        node_->record(property, index_ + start, std::span(scratch_).first(length));
-    };
-    for_each_good_run([&](std::size_t start, std::size_t length) {
-        fill(Property::time, start, length, seconds);
-        fill(Property::time_ms, start, length, milliseconds);
-        fill(Property::status, start, length, static_cast<Word>(Status::ok));
-    });
-    for (const std::size_t offset : chosen_) {
-        if (status_[offset] != Status::ok) {
-            fill(Property::error_address, offset, 1, failed_address_[offset]);
-            fill(Property::error_time, offset, 1, seconds);
-            fill(Property::error_time_ms, offset, 1, milliseconds);
-            fill(Property::status, offset, 1, static_cast<Word>(status_[offset]));
+void Routines::drop_failed() {
+    if (failed_.none()) {
+        return;
+    }
+    const std::vector<Piece> whole = pieces_;
+    pieces_.clear();
+    for (const Piece& piece : whole) {
+        for (std::size_t offset = piece.offset; offset < piece.offset + piece.count; ++offset) {
+            if (!failed_[offset]) {
+                pieces_.push_back({piece.run, offset, 1});
+            }
         }
     }
+    failed_.reset();
 }
 
-template <typename Visit>
-void Routines::for_each_good_run(Visit visit) const {
-    std::size_t start = 0;
-    std::size_t length = 0;
-    for (const std::size_t offset : chosen_) {
-        if (status_[offset] != Status::ok) {
-            continue;
+template <typename Record>
+void Routines::record_successes(Record record) {
+    drop_failed();
+    const TimeStamp now;
+    for (std::size_t next = 0; next < pieces_.size();) {
+        Piece joined = pieces_[next++];
+        while (next < pieces_.size() && pieces_[next].offset == joined.offset + joined.count) {
+            joined.count += pieces_[next++].count;
         }
-        if (length != 0 && offset != start + length) {
-            visit(start, std::exchange(length, 0));
-        }
-        start = length++ == 0 ? offset : start;
+        record(joined);
+        const std::size_t index = index_ + joined.offset;
+        node_->fill(Property::time, index, joined.count, now.seconds);
+        node_->fill(Property::time_ms, index, joined.count, now.milliseconds);
+        node_->fill(Property::status, index, joined.count, static_cast<Word>(Status::ok));
     }
-    if (length != 0) {
-        visit(start, length);
-    }
-}
-
-void Routines::record(Property property, std::size_t start, std::size_t length,
-                      std::span<const Word> values) const {
-    node_->record(property, index_ + start, values.subspan(start, length));
 }
 
 } // namespace cesr::detail

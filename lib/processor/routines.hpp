@@ -1,9 +1,8 @@
 #pragma once
 
 #include "database/database.hpp"
+#include "processor/bus_batch.hpp"
 #include "request/responder.hpp"
-
-#include <cesr/bus_processor.hpp>
 
 namespace cesr::detail {
 
@@ -18,42 +17,46 @@ public:
 
 private:
     /// Indexed by an element's offset in the request.
-    template <typename Value>
-    using PerElement = std::array<Value, most_elements_in_request>;
+    struct alignas(64) PerElement : std::array<Word, most_elements_in_request> {};
+
+    /// Elements of one run that are ours, and have not failed.
+    struct Piece {
+        const Run* run;
+        std::size_t offset;
+        std::size_t count;
+
+        [[nodiscard]] std::span<Word> of(PerElement& words) const {
+            return {&words[offset], count};
+        }
+    };
 
     void obey(Routine message);
     bool look_up(const Order& order);
     void choose(Operation operation);
+
     void read();
+    void convert_readings(const Piece& piece);
+    void read_back();
     void write(std::span<const Word> data, bool increments);
-    bool check_commands(std::span<const Word> data, bool increments);
-    void convert_reading(std::size_t offset, std::int64_t raw);
+    bool check_commands(const Piece& piece, std::span<const Word> data, bool increments);
+    void write_alone(std::size_t offset);
+    void flush(BusBatch::Direction direction);
 
-    void move(void (FieldBus::*direction)(std::span<BusTransfer>),
-              std::span<BusTransfer> transfers);
-    void rest(Word microseconds);
-    void queue(std::size_t offset, Word address, Word data);
-    void flush_reads();
-    void flush_writes();
-    /// Nothing if the register does not answer.
-    std::optional<Word> read_register(Word address);
-
+    /// Records the failure. drop_failed() then takes the element out of the pieces.
     void fail_element(std::size_t offset, Status status, Word address);
-    void record_outcomes();
-    /// Calls `visit` with the start and length of each run of chosen elements that succeeded.
-    template <typename Visit>
-    void for_each_good_run(Visit visit) const;
-    void record(Property property, std::size_t start, std::size_t length,
-                std::span<const Word> values) const;
+    void drop_failed();
+    /// Calls `record` for the elements that are left, as many at once as are neighbours.
+    template <typename Record>
+    void record_successes(Record record);
 
     [[nodiscard]] const ElementSettings& settings(std::size_t offset) const {
-        return node_->settings(index_ + offset);
+        return node_->settings()[index_ + offset];
     }
 
     Presence& presence_;
+    BusBatch batch_;
     Database database_;
     PortMask self_;
-    FieldBus& bus_;
     Word requests_ = 0;
     Word failed_requests_ = 0;
 
@@ -63,15 +66,11 @@ private:
     std::size_t count_ = 0;
     FailureReport* failures_ = nullptr;
     bool writes_queued_ = false;
-    std::vector<std::size_t> chosen_; ///< Offsets, ascending.
-    PerElement<Status> status_{};
-    PerElement<Word> failed_address_{};
-    PerElement<Word> raw_{};
-    PerElement<Word> value_{};
-    PerElement<Word> scratch_{};
-
-    std::vector<BusTransfer> batch_;
-    std::vector<std::size_t> batch_offsets_;
+    std::vector<Piece> pieces_; ///< Ascending.
+    std::bitset<most_elements_in_request> failed_;
+    PerElement raw_{};
+    PerElement value_{};
+    PerElement scratch_{};
 };
 
 } // namespace cesr::detail

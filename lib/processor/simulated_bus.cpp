@@ -66,6 +66,13 @@ AddressPrefix::AddressPrefix(std::string_view digits) {
 void SimulatedBus::read(std::span<BusTransfer> transfers) {
     const std::lock_guard lock(mutex_);
     take_time(transfers.size());
+    if (is_plain()) {
+        for (BusTransfer& transfer : transfers) {
+            transfer.data =
+                static_cast<Word>(registers_.targets[transfer.address % register_count]);
+        }
+        return;
+    }
     for (BusTransfer& transfer : transfers) {
         transfer.failed = !answers(transfer.address);
         transfer.data = static_cast<Word>(position(transfer.address));
@@ -75,6 +82,13 @@ void SimulatedBus::read(std::span<BusTransfer> transfers) {
 void SimulatedBus::write(std::span<BusTransfer> transfers) {
     const std::lock_guard lock(mutex_);
     take_time(transfers.size());
+    if (is_plain()) {
+        for (const BusTransfer& transfer : transfers) {
+            registers_.targets[transfer.address % register_count] =
+                static_cast<std::int32_t>(transfer.data);
+        }
+        return;
+    }
     for (BusTransfer& transfer : transfers) {
         transfer.failed = !answers(transfer.address);
         if (transfer.failed || has_fault(transfer.address, Fault::stuck)) {

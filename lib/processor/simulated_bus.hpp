@@ -59,6 +59,9 @@ public:
 private:
     struct Registers;
 
+    [[nodiscard]] bool is_plain() const {
+        return crates_.empty() && ramps_.empty() && faults_.empty();
+    }
     [[nodiscard]] bool has_fault(Word address, Fault fault) const;
     /// Never returns for a register that hangs.
     [[nodiscard]] bool answers(Word address) const;

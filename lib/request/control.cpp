@@ -9,8 +9,8 @@ Acknowledgements send_message(Port& port, Routine message, PortMask processors,
     Order order;
     order.routine = message;
     while (processors != 0) {
-        packet.post(order, {}, processors);
-        packet.await(deadline, Duration::zero());
+        packet.post(order, {}, processors, Duration::zero());
+        packet.await(deadline);
         for_each_port(processors, [&](int processor) {
             const Outcome outcome = packet.outcome(processor);
             result.outcomes[static_cast<std::size_t>(processor)] = outcome;

@@ -62,18 +62,37 @@ void Packet::take_over() {
             port_.write(layout_.start(processor), state.start.bits);
         }
     }
-    port_.write(layout_.wake(), 0);
     port_.write(layout_.process(), static_cast<Word>(getpid()));
 }
 
-void Packet::post(const Order& order, std::span<const Word> data, PortMask processors) {
-    port_.write_block(layout_.order(), std::bit_cast<OrderWords>(order));
+void Packet::post(const Order& order, std::span<const Word> data, PortMask processors,
+                  Duration spin) {
     if (!data.empty()) {
         port_.write_block(layout_.data(), data);
     }
+    spin_ = spin;
+    const bool will_sleep = spin == Duration::zero() || (processors & slow_) != 0;
+    write_order(order, will_sleep ? wake_request(bell_->ports(), std::countr_zero(processors)) : 0);
     writes_ = order.writes();
     queued_ = processors;
     post_to_quiet();
+}
+
+/// Each word is a cycle on VME, so a read leaves out those that are there already.
+void Packet::write_order(const Order& order, Word wake) {
+    std::array<Word, 6> words{};
+    std::ranges::copy(order.words(), words.begin());
+    words.back() = wake;
+    std::size_t same = 0;
+    while (knows_written_ && !order.writes() && same < words.size() &&
+           words[same] == written_[same]) {
+        ++same;
+    }
+    if (same < words.size()) {
+        port_.write_block(word_at(layout_.order(), same), std::span(words).subspan(same));
+    }
+    written_ = words;
+    knows_written_ = true;
 }
 
 /// A processor is asked only when it has answered the last request, so that retrying against a
@@ -110,35 +129,41 @@ bool Packet::collect(int processor, Mark answer) {
     state.quiet = answer.answers(state.start);
     if (state.quiet) {
         state.outcome = outcome_of(answer.progress());
+        knows_written_ &= state.outcome == Outcome::done;
         posted_ &= ~port_bit(processor);
     }
     return state.quiet;
 }
 
-void Packet::await(Deadline& deadline, Duration spin) {
-    deadline.start();
+void Packet::await(Deadline& deadline) {
+    const PortMask asked = pending();
+    const Duration time_left = deadline.remaining();
     if (queued_ != 0) {
         give_up_on_dead();
     }
-    if (pending() == 0 ||
-        (spin > Duration::zero() &&
-         spin_until(std::min(spin, deadline.remaining()), [&] { return collect(); }))) {
+    if (pending() == 0 || (written_.back() == 0 &&
+                           spinner_.until(std::min(spin_, time_left), [&] { return collect(); }))) {
         return;
     }
+    const PortMask late = pending();
     while (pending() != 0 && !deadline.expired()) {
         sleep(deadline);
     }
-    port_.write(layout_.wake(), 0);
+    // Waking takes less than one spin, so a quick processor is not slow just because we slept.
+    const bool took_long = time_left - deadline.remaining() > 3 * spin_;
+    slow_ = (slow_ & ~asked) | (took_long ? late : 0);
     give_up_on_dead();
     give_up(pending(), Outcome::timed_out);
 }
 
 void Packet::sleep(Deadline& deadline) {
     const int awaited = std::countr_zero(pending());
-    port_.write(layout_.wake(), wake_request(bell_->ports(), awaited));
-    // Either we see the reply, or its processor sees the wake word.
-    port_.fence();
-    collect();
+    if (const Word wake = wake_request(bell_->ports(), awaited); wake != written_.back()) {
+        port_.write(layout_.wake(), written_.back() = wake);
+        // Either we see the reply, or its processor sees the wake word.
+        port_.fence();
+        collect();
+    }
     if ((pending() & port_bit(awaited)) != 0) {
         const bool rung = bell_->sleep(std::min(longest_sleep, deadline.remaining()));
         if (!collect() && !rung) {
@@ -165,11 +190,15 @@ void Packet::give_up(PortMask processors, Outcome why) {
         port_.write(layout_.start(processor), state.start.bits);
         // Either we see that it has started, or the processor sees the withdrawal.
         port_.fence();
-        const Mark answer = reply(processor);
-        if (!collect(processor, answer) || state.outcome == Outcome::stale) {
-            const bool started = answer == state.start.with(Progress::started);
-            state.outcome = started || (wiped && writes_) ? Outcome::uncertain : why;
+        // In this order, since a processor clears the first after it has written the second.
+        const bool started =
+            port_.read(layout_.started(processor)) == state.start.with(Progress::started).bits;
+        const bool answered = collect(processor, reply(processor));
+        if (!answered || state.outcome == Outcome::stale) {
+            const bool in_doubt = (started && !answered) || (wiped && writes_);
+            state.outcome = in_doubt ? Outcome::uncertain : why;
         }
+        knows_written_ = false;
     });
     posted_ &= ~processors;
 }

@@ -24,10 +24,11 @@ public:
     Packet& operator=(const Packet&) = delete;
     ~Packet() { withdraw(); }
 
-    /// Asks the processors. The last request must have been awaited or withdrawn.
-    void post(const Order& order, std::span<const Word> data, PortMask processors);
+    /// Asks the processors. The last request must have been awaited or withdrawn. `spin` is how
+    /// long await() may poll before it sleeps.
+    void post(const Order& order, std::span<const Word> data, PortMask processors, Duration spin);
     /// Returns when each has answered or is found dead, or else at the deadline.
-    void await(Deadline& deadline, Duration spin);
+    void await(Deadline& deadline);
     /// Makes sure that no processor starts the request from now on. False if the memory cannot
     /// be reached; the packet must then be given up.
     bool withdraw() noexcept;
@@ -50,6 +51,7 @@ private:
     [[nodiscard]] PortMask pending() const { return queued_ | posted_; }
 
     void take_over();
+    void write_order(const Order& order, Word wake);
     void post_to_quiet();
     /// True when nothing is pending.
     bool collect();
@@ -65,7 +67,13 @@ private:
     std::array<Slot, port_count> slots_;
     PortMask queued_ = 0; ///< Still to be asked, once they have answered an earlier request.
     PortMask posted_ = 0;
+    PortMask slow_ = 0; ///< Their last answer took so long that polling for the next is a waste.
+    Duration spin_{};
+    Spinner spinner_;
     bool writes_ = false;
+    /// The order and the wake word as we last wrote them, if nothing has gone wrong since.
+    std::array<Word, 6> written_{};
+    bool knows_written_ = false;
 };
 
 } // namespace cesr::detail

@@ -19,15 +19,24 @@ struct Order {
     Word index = 0; ///< Of the first element, from 0.
     Word count = 0;
 
+    /// As a packet has it, with what changes least first.
+    using Words = std::array<Word, 5>;
+    [[nodiscard]] Words words() const {
+        return {load.bits, revision, entry, index, static_cast<Word>(routine) << 16 | count};
+    }
+    static Order from(const Words& words) {
+        return {{words[0]}, words[1],         words[2], static_cast<Routine>(words[4] >> 16),
+                words[3],   words[4] & 0xFFFF};
+    }
+
     /// Whether it changes anything, and so must be carried out once at most, and never late.
     [[nodiscard]] bool writes() const {
         return routine != Routine::read && routine != Routine::status;
     }
 };
 
-using OrderWords = std::array<Word, sizeof(Order) / word_bytes>;
-
-/// Where a request stands with one processor. START words hold the first two, replies the rest.
+/// Where a request stands with one processor. START words hold the first two, the `started`
+/// word the third, and replies the rest.
 enum class Progress : Word {
     unused = 0,
     posted = 1,
@@ -54,8 +63,7 @@ struct Mark {
     [[nodiscard]] Mark next() const { return {bits + progresses}; }
     /// Whether this reply is the last word on the request `start`.
     [[nodiscard]] bool answers(Mark start) const {
-        return start.progress() == Progress::unused ||
-               (sequence() == start.sequence() && progress() != Progress::started);
+        return start.progress() == Progress::unused || sequence() == start.sequence();
     }
 
     bool operator==(const Mark&) const = default;
@@ -92,11 +100,13 @@ public:
     }
     [[nodiscard]] constexpr Address order() const { return word(0); }
     /// The FIFO ports to ring, above the number + 1 of the processor that is to ring them.
-    [[nodiscard]] constexpr Address wake() const { return word(6); }
-    [[nodiscard]] constexpr Address start(int port) const { return word(7 + index(port)); }
-    [[nodiscard]] constexpr Address process() const { return word(23); }
+    [[nodiscard]] constexpr Address wake() const { return word(5); }
+    [[nodiscard]] constexpr Address start(int port) const { return word(6 + index(port)); }
+    [[nodiscard]] constexpr Address process() const { return word(22); }
     [[nodiscard]] constexpr Address reply(int port) const { return word(32 + 32 * index(port)); }
     [[nodiscard]] constexpr Address failures(int port) const { return word_at(reply(port), 1); }
+    /// Away from the reply, so that a client that polls does not see this written.
+    [[nodiscard]] constexpr Address started(int port) const { return word_at(reply(port), 20); }
     [[nodiscard]] constexpr Address data() const { return word(544); }
 
     [[nodiscard]] constexpr Message request_message() const {
@@ -116,7 +126,9 @@ private:
 };
 
 static_assert(word_at(PacketLayout(0).data(), most_elements_in_request) == layout::packet(1));
-static_assert(PacketLayout(0).order() + sizeof(Order) == PacketLayout(0).wake());
+static_assert(PacketLayout(0).order() + sizeof(Order::Words) == PacketLayout(0).wake());
+
+static_assert(PacketLayout(0).failures(0) + sizeof(FailureReport) == PacketLayout(0).started(0));
 
 constexpr Word wake_request(PortMask ports, int processor) {
     return ports << processor_mask_shift | static_cast<Word>(processor + 1);

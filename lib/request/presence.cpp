@@ -14,6 +14,9 @@ using layout::ProcessorWord;
 /// A beat is a write, which on VME is too dear to make for every request.
 constexpr Duration beat_interval = std::chrono::milliseconds(50);
 
+/// Twice the longest that an idle processor sleeps.
+constexpr Duration longest_gap = std::chrono::milliseconds(400);
+
 Duration coarse_time() {
     timespec now{};
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
@@ -44,6 +47,7 @@ Presence::Presence(Port& port, int number)
 
 Duration Presence::beat() {
     const Duration now = coarse_time();
+    was_away_ |= now > std::exchange(expected_by_, now + longest_gap);
     if (now >= next_beat_) {
         next_beat_ = now + beat_interval;
         heartbeat_ = heartbeat_.next({});
@@ -53,8 +57,9 @@ Duration Presence::beat() {
 }
 
 void Presence::allow(Duration time) {
+    beat();
+    expected_by_ += time;
     if (time < beat_interval) {
-        beat();
         return;
     }
     next_beat_ = {};

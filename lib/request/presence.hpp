@@ -37,6 +37,9 @@ public:
     /// The same, before something that may take so long.
     void allow(Duration time);
 
+    /// Whether, since this was last asked, a beat has come far later than was announced.
+    bool was_away() { return std::exchange(was_away_, false); }
+
     void set_busy(bool busy);
     [[nodiscard]] bool is_halted() const { return halted_; }
     void set_halted(bool halted);
@@ -58,6 +61,8 @@ private:
     bool halted_;
     Heartbeat heartbeat_;
     Duration next_beat_{};
+    Duration expected_by_{};
+    bool was_away_ = false;
     Word busy_mark_ = 1;
 };
 

@@ -10,8 +10,17 @@ Responder::Responder(Presence& presence, OrderHandler& handler)
 
 std::optional<Message> Responder::receive(Duration spin) {
     std::optional<Message> message;
-    const auto arrived = [&] { return (message = inbox_->take()).has_value(); };
-    if (!spin_until(idle_ ? Duration::zero() : std::min(spin, sweep_interval), arrived)) {
+    const auto arrived = [&] {
+        // The FIFO comes first, so that the messages of requests found early don't pile up.
+        message = inbox_->take();
+        if (!message && last_ && port_.read(last_->packet.start(number_)) != last_->start.bits) {
+            message = last_->packet.request_message();
+            last_.reset();
+        }
+        return message.has_value();
+    };
+    if (!spinner_.until(idle_ ? Duration::zero() : std::min(spin, sweep_interval), arrived)) {
+        last_.reset();
         inbox_->sleep(sweep_interval);
         arrived();
     }
@@ -21,10 +30,10 @@ std::optional<Message> Responder::receive(Duration spin) {
 
 Duration Responder::look_at_clock() {
     const Duration now = presence_.beat();
-    if (now - last_awake_ > 2 * sweep_interval) {
+    if (presence_.was_away()) {
         unseen_.set();
     }
-    return last_awake_ = now;
+    return now;
 }
 
 bool Responder::sweep_is_due() {
@@ -66,21 +75,27 @@ void Responder::answer(std::size_t packet_number) {
     }
     idle_ = false;
     Progress result = Progress::skipped;
-    if (earlier == start.with(Progress::started)) {
+    has_started_ = port_.read(packet.started(number_)) == start.with(Progress::started).bits;
+    if (has_started_) {
         result = Progress::lost; // The last processor on this port may have done any part of it.
     } else if (start.progress() == Progress::posted) {
         result = attempt(packet, start, may_be_old);
         presence_.set_busy(false);
     }
     reply(packet, start.with(result));
-    last_awake_ = presence_.beat(); // A slow bus is no absence, or no write would get its turn.
+    if (port_.is_cached()) {
+        last_ = {packet, start};
+    }
+    if (has_started_) {
+        port_.write(packet.started(number_), 0); // Sequence numbers come round again.
+    }
     unseen_[packet_number] = false;
 }
 
 Progress Responder::attempt(const PacketLayout& packet, Mark start, bool may_be_old) {
-    OrderWords words{};
+    Order::Words words{};
     port_.read_block(packet.order(), words);
-    const auto order = std::bit_cast<Order>(words);
+    const Order order = Order::from(words);
     std::span<Word> data;
     if (order.writes()) {
         if (may_be_old) {
@@ -88,7 +103,8 @@ Progress Responder::attempt(const PacketLayout& packet, Mark start, bool may_be_
         }
         data = std::span(data_).first(std::min<std::size_t>(order.count, data_.size()));
         port_.read_block(packet.data(), data);
-        port_.write(packet.reply(number_), start.with(Progress::started).bits);
+        port_.write(packet.started(number_), start.with(Progress::started).bits);
+        has_started_ = true;
     }
     presence_.set_busy(true);
     // Either the client sees `started`, or we see its withdrawal; and either a loader sees that

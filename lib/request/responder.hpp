@@ -47,12 +47,19 @@ private:
     OrderHandler& handler_;
     std::unique_ptr<Inbox> inbox_;
     Duration next_sweep_{};
+    /// While we spin we watch this START word too, which changes before its message comes.
+    struct Answered {
+        PacketLayout packet;
+        Mark start;
+    };
+    std::optional<Answered> last_;
+    Spinner spinner_;
     bool idle_ = true;
-    Duration last_awake_{};
+    bool has_started_ = false; ///< The `started` word is set for the request in hand.
     /// The packets not looked at since we were away. A write there may be from a client long dead,
     /// so it is turned down; a client that is alive asks again.
     std::bitset<layout::packet_count> unseen_;
-    std::array<Word, most_elements_in_request> data_{};
+    alignas(64) std::array<Word, most_elements_in_request> data_{};
     FailureReport failures_;
 };
 

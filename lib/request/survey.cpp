@@ -7,9 +7,9 @@ namespace {
 
 PacketState survey_packet(Port& port, std::size_t number) {
     const PacketLayout packet(number);
-    OrderWords words{};
+    Order::Words words{};
     port.read_block(packet.order(), words);
-    const auto order = std::bit_cast<Order>(words);
+    const Order order = Order::from(words);
     PacketState state{.number = number,
                       .held = port.is_taken(packet.semaphore()),
                       .process = port.read(packet.process()),
@@ -23,7 +23,8 @@ PacketState survey_packet(Port& port, std::size_t number) {
         const Mark reply{port.read(packet.reply(processor))};
         if (!reply.answers(start)) {
             state.done |= port_bit(processor);
-            state.start |= reply == start.with(Progress::started) ? 0 : port_bit(processor);
+            const Mark started{port.read(packet.started(processor))};
+            state.start |= started == start.with(Progress::started) ? 0 : port_bit(processor);
         } else if (start.progress() != Progress::unused && reply.progress() != Progress::done) {
             state.error |= port_bit(processor);
         }

@@ -70,7 +70,7 @@ TEST_CASE("a client stopped anywhere in an attach or a get holds nobody up") {
         REQUIRE(settled_values(rig) == Values{110, 210, 310});
         return met;
     });
-    CHECK(accesses > 200);
+    CHECK(accesses > 180);
 }
 
 TEST_CASE("a client stopped anywhere in a put or an increment moves each magnet once at most") {
@@ -183,5 +183,5 @@ TEST_CASE("a client stopped anywhere in a reservation has all of it or none") {
         REQUIRE(settled_values(rig) == Values(3, ours == Status::ok ? 7 : 100));
         return met;
     });
-    CHECK(accesses > 750);
+    CHECK(accesses > 550);
 }

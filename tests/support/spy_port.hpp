@@ -49,6 +49,7 @@ public:
             write(word_at(address, i), values[i]);
         }
     }
+    [[nodiscard]] bool is_cached() const override { return port_->is_cached(); }
     void fence() override { port_->fence(); }
 
     bool try_take(Address address) override {

@@ -203,13 +203,13 @@ def test_commands_outlive_a_reboot_and_reach_the_hardware_only_by_choice(site):
     configure(site, BUSES + "save ring.set\nrestore hardware\n")
     site.run("mpmctl", "up", "--config", file)
     assert site.values("--read", QUADS, 98) == ["1234"]
+    assert list(site.folder.glob("ring.set.*-*")) == []
 
     # A reload restores nothing, and down saves what is new.
     site.run("mpmpoke", QUADS, 98, 4321)
     assert "restored" not in site.run("mpmctl", "up", "--config", file).stdout
     site.run("mpmctl", "down")
     assert " 4321\n" in saved.read_text()
-    assert list(site.folder.glob("ring.set?*")) == []
 
 
 def test_saved_commands_are_not_overwritten_by_a_memory_that_lacks_them(site):

@@ -42,9 +42,9 @@ def test_the_readme_from_a_fresh_copy(site):
         if kind in FILES:
             (copy / FILES[kind]).write_text(text)
         elif text.startswith("./dev"):
-            # The tests above run the demos, and ./dev test runs this one.
+            # Other tests run the demos and the benchmark.
             assert set(re.findall(r"(?m)^\./dev (\w+)", text)) <= \
-                {"demo", "test"}
+                {"demo", "test", "bench"}
         elif kind == "sh":
             script += f"{{\n{text}}} >&2\n"
         else:

@@ -131,7 +131,7 @@ def test_supervision_a_reload_and_a_save_set(guest):
     guest.load()
     guest.run("mpmctl up ring.db && quads && mpmsave a.set")
     for restarts, harm in enumerate(["KILL", "STOP"], 1):
-        guest.run(f"kill -{harm} $(pgrep -f 'mpmxbp.*port [2]')")
+        guest.run(f"kill -{harm} $(mpmdump --values XBP_TABLE 33)")
         guest.run("until mpmctl status --timeout 1 | "
                   f"grep -q '^ *2 .*alive *yes *{restarts}'; do :; done")
     guest.run("mpmload ring.db && mpmcompare a.set")

@@ -52,7 +52,7 @@ private:
         if (!database_.update_settings(node, deadline)) {
             fail(Status::busy, "the database is being loaded");
         }
-        const ElementSettings& element = node.settings(index);
+        const ElementSettings& element = node.settings()[index];
         const auto command = static_cast<Word>(setpoint.command);
         if (setpoint.command < element.low_limit || setpoint.command > element.high_limit) {
             const std::string cause =

@@ -3,12 +3,14 @@
 #include "port/semaphore.hpp"
 #include "source/writer.hpp"
 
+#include <cesr/cesr.h>
 #include <cesr/cesr.hpp>
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <fstream>
 #include <map>
 
 using namespace cesr;
@@ -90,6 +92,23 @@ void wait_for_quads(int /*unused*/) {
                (std::clock() - cpu) * 1000 / CLOCKS_PER_SEC);
 }
 
+/// Makes a call for each line like "vxgetn 98 NODE" in one pipe, and then answers in another.
+void obey(int /*unused*/) {
+    for (;;) {
+        std::ifstream order("/tmp/in");
+        std::string call;
+        std::string node;
+        int count = 0;
+        std::getline(order >> call >> count >> std::ws, node);
+        std::vector<std::int32_t> values(static_cast<std::size_t>(count));
+        if ((call == "vxgetn" ? vxgetn_c : vmgetn_c)(node.c_str(), 1, count, values.data()) != 1) {
+            fmt::print(stderr, "{}\n", mpm_error_c());
+        }
+        order.close();
+        std::ofstream("/tmp/out") << '\n';
+    }
+}
+
 void print_source(int /*unused*/) {
     const auto port = open_port({}, PortAccess::read_only);
     Database database(*port);
@@ -110,8 +129,9 @@ void narrow(int /*unused*/) {
 
 int main(int argc, char** argv) try {
     const std::map<std::string, void (*)(int)> parts{
-        {"count", count},         {"take", take},     {"hammer", hammer},       {"lock", lock},
-        {"wait", wait_for_quads}, {"narrow", narrow}, {"source", print_source}, {"stick", stick}};
+        {"count", count},         {"take", take},           {"hammer", hammer},
+        {"lock", lock},           {"wait", wait_for_quads}, {"narrow", narrow},
+        {"source", print_source}, {"stick", stick},         {"obey", obey}};
     parts.at(argc > 1 ? argv[1] : "")(argc > 2 ? std::stoi(argv[2], nullptr, 0) : 0);
     return 0;
 } catch (const std::exception& error) {

@@ -1,0 +1,143 @@
+#include "database/node_settings.hpp"
+
+#include "port/vectorised.hpp"
+
+#include <cmath>
+
+namespace cesr::detail {
+namespace {
+
+struct Interval {
+    std::int64_t low = std::numeric_limits<std::int32_t>::min();
+    std::int64_t high = std::numeric_limits<std::int32_t>::max();
+
+    [[nodiscard]] Interval within(Interval other) const {
+        return {std::max(low, other.low), std::min(high, other.high)};
+    }
+};
+
+constexpr Interval nothing{1, 0};
+
+/// Nearly all of the `inputs` whose product fits 32 bits, and whose result is in `outputs`.
+Interval safe_inputs(const Scaling& scaling, Interval inputs, Interval outputs) {
+    outputs = outputs.within({});
+    const Interval products =
+        Interval{outputs.low - scaling.offset, outputs.high - scaling.offset}.within({});
+    if (scaling.scale == 0 || !std::isfinite(scaling.scale) || products.low > products.high) {
+        return nothing;
+    }
+    const auto input_for = [&](std::int64_t product) {
+        return std::clamp(static_cast<double>(product) / scaling.scale, -0x1p32, 0x1p32);
+    };
+    // A result that is within half a count of the edge is left out.
+    const std::array edges{input_for(products.low), input_for(products.high)};
+    return inputs.within({}).within(
+        {static_cast<std::int64_t>(std::ceil(std::min(edges[0], edges[1]))),
+         static_cast<std::int64_t>(std::floor(std::max(edges[0], edges[1])))});
+}
+
+Interval safe_commands(const ElementSettings& element) {
+    const Interval limits{element.low_limit, element.high_limit};
+    const Field& field = element.write_field;
+    if (element.out_address == 0) {
+        return element.is_memory() ? limits : nothing;
+    }
+    return field.valid()
+               ? safe_inputs(element.write_scaling, limits, {field.lowest(), field.highest()})
+               : nothing;
+}
+
+Interval safe_readings(const ElementSettings& element) {
+    // An unsigned field's top bit would pass for a sign, so what looks negative is left out.
+    const Field& field = element.reading_field();
+    return field.valid() ? safe_inputs(element.read_scaling, {field.lowest(), field.highest()}, {})
+                         : nothing;
+}
+
+CESR_VECTORISED bool all_within(const Word* values, const std::int32_t* lows,
+                                const std::int32_t* highs, std::size_t count) {
+    int outside = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto value = static_cast<std::int32_t>(values[i]);
+        outside |= static_cast<int>(value < lows[i]) | static_cast<int>(value > highs[i]);
+    }
+    return outside == 0;
+}
+
+CESR_VECTORISED void scale_all(const Word* values, const float* scales, const std::int32_t* offsets,
+                               Word* __restrict results, std::size_t count) {
+    // Adding a whole half would also carry the number just below a half.
+    constexpr double under_a_half = 0x1.fffffffffffffp-2;
+    for (std::size_t i = 0; i < count; ++i) {
+        const double product = static_cast<std::int32_t>(values[i]) * double{scales[i]};
+        const auto rounded =
+            static_cast<std::int32_t>(product + std::copysign(under_a_half, product));
+        results[i] = static_cast<Word>(rounded + offsets[i]);
+    }
+}
+
+} // namespace
+
+void QuickScaling::add(const Scaling& scaling, std::int64_t low, std::int64_t high) {
+    lows_.push_back(static_cast<std::int32_t>(low <= high ? low : nothing.low));
+    highs_.push_back(static_cast<std::int32_t>(low <= high ? high : nothing.high));
+    scales_.push_back(static_cast<float>(scaling.scale));
+    offsets_.push_back(scaling.offset);
+}
+
+bool QuickScaling::covers(std::size_t index, std::span<const Word> values) const {
+    return all_within(values.data(), &lows_[index], &highs_[index], values.size());
+}
+
+bool QuickScaling::apply(std::size_t index, std::span<const Word> values, Word* results) const {
+    if (!covers(index, values)) {
+        return false;
+    }
+    scale_all(values.data(), &scales_[index], &offsets_[index], results, values.size());
+    return true;
+}
+
+NodeSettings::NodeSettings(std::vector<ElementSettings> elements, std::size_t count)
+    : elements_(std::move(elements)) {
+    if (elements_.empty()) {
+        runs_.push_back({.end = count});
+    }
+    for (std::size_t index = 0; index < elements_.size(); ++index) {
+        const ElementSettings& element = elements_[index];
+        add_run(element, index);
+        const Interval commands = safe_commands(element);
+        commands_.add(element.write_scaling, commands.low, commands.high);
+        const Interval readings = safe_readings(element);
+        readings_.add(element.read_scaling, readings.low, readings.high);
+        in_addresses_.push_back(element.in_address);
+        out_addresses_.push_back(element.out_address);
+        reads_whole_words_ &= element.read_field == Field();
+    }
+}
+
+void NodeSettings::add_run(const ElementSettings& element, std::size_t index) {
+    const Run own{.start = index,
+                  .end = index + 1,
+                  .reader = element.processor_for(Operation::get),
+                  .writer = element.processor_for(Operation::put),
+                  .has_input = element.in_address != 0,
+                  .goes_alone = element.delay_us != 0 || (element.out_address != 0 &&
+                                                          element.write_field.shares_register())};
+    const auto wiring = [](const Run& run) {
+        return std::tuple(run.reader, run.writer, run.has_input, run.goes_alone);
+    };
+    if (index != 0 && !own.goes_alone && wiring(own) == wiring(runs_.back())) {
+        runs_.back().end = own.end;
+    } else {
+        runs_.push_back(own);
+    }
+}
+
+std::span<const Run> NodeSettings::runs(std::size_t index, std::size_t count) const {
+    const auto first = std::partition_point(runs_.begin(), runs_.end(),
+                                            [&](const Run& run) { return run.end <= index; });
+    return {first, std::partition_point(first, runs_.end(),
+                                        [&](const Run& run) { return run.start < index + count; })};
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,55 @@
+"""What the options for speed do, and that the benchmark runs."""
+
+import os
+import pathlib
+import re
+
+import pytest
+
+from harness import EXAMPLE, ROOT
+
+WITHOUT_PRIVILEGE = ["setpriv", "--bounding-set=-sys_nice,-ipc_lock"]
+
+
+@pytest.mark.unsanitized
+def test_a_processor_is_pinned_raised_and_locked(site):
+    cpu = max(os.sched_getaffinity(0))
+    allowed = site.run("chrt", "--fifo", 7, "true", code=None).returncode == 0
+    if not allowed or os.geteuid() != 0:
+        pytest.skip("it takes the right to real-time priorities")
+    site.run("mpmctl", "up", "--cpu", cpu, "--priority", 7, "--lock-memory",
+             EXAMPLE)
+    site.run("quads")
+    process = site.processors()[1]
+    assert os.sched_getaffinity(process) == {cpu}
+    assert os.sched_getscheduler(process) == os.SCHED_FIFO
+    assert os.sched_getparam(process).sched_priority == 7
+    status = pathlib.Path(f"/proc/{process}/status").read_text()
+    assert int(re.search(r"VmLck:\s+(\d+)", status)[1]) > 16 << 10
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("option, cause", [
+    (["--cpu", 1023], "cannot run on CPU 1023"),
+    (["--priority", 7], "ulimit -r"), (["--lock-memory"], "ulimit -l")])
+def test_what_is_not_granted_is_an_error(ring, option, cause):
+    command = ["prlimit", "--rtprio=0", "--memlock=0",
+               *(WITHOUT_PRIVILEGE if os.geteuid() == 0 else [])]
+    assert cause in ring.complaint(*command, "mpmxbp", "--port", 9, *option)
+
+
+def test_bad_values(ring):
+    assert "1 to 99" in \
+        ring.complaint("mpmxbp", "--port", 9, "--priority", 100, code=2)
+    assert "CESR_SPIN is '-1'" in ring.complaint("env", "CESR_SPIN=-1", "quads")
+
+
+@pytest.mark.installs
+def test_the_benchmark_gives_every_figure_of_the_manual(site):
+    def titles(text):
+        return re.findall(r"(?m)^\| ([^|]+) \| [\d,.]+ \| [\d,.]+ [|t]", text)
+
+    output = site.run(ROOT / "dev", "bench", 1, timeout=900).stdout
+    manual = (ROOT / "docs/speed.md").read_text()
+    assert len(titles(output)) > 30
+    assert titles(output) == titles(manual.partition("## The papers")[0])

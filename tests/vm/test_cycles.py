@@ -1,0 +1,65 @@
+"""What a call costs on VME, in the cycles that the crate's boards count."""
+
+import pytest
+
+from guest import RAM_BASE
+from harness import EXAMPLE, MAILBOX, QUADS, wait_for
+
+
+def cycles(guest, call, node, count):
+    def total():
+        crate = guest.crate
+        return crate.ram_cycles + crate.semaphore_cycles + crate.fifo_cycles
+
+    before = total()
+    guest.run(f"echo {call} {count} '{node}' >/tmp/in; read x </tmp/out")
+    return total() - before
+
+
+def fewest(guest, *calls):
+    """Of the last call. A guest that is held up makes some more."""
+    return min([cycles(guest, *call) for call in calls][-1] for _ in range(5))
+
+
+@pytest.fixture
+def guest(boot):
+    [guest] = boot([5])
+    guest.load()
+    return guest
+
+
+def test_a_client(site, guest):
+    site.run("mpmctl", "up", "--unsupervised", EXAMPLE)
+    guest.run("mkfifo /tmp/in /tmp/out")
+    guest.start("CESR_SPIN=0 actor obey")
+    for count in [1, 49]:
+        assert fewest(guest, ("vmgetn", QUADS, count)) == count + 2
+        same = ("vxgetn", QUADS, count)
+        assert fewest(guest, same) == count + 10
+        assert fewest(guest, ("vxgetn", "CSR SEXT CUR", 2), same) == count + 15
+    # The second processor may need a sleep of its own.
+    assert fewest(guest, ("vxgetn", QUADS, 98)) <= 98 + 22
+
+    # All ones is also what a bus error reads as, so the module is asked.
+    site.run("mpmpoke", MAILBOX, 1, *[-1] * 100)
+    assert fewest(guest, ("vmgetn", MAILBOX, 100)) == 100 + 4
+
+
+def test_a_processor_reads_a_setting_once_and_sees_it_poked(site, guest):
+    site.run("mpmload", site.source(
+        "n 'A' 1 1\np in_address out_address low_limit high_limit read_scale "
+        "write_scale\ne 510100 510100 -99 99 1 1"))
+    guest.start("mpmxbp --port 5")
+    wait_for(lambda: site.status(5).startswith("alive"))
+    site.run("mpmpoke", "A", 1, 5)
+    for slot in [7, 12, 13, 14, 28, 31]:
+        guest.crate.fault_address = RAM_BASE + site.vector_address(slot)
+        guest.crate.fault_count = 1
+        site.run("mpmpoke", "A", 1, slot)
+        assert site.values("--read", "A") == [str(slot)]
+        assert guest.crate.fault_count == 1
+    guest.crate.fault_count = 0
+    site.run("mpmpoke", "--property", "read_scale", "A", 1, 2)
+    assert site.values("--read", "A") == ["62"]
+    site.run("mpmpoke", "--raw", site.vector_address(7), "0x40400000")
+    assert site.values("--read", "A") == ["93"]
