@@ -16,28 +16,48 @@ lint_quickly() {
     project_files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
 }
 
-# tidy UNIT: with the settings of the folder that the unit was made from.
-tidy() {
-    local settings=${1#"$tidy_build"/}
-    settings=${settings%%/*}/.clang-tidy
-    [ -e "$settings" ] || settings=.clang-tidy
-    clang-tidy -p "$tidy_build" --quiet --config-file="$settings" "$1" \
-        --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+tidy_build=build/tidy
+
+# unite NAME PATTERN...: makes one unit of the files. Most of clang-tidy's time goes to the headers
+# that they share, and its analyser follows a unit into its files only under such a name.
+unite() {
+    project_files "${@:2}" | awk -v root="$PWD" '
+        { printf "#define main main_%d\n#include \"%s/%s\"\n#undef main\n", NR, root, $0 }
+        ' >"$tidy_build/UnifiedSource-$1.cpp"
+    echo "$tidy_build/UnifiedSource-$1.cpp"
 }
 
-# It runs in the background, on whatever time the tests leave. It is given CMake's units, a target's
-# files together, since most of its time goes to the headers that they share. The kernel's and QEMU's
-# own builds check what is compiled inside them.
+# The kernel's and QEMU's own builds check what is compiled inside them.
+tidy_units() {
+    unite lib-lower 'lib/port/*.cpp' 'lib/database/*.cpp' 'lib/request/*.cpp' 'lib/source/*.cpp'
+    unite lib-upper 'lib/client/*.cpp' 'lib/processor/*.cpp' 'lib/bindings/*.cpp'
+    unite tests 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/client/allocation_test.cpp'
+    unite tools 'tools/*.cpp'
+    unite examples 'examples/*.cpp' bench/probe.cpp
+    project_files tests/client/allocation_test.cpp 'tests/programs/*.c' bench/tango_probe.cpp
+}
+
+# tidy UNIT
+tidy() {
+    local settings=.clang-tidy flags=(-std=c++20)
+    case $1 in
+    *-tests.cpp | tests/*) settings=tests/.clang-tidy ;;&
+    *-tools.cpp | bench/*) settings=tools/.clang-tidy ;;&
+    *.c) flags=(-std=c99 -D_POSIX_C_SOURCE=200809L) ;;
+    bench/*) flags=(-std=c++17 -isystem /usr/include/tango) ;;
+    esac
+    clang-tidy --quiet --config-file="$settings" "$1" -- "${flags[@]}" -fno-caret-diagnostics \
+        -Wall -Wextra -I{include,lib,tools,tests,driver/uapi} -DCESR_{VERSION,FUZZ_SEEDS}='""'
+}
+
+# It runs in the background, on whatever time the tests leave.
 start_clang_tidy() {
-    # The analyser follows a unit into its files only under this name.
-    export tidy_build=build/UnifiedSource
+    install_packages "${bench_packages[@]}"
+    mkdir -p "$tidy_build"
+    tidy_log=$tidy_build/log
     export -f tidy
-    tidy_log=$tidy_build/clang-tidy.log
-    rm -rf "$tidy_build"
-    cmake -S . -B "$tidy_build" -G Ninja -DCESR_TESTS=ON >/dev/null
     # shellcheck disable=SC2016
-    find "$tidy_build" -name 'unity_*' |
-        nice -n 19 xargs -P "$(nproc)" -n 1 bash -c 'tidy "$0"' >"$tidy_log" 2>&1 &
+    tidy_units | nice -n 19 xargs -P "$(nproc)" -n 1 bash -c 'tidy "$0"' >"$tidy_log" 2>&1 &
     tidy_process=$!
     trap 'kill "$tidy_process"' EXIT
 }

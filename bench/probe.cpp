@@ -113,8 +113,10 @@ void count_calls(const char* node, std::size_t clients) {
     SharedWord* calls = share_words(clients);
     std::vector<std::int32_t> readings(static_cast<std::size_t>(vnumbr_c(node)));
     for (std::size_t client = 0; client < clients; ++client) {
-        for (const bool helps = fork_helper(); helps; ++calls[client].value) {
-            require(vxgetn_c(node, 1, static_cast<int>(readings.size()), readings.data()));
+        if (fork_helper()) {
+            for (;; ++calls[client].value) {
+                require(vxgetn_c(node, 1, static_cast<int>(readings.size()), readings.data()));
+            }
         }
     }
     const auto count_now = [&] {

@@ -61,10 +61,11 @@ void Backend::set_spin(Duration spin) {
 }
 
 std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access) {
+    const Duration spin = spin_from_environment();
     auto backend = make_local_backend(
         [address = std::string(address), access] { return open_port(address, access); },
         timeout_from_environment());
-    backend->set_spin(spin_from_environment());
+    backend->set_spin(spin);
     return backend;
 }
 

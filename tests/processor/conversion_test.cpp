@@ -6,9 +6,9 @@ using namespace cesr::test;
 
 namespace {
 
-constexpr Word address = 0x110100;
+constexpr Word its_register = 0x110100;
 
-/// Node A has one element at `address`, with these properties besides.
+/// Node A has one element at `its_register`, with these properties besides.
 std::string one_element(const std::string& properties, const std::string& values) {
     return "n 'A' 1 1\np in_address out_address " + properties + "\ne 110100 110100 " + values;
 }
@@ -20,7 +20,7 @@ TEST_CASE("a command is scaled, rounded half away from zero, and then offset") {
     const auto [command, raw] = GENERATE(
         table<int, int>({{0, 100}, {1, 101}, {-1, 99}, {3, 102}, {5, 103}, {-5, 97}, {-300, -50}}));
     ring.node("A").put(1, Values{command});
-    CHECK(peek(ring.west, address) == static_cast<Word>(raw));
+    CHECK(peek(ring.west, its_register) == static_cast<Word>(raw));
     CHECK(property(ring.node("A"), Property::write_raw, 1, 1) == Values{raw});
 }
 
@@ -33,7 +33,7 @@ TEST_CASE("a reading is scaled, rounded half away from zero, and then offset") {
                                                         {10, 4},
                                                         {INT32_MIN, 536870919},
                                                         {INT32_MAX, -536870905}}));
-    poke(ring.west, address, static_cast<Word>(raw));
+    poke(ring.west, its_register, static_cast<Word>(raw));
     CHECK(get(ring.node("A"), 1, 1) == Values{value});
     CHECK(property(ring.node("A"), Property::read_raw, 1, 1) == Values{raw});
 }
@@ -48,7 +48,7 @@ TEST_CASE("every 32-bit value passes an unscaled element exactly") {
 TEST_CASE("an output with no input reads back its last raw write through the read scale") {
     LiveRing ring("n 'A' 1 1\np out_address write_scale read_scale read_offset\ne 110100 2 0.25 1");
     ring.node("A").put(1, Values{100});
-    poke(ring.west, address, 12345);
+    poke(ring.west, its_register, 12345);
     CHECK(get(ring.node("A"), 1, 1) == Values{51});
 }
 
@@ -62,16 +62,16 @@ TEST_CASE("a field is shifted down, masked, and signed if it is said to be") {
         {"read_shift is_signed", "24 0", 0x81},
     }));
     LiveRing ring(one_element(properties, values));
-    poke(ring.west, address, 0x8123E567);
+    poke(ring.west, its_register, 0x8123E567);
     CHECK(get(ring.node("A"), 1, 1) == Values{expected});
 }
 
 TEST_CASE("elements that share a register leave each other's bits alone") {
     LiveRing ring("n 'A' 1 2\np out_address write_mask write_shift is_signed\n"
                   "e 110100 F 4 1\ne 110100 FF 16 0");
-    poke(ring.west, address, 0x11111111);
+    poke(ring.west, its_register, 0x11111111);
     ring.node("A").put(1, Values{-2, 200});
-    CHECK(peek(ring.west, address) == 0x11C811E1);
+    CHECK(peek(ring.west, its_register) == 0x11C811E1);
     CHECK(get(ring.node("A"), 1, 2) == Values{-2, 200});
 }
 
@@ -90,9 +90,9 @@ TEST_CASE("a command that does not fit its field is refused, never wrapped") {
     const Node node = ring.node("A");
     const Values refused{too_much};
     node.put(1, Values{fits});
-    const Word bits = peek(ring.west, address);
+    const Word bits = peek(ring.west, its_register);
     CHECK_FAILS(node.put(1, refused), Status::does_not_fit, "does not fit its field");
-    CHECK(peek(ring.west, address) == bits);
+    CHECK(peek(ring.west, its_register) == bits);
     CHECK(property(node, Property::cmd, 1, 1) == Values{fits});
 }
 
@@ -100,7 +100,7 @@ TEST_CASE("a reading that does not fit 32 bits is an error, never a wrap") {
     const auto [properties, values] = GENERATE(table<std::string, std::string>(
         {{"read_scale", "2"}, {"read_offset", "-1"}, {"is_signed", "0"}, {"read_scale", "3e38"}}));
     LiveRing ring(one_element(properties, values));
-    poke(ring.west, address, 0x80000000);
+    poke(ring.west, its_register, 0x80000000);
     CHECK_FAILS(get(ring.node("A"), 1, 1), Status::does_not_fit,
                 "on processor 1, at address 110100");
     CHECK(property(ring.node("A"), Property::status, 1, 1) == Values{-6});
@@ -130,5 +130,5 @@ TEST_CASE("the operation codes choose the routine") {
 TEST_CASE("a write that cannot be read back is still a success") {
     LiveRing ring("n 'A' 1 1 20000 80000001 0 0 0 5 7 12 0 0 0\ne 0 110100");
     CHECK_NOTHROW(ring.node("A").increment(1, Values{3}));
-    CHECK(peek(ring.west, address) == 3);
+    CHECK(peek(ring.west, its_register) == 3);
 }

@@ -237,7 +237,8 @@ bool be_client(const Ring& ring, Ledger& ledger, int number, unsigned seed) {
     if (number % 4 == 1) {
         thread = std::jthread([&] { second.work(for_ever); });
     }
-    while (number % 4 == 2) {
+    for (;;) {
+ if (number % 4 != 2) { first.work(for_ever); }
         // The child goes on with the handles that its parent has used.
         Child child([&] {
             second.work(300);
@@ -246,8 +247,6 @@ bool be_client(const Ring& ring, Ledger& ledger, int number, unsigned seed) {
         first.work(300);
         ledger.require(child.succeeds(), "a child works");
     }
-    first.work(for_ever);
-    return false;
 }
 
 bool be_loader(const Ring& ring, Ledger& ledger) {

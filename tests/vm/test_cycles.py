@@ -36,7 +36,7 @@ def test_a_client(site, guest):
         assert fewest(guest, ("vmgetn", QUADS, count)) == count + 2
         same = ("vxgetn", QUADS, count)
         assert fewest(guest, same) == count + 10
-        assert fewest(guest, ("vxgetn", "CSR SEXT CUR", 2), same) == count + 15
+        assert fewest(guest, ("vxgetn", "CSR SEXT CUR", 9), same) == count + 15
     # The second processor may need a sleep of its own.
     assert fewest(guest, ("vxgetn", QUADS, 98)) <= 98 + 22
 

@@ -19,7 +19,7 @@ using namespace std::chrono_literals;
 
 namespace {
 
-constexpr Address counter = 0x200000;
+constexpr Address shared_count = 0x200000;
 
 /// Raises a word under its semaphore, once all three have arrived.
 void count(int times) {
@@ -31,11 +31,11 @@ void count(int times) {
         std::this_thread::sleep_for(100us);
         port->write(address, before + (held ? 1 : 0));
     };
-    raise(counter + 4);
+    raise(shared_count + 4);
     Deadline deadline(60s);
-    poll_until(deadline, [&] { return port->read(counter + 4) == 3; });
+    poll_until(deadline, [&] { return port->read(shared_count + 4) == 3; });
     for (int time = 0; time < times; ++time) {
-        raise(counter);
+        raise(shared_count);
         std::this_thread::sleep_for(200us);
     }
 }
