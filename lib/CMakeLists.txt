@@ -61,6 +61,9 @@ target_include_directories(cesr_objects PUBLIC
     . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/driver/uapi)
 # A fused multiply and add would round a scaled value differently on some CPUs.
 target_compile_options(cesr_objects PUBLIC -ffp-contract=off)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "86|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 4)
+    target_compile_options(cesr_objects PUBLIC -msse2 -mfpmath=sse) # So would the x87's wide registers.
+endif()
 target_link_libraries(cesr_objects PUBLIC Threads::Threads)
 if(CMAKE_CROSSCOMPILING)
     # The headers serve any processor, so the target needs no libfmt of its own.

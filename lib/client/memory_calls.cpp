@@ -173,11 +173,9 @@ void MemoryCalls::put_labels(const LabelSource& source) {
 PortMask MemoryCalls::revise() {
     PortMask processors = 0;
     write(
-        [&](const NodeView& node, std::size_t index) {
+        [&](const NodeView& node, std::size_t /*index*/) {
             SettingsChange(database_.port(), node).finish();
-            for (std::size_t offset = 0; offset < count(); ++offset) {
-                processors |= node.settings()[index + offset].processor_for(Operation::put);
-            }
+            processors = node.current_head().processors(); // One may be writing by an old address.
         },
         false);
     return processors;

@@ -20,7 +20,7 @@ public:
     void get_limits(Word* low, Word* high);
     void get_labels(const LabelSink& sink);
     void put_labels(const LabelSource& source);
-    /// Makes every request to the node stale. Returns the processors that write the selection.
+    /// Makes every request to the node stale. Returns the node's processors.
     PortMask revise();
 
 private:

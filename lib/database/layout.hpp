@@ -6,7 +6,7 @@
 namespace cesr::detail::layout {
 
 constexpr Word magic = 0x43455352; // "CESR"
-constexpr Word version = 1;
+constexpr Word version = 2;
 
 // These never move, because programs hold parts of them across loads of the database.
 
@@ -43,7 +43,7 @@ constexpr Address processor_record(int port, ProcessorWord word = ProcessorWord:
                                         static_cast<std::size_t>(word));
 }
 
-/// A packet has at most two requests in a FIFO, and one wake-up.
+/// A packet has at most three messages in a FIFO.
 constexpr std::size_t packet_count = 160;
 static_assert(3 * packet_count < fifo_depth);
 /// The semaphore of each word is taken by whoever holds that packet.

@@ -2,6 +2,7 @@
 
 #include "port/vectorised.hpp"
 
+#include <cfloat>
 #include <cmath>
 
 namespace cesr::detail {
@@ -67,6 +68,7 @@ CESR_VECTORISED bool all_within(const Word* values, const std::int32_t* lows,
 CESR_VECTORISED void scale_all(const Word* values, const float* scales, const std::int32_t* offsets,
                                Word* __restrict results, std::size_t count) {
     // Adding a whole half would also carry the number just below a half.
+    static_assert(FLT_EVAL_METHOD == 0);
     constexpr double under_a_half = 0x1.fffffffffffffp-2;
     for (std::size_t i = 0; i < count; ++i) {
         const double product = static_cast<std::int32_t>(values[i]) * double{scales[i]};

@@ -15,7 +15,7 @@ namespace cesr::detail {
 namespace {
 
 constexpr Word shm_magic = 0x4D504D53; // "MPMS"
-constexpr Word shm_version = 1;
+constexpr Word shm_version = 2;
 
 bool is_valid_ram_size(Address size) {
     return size >= smallest_shm_ram && size <= largest_shm_ram && size % word_bytes == 0;

@@ -158,7 +158,8 @@ void Packet::await(Deadline& deadline) {
 
 void Packet::sleep(Deadline& deadline) {
     const int awaited = std::countr_zero(pending());
-    if (const Word wake = wake_request(bell_->ports(), awaited); wake != written_.back()) {
+    if (const Word wake = wake_request(bell_->ports(), awaited);
+        wake != written_.back() || queued_ != 0) {
         port_.write(layout_.wake(), written_.back() = wake);
         // Either we see the reply, or its processor sees the wake word.
         port_.fence();

@@ -17,6 +17,9 @@ constexpr Duration beat_interval = std::chrono::milliseconds(50);
 /// Twice the longest that an idle processor sleeps.
 constexpr Duration longest_gap = std::chrono::milliseconds(400);
 
+/// What FieldBus lets a call take beyond what it announces.
+constexpr Duration unannounced_call = std::chrono::milliseconds(500);
+
 Duration coarse_time() {
     timespec now{};
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
@@ -58,7 +61,7 @@ Duration Presence::beat() {
 
 void Presence::allow(Duration time) {
     beat();
-    expected_by_ += time;
+    expected_by_ += time + unannounced_call;
     if (time < beat_interval) {
         return;
     }

@@ -70,6 +70,9 @@ void Responder::answer(std::size_t packet_number) {
                                                             : 0};
     const bool may_be_old = unseen_[packet_number];
     if (earlier.answers(start)) {
+        if (may_be_old && start.progress() != Progress::unused) {
+            port_.write(packet.started(number_), 0); // A predecessor may have died before it did.
+        }
         unseen_[packet_number] = false;
         return;
     }

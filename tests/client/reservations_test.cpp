@@ -64,15 +64,16 @@ TEST_CASE("a put that was sent before a reservation is not carried out after it"
     const Node holder = ring.node("QUADS", 50ms);
     const Values five{5};
 
+    holder.reserve(3, 3);
+
     // The processor is in another's write, and a second waits behind that.
     bus.closed = true;
     Request started = other.start_put(1, five);
     REQUIRE(eventually([&] { return bus.waiting.load(); }));
     Request waiting = other.start_put(2, five);
 
-    holder.reserve(3, 3);
     CHECK_FAILS(holder.reserve(1, 4), Status::busy, "processor 1 is in the middle");
-    CHECK_NOTHROW(ring.node("QUADS").reserve(4, 4));
+    CHECK_NOTHROW(ring.node("QUADS").put_memory(4, five));
     CHECK_FAILS(ring.node("QUADS").reserve(3, 3), Status::reserved, "elements 3 to 3");
 
     bus.closed = false;

@@ -33,12 +33,12 @@ TEST_CASE("a memory that was never loaded says so") {
 TEST_CASE("another layout version is named beside ours, and is not written to") {
     const Ring ring(small_ring);
     ring.port()->write(4, 7);
-    const char* const both = "layout version 7, and this program has version 1";
+    const char* const both = "layout version 7, and this program has version 2";
     SimulatedBus bus;
     CHECK_FAILS(ring.open(), Status::wrong_version, both);
     CHECK_FAILS(ring.load(small_ring), Status::wrong_version, both);
     CHECK_FAILS(BusProcessor(ring.address(), 1, bus), Status::wrong_version, both);
-    ring.port()->write(4, 1);
+    ring.port()->write(4, 2);
     CHECK(ring.node("BOX").size() == 10);
 }
 

@@ -37,7 +37,7 @@ Address vector_of(const Ring& ring, Address slot) {
 } // namespace
 
 TEST_CASE("the header starts with the magic, the version and the size") {
-    CHECK(bytes_at(Ring(one_node), 0, 12) == "43455352 00000001 00400000");
+    CHECK(bytes_at(Ring(one_node), 0, 12) == "43455352 00000002 00400000");
 }
 
 TEST_CASE("an entry has the name, range, masks and codes in the paper's order") {
@@ -87,7 +87,7 @@ TEST_CASE("the system tables are nodes that can be read and not written") {
     CHECK(mpm.node("NAME_TABLE").size() == 10 * 112);
     CHECK(get(mpm.node("NAME_TABLE"), 9 * 112 + 1, 1) == Values{0x43535220});
     CHECK(get(mpm.node("IRP_ADDRESS"), 1, 2) == Values{0xB000, 0xB000 + 4224});
-    CHECK(get(mpm.node("MPM_HEADER"), 1, 2) == Values{1, 0x400000});
+    CHECK(get(mpm.node("MPM_HEADER"), 1, 2) == Values{2, 0x400000});
     CHECK_FAILS(mpm.node("HASH_TABLE").put(1, Values{1}), Status::denied, "can only be read");
     CHECK_FAILS(mpm.node("HASH_LINK").put_memory(1, Values{1}), Status::denied, "can only be read");
 }

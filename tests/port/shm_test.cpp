@@ -101,7 +101,7 @@ TEST_CASE("a zeroed, truncated, foreign or newer file each has its own status") 
     SECTION("newer") {
         overwrite(memory, 7, "\x09");
         CHECK_FAILS(memory.port(), Status::wrong_version,
-                    "version 9, and this program has version 1");
+                    "version 9, and this program has version 2");
     }
     SECTION("of an impossible size") {
         overwrite(memory, 8, "\xFF");

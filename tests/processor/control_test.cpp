@@ -49,17 +49,22 @@ TEST_CASE("a message that timed out is not obeyed later") {
 
 TEST_CASE("slow reads without end keep no write or message out") {
     const Ring ring(small_ring);
-    SimulatedBus bus;
+    struct SlowBus final : FieldBus {
+        void read(std::span<BusTransfer> /*transfers*/) override {
+            ++reads;
+            std::this_thread::sleep_for(450ms);
+        }
+        void write(std::span<BusTransfer> /*transfers*/) override {}
+        std::atomic<int> reads = 0;
+    } bus;
     const RunningProcessor processor(ring, 1, bus);
-    bus.set_transfer_time(220ms);
     const auto read_on = [&](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
             failure_of([&] { get(ring.node("QUADS"), 1, 2); });
         }
     };
     const std::array<std::jthread, 2> readers{std::jthread(read_on), std::jthread(read_on)};
-    REQUIRE(
-        eventually([&] { return read_processor(*ring.port(), 1).heartbeat.allowance() > 0ms; }));
+    REQUIRE(eventually([&] { return bus.reads > 0; }));
     CHECK(tell(ring, 1, Routine::halt) == Outcome::done);
 }
 

@@ -238,7 +238,9 @@ bool be_client(const Ring& ring, Ledger& ledger, int number, unsigned seed) {
         thread = std::jthread([&] { second.work(for_ever); });
     }
     for (;;) {
- if (number % 4 != 2) { first.work(for_ever); }
+        if (number % 4 != 2) {
+            first.work(for_ever);
+        }
         // The child goes on with the handles that its parent has used.
         Child child([&] {
             second.work(300);
