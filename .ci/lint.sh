@@ -10,10 +10,10 @@ project_files() {
 
 lint_quickly() {
     project_files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
-    project_files '*.sh' dev .ci/run driver/unpack-vme driver/dkms.conf tests/vm/guest/init |
-        xargs shellcheck --external-sources
-    project_files '*.py' | xargs /usr/bin/python3 -m flake8
-    project_files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
+    project_files '*.sh' '*.bash' '*.postinst' dev .ci/run driver/unpack-vme driver/dkms.conf \
+        tests/vm/guest/init | xargs shellcheck --external-sources
+    project_files '*.py' '*.pyi' | xargs /usr/bin/python3 -m flake8
+    project_files '*.py' '*.pyi' ':!tests' | xargs /usr/bin/python3 -m mypy --strict --cache-dir=build/mypy
 }
 
 tidy_build=build/tidy
@@ -32,9 +32,10 @@ tidy_units() {
     unite lib-lower 'lib/port/*.cpp' 'lib/database/*.cpp' 'lib/request/*.cpp' 'lib/source/*.cpp'
     unite lib-upper 'lib/client/*.cpp' 'lib/processor/*.cpp' 'lib/bindings/*.cpp'
     unite tests 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/client/allocation_test.cpp'
-    unite tools 'tools/*.cpp'
+    unite tools 'tools/*.cpp' ':!tools/mpmwatch/screen.cpp'
     unite examples 'examples/*.cpp' bench/probe.cpp
-    project_files tests/client/allocation_test.cpp 'tests/programs/*.c' bench/tango_probe.cpp
+    project_files tests/client/allocation_test.cpp 'tests/programs/*.c' bench/tango_probe.cpp \
+        tools/mpmwatch/screen.cpp python/native.cpp
 }
 
 # tidy UNIT
@@ -42,8 +43,10 @@ tidy() {
     local settings=.clang-tidy flags=(-std=c++20)
     case $1 in
     *-tests.cpp | tests/*) settings=tests/.clang-tidy ;;&
-    *-tools.cpp | bench/*) settings=tools/.clang-tidy ;;&
+    *-tools.cpp | tools/* | bench/* | python/*) settings=tools/.clang-tidy ;;&
     *.c) flags=(-std=c99 -D_POSIX_C_SOURCE=200809L) ;;
+    *-tools.cpp) flags+=(-DCESR_MODBUS=1 -isystem /usr/include/modbus) ;;
+    python/*) flags+=(-isystem "$(echo /usr/include/python3.*)") ;;
     bench/*) flags=(-std=c++17 -isystem /usr/include/tango) ;;
     esac
     clang-tidy --quiet --config-file="$settings" "$1" -- "${flags[@]}" -fno-caret-diagnostics \

@@ -2,9 +2,11 @@
 
 import os
 import pathlib
+import re
 import resource
 import signal
 import subprocess
+import tempfile
 import time
 
 from rigs import (BIN, CPUS, Ring, numbers_from, on, output_of, ring,
@@ -17,6 +19,17 @@ ONE, TWO = "BENCH ONE", "BENCH TWO"
 
 def note(results: Round, name: str, times: list[float]) -> None:
     results[name], results[name + " p99"] = times
+
+
+def children_time() -> float:
+    """Seconds of a core, for those that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run_time(process: int) -> float:
+    statistics = pathlib.Path(f"/proc/{process}/schedstat").read_text()
+    return int(statistics.split()[0]) / 1e9
 
 
 def measure_tango(results: Round, program: str) -> None:
@@ -57,11 +70,10 @@ def measure_defaults(results: Round, source: pathlib.Path) -> None:
         rates = live.probe(CPUS, "crowd", ONE, 32)
         results["crowd"], results["slowest"] = sum(rates), min(rates)
 
-        statistics = pathlib.Path(f"/proc/{live.processor()}/schedstat")
-        before = int(statistics.read_text().split()[0])
+        processor = live.processor()
+        before = run_time(processor)
         time.sleep(1)
-        used = int(statistics.read_text().split()[0]) - before
-        results["idle"] = used / 1e9
+        results["idle"] = run_time(processor) - before
 
         results["crash"] = time_restart(live, signal.SIGKILL)
         results["hang"] = time_restart(live, signal.SIGSTOP)
@@ -86,14 +98,10 @@ def measure_slow_buses(results: Round, source: pathlib.Path) -> None:
     with ring(source, "--transfer-time", 15) as live:
         note(results, "49 on one", live.probe(CPUS, "vxgetn", TWO, 49))
         note(results, "98 on two", live.probe(CPUS, "vxgetn", TWO, 98))
-
-        def computed() -> float:
-            usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-            return usage.ru_utime + usage.ru_stime
-
-        before, start = computed(), time.monotonic()
+        before, start = children_time(), time.monotonic()
         live.probe(CPUS, "vxgetn", ONE, 98)
-        results["waiting"] = (computed() - before) / (time.monotonic() - start)
+        results["waiting"] = \
+            (children_time() - before) / (time.monotonic() - start)
 
 
 def measure_load(results: Round, name: str, source: pathlib.Path) -> None:
@@ -111,6 +119,32 @@ def measure_load(results: Round, name: str, source: pathlib.Path) -> None:
             raise RuntimeError("mpmload failed")
 
 
+def measure_logging(results: Round) -> None:
+    """20,000 elements at 10 Hz, each of which changes at every reading."""
+    seconds = 6
+    with tempfile.TemporaryDirectory() as folder:
+        source = pathlib.Path(folder, "ramps.db")
+        source.write_text("".join(
+            f"n 'RAMP {node}' 1 25\np in_address out_address\n" + "".join(
+                f"e 1{node:03X}{index:02X} 1{node:03X}{index:02X}\n"
+                for index in range(25)) for node in range(800)))
+        with ring(source, "--cpu", HERE[0], "--ramp", "1=1000") as live:
+            far = pathlib.Path(folder, "far.set")
+            output_of(live.tool("mpmsave", far))
+            far.write_text(re.sub(r"(?m) 0$", " 9999999", far.read_text()))
+            output_of(live.tool("mpmrestore", far))
+            processor = live.processor()
+            before = children_time() + run_time(processor)
+            # It condenses too, from its third second on.
+            report = output_of(
+                on(HERE, BIN / "mpmlog", "record", f"{folder}/log", "RAMP*",
+                   "--for", seconds, "--keep", 1, "--condense", 1),
+                CESR_MPM=live.address)
+            used = children_time() + run_time(processor) - before
+    results["logging"] = used / seconds
+    results["logged"] = int(report.split()[3]) / seconds
+
+
 def measure_round(tango: str, small: pathlib.Path,
                   large: pathlib.Path) -> Round:
     results: Round = {}
@@ -120,4 +154,5 @@ def measure_round(tango: str, small: pathlib.Path,
     measure_slow_buses(results, small)
     measure_load(results, "load", small)
     measure_load(results, "large load", large)
+    measure_logging(results)
     return results

@@ -71,6 +71,10 @@ def targets(tango: float) -> list[tuple[str, Figure, str, float]]:
          "≤", 1.1),
         ("Restart after a crash, ms", scaled("crash", 1e-3), "≤", 1000),
         ("Restart after a hang, ms", scaled("hang", 1e-3), "≤", 1000),
+        ("`mpmlog`, 20,000 elements: readings a second", scaled("logged", 1),
+         "≥", 10),
+        ("The same with its processor: % of a core", scaled("logging", 100),
+         "≤", 100),
     ]
 
 

@@ -1,5 +1,9 @@
-add_executable(quads quads.cpp)
-target_link_libraries(quads PRIVATE cesr)
+foreach(example oven quads)
+    add_executable(${example} ${example}.cpp)
+    target_link_libraries(${example} PRIVATE cesr)
+    add_dependencies(programs ${example})
+endforeach()
 
-install(FILES ring.conf ring.db quads.cpp DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples)
+install(FILES oven.cpp oven.db quads.cpp ring.conf ring.db
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples)
 install(PROGRAMS generate_database.py DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples)

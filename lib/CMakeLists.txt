@@ -27,6 +27,7 @@ add_library(cesr_objects OBJECT
     database/node_settings.cpp
     database/node_view.cpp
     database/properties.cpp
+    database/readings.cpp
     database/settings.cpp
     request/control.cpp
     request/lock_record.cpp
@@ -42,7 +43,9 @@ add_library(cesr_objects OBJECT
     client/local_backend.cpp
     client/memory_calls.cpp
     client/reservations.cpp
+    client/sampling.cpp
     client/transfer.cpp
+    client/watcher.cpp
     processor/bus_batch.cpp
     processor/routines.cpp
     processor/server.cpp
@@ -59,6 +62,8 @@ set_target_properties(cesr_objects PROPERTIES
     VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(cesr_objects PUBLIC
     . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/driver/uapi)
+# Below this, GCC leaves the loops over vectors as they are.
+target_compile_options(cesr_objects PRIVATE $<$<NOT:$<CONFIG:Debug,MinSizeRel>>:-O3>)
 # A fused multiply and add would round a scaled value differently on some CPUs.
 target_compile_options(cesr_objects PUBLIC -ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "86|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 4)
@@ -77,7 +82,7 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
 endif()
 
 # For the tools and tests, which reach below the public calls. Only they read and write text.
-add_library(cesr_internal STATIC
+add_library(cesr_internal STATIC EXCLUDE_FROM_ALL
     source/columns.cpp
     source/configuration.cpp
     source/csv_cells.cpp
@@ -102,7 +107,11 @@ target_link_libraries(cesr_internal PUBLIC cesr_objects)
 add_library(cesr SHARED)
 add_library(cesr::cesr ALIAS cesr)
 target_link_libraries(cesr PRIVATE cesr_objects)
-target_include_directories(cesr INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(cesr INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    $<$<COMPILE_LANGUAGE:Fortran>:$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/cesr>>)
+target_compile_features(cesr INTERFACE cxx_std_20)
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/bindings/exports.map)
 # nodelete: the library's fork and SIGBUS handlers must outlive a dlclose().
 target_link_options(cesr PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)
@@ -111,7 +120,22 @@ set_target_properties(cesr PROPERTIES
     SOVERSION 0
     LINK_DEPENDS ${exports})
 
-install(TARGETS cesr)
+install(TARGETS cesr EXPORT cesr)
+# Old scripts load the library by this name.
+file(CREATE_LINK libcesr.so.0 ${CMAKE_CURRENT_BINARY_DIR}/libmpmnet.so SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/libmpmnet.so TYPE LIB)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(cesr-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(EXPORT cesr FILE cesr-config.cmake NAMESPACE cesr::
+    DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/cesr)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cesr-config-version.cmake
+    DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/cesr)
+# Relative to its own place, since 'cmake --install --prefix' may choose that.
+file(RELATIVE_PATH to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cesr.pc.in cesr.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cesr.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/cesr TYPE INCLUDE)
 install(FILES ${PROJECT_SOURCE_DIR}/driver/uapi/cesr_mpm.h
     DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cesr)
@@ -120,7 +144,8 @@ if(CMAKE_Fortran_COMPILER)
     set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
     add_library(cesr_fortran STATIC ${PROJECT_SOURCE_DIR}/include/cesr/cesr.f90)
     set_target_properties(cesr_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${modules})
-    target_include_directories(cesr_fortran INTERFACE ${modules})
-    target_link_libraries(cesr_fortran INTERFACE cesr)
+    target_include_directories(cesr INTERFACE
+        $<$<COMPILE_LANGUAGE:Fortran>:$<BUILD_INTERFACE:${modules}>>)
+    add_dependencies(cesr cesr_fortran)
     install(FILES ${modules}/cesr.mod DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cesr)
 endif()

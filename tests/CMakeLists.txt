@@ -31,6 +31,7 @@ add_suite(client
     client/reload_test.cpp
     client/requests_test.cpp
     client/reservations_test.cpp
+    client/watch_test.cpp
     processor/control_test.cpp
     processor/conversion_test.cpp
     processor/field_bus_test.cpp
@@ -79,7 +80,7 @@ add_executable(c_calls programs/c_calls.c)
 set_target_properties(c_calls PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
 target_compile_definitions(c_calls PRIVATE _POSIX_C_SOURCE=200809L)
 add_executable(fortran_functions programs/fortran_functions.f90)
-target_link_libraries(fortran_functions PRIVATE cesr_fortran)
+target_link_libraries(fortran_functions PRIVATE cesr)
 add_executable(fortran_subroutines programs/fortran_subroutines.f90)
 add_executable(spinning_client programs/spinning_client.cpp)
 foreach(program c_calls fortran_subroutines spinning_client)

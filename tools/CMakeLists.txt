@@ -8,6 +8,9 @@ add_library(cesr_tool STATIC
     common/atomic_file.cpp
     common/bus_options.cpp
     common/command.cpp
+    common/followed.cpp
+    common/manual.cpp
+    common/modbus_leg.cpp
     common/nearest_names.cpp
     common/restore.cpp
     common/save_sets.cpp
@@ -25,6 +28,12 @@ function(add_tool name)
     target_link_libraries(${name} PRIVATE cesr_tool)
     install(TARGETS ${name})
     add_dependencies(programs ${name})
+    if(NOT CMAKE_CROSSCOMPILING)
+        add_custom_command(TARGET ${name} POST_BUILD COMMAND ${name} --manual >${name}.1)
+        install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+    endif()
+    install(FILES completion.bash RENAME ${name}
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endfunction()
 
 add_tool(mpmcompare mpmcompare.cpp)
@@ -36,6 +45,7 @@ add_tool(mpmctl
     mpmctl/messages.cpp
     mpmctl/plan.cpp
     mpmctl/processes.cpp
+    mpmctl/scans.cpp
     mpmctl/up.cpp
     mpmctl/watchdog.cpp)
 add_tool(mpmdump mpmdump/main.cpp mpmdump/memory.cpp mpmdump/nodes.cpp mpmdump/report.cpp)
@@ -44,6 +54,40 @@ add_tool(mpmload mpmload/changes.cpp mpmload/main.cpp)
 add_tool(mpmpoke mpmpoke.cpp)
 add_tool(mpmrestore mpmrestore.cpp)
 add_tool(mpmsave mpmsave.cpp)
-add_tool(mpmxbp mpmxbp.cpp)
+add_tool(mpmxbp mpmxbp/main.cpp)
+
+# Each of these is left out if its library is absent.
+find_package(PkgConfig)
+if(PKG_CONFIG_FOUND)
+    pkg_check_modules(modbus IMPORTED_TARGET libmodbus)
+    pkg_check_modules(ncurses IMPORTED_TARGET ncursesw)
+    pkg_check_modules(sqlite IMPORTED_TARGET sqlite3>=3.35)
+endif()
+if(modbus_FOUND)
+    target_sources(mpmxbp PRIVATE mpmxbp/modbus_bus.cpp mpmxbp/modbus_link.cpp)
+    target_compile_definitions(mpmxbp PRIVATE CESR_MODBUS=1)
+    target_link_libraries(mpmxbp PRIVATE PkgConfig::modbus)
+else()
+    message(STATUS "No libmodbus: mpmxbp will have no Modbus")
+endif()
+if(ncurses_FOUND)
+    add_tool(mpmwatch
+        mpmwatch/board.cpp mpmwatch/console.cpp mpmwatch/main.cpp mpmwatch/picker.cpp
+        mpmwatch/screen.cpp)
+    # The macros of curses.h have common names.
+    set_source_files_properties(mpmwatch/screen.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    target_link_libraries(mpmwatch PRIVATE PkgConfig::ncurses)
+else()
+    message(STATUS "No ncurses: skipping mpmwatch")
+endif()
+if(sqlite_FOUND)
+    add_tool(mpmlog
+        mpmlog/chart.cpp mpmlog/condenser.cpp mpmlog/format.cpp mpmlog/history.cpp
+        mpmlog/log_writer.cpp mpmlog/main.cpp mpmlog/record.cpp mpmlog/reports.cpp
+        mpmlog/scale.cpp mpmlog/sql.cpp mpmlog/times.cpp)
+    target_link_libraries(mpmlog PRIVATE PkgConfig::sqlite nlohmann_json::nlohmann_json)
+else()
+    message(STATUS "No SQLite: skipping mpmlog")
+endif()
 
 install(DIRECTORY mpmctl/systemd/ DESTINATION lib/systemd/system)

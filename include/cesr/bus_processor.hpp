@@ -19,13 +19,14 @@ struct BusTransfer {
     std::uint32_t address = 0; ///< Hex PLCSRR: processor, bus leg, crate, slot, register.
     std::uint32_t data = 0;    ///< The register's bits.
     bool failed = false;       ///< For the bus to set when the register does not answer.
+    bool uncertain = false;    ///< With `failed`, for a write that may have been made all the same.
 };
 
 /// The hardware behind one bus processor. Implement this to connect your own.
 ///
 /// Calls come from the thread in BusProcessor::run(), one at a time, and must return in bounded
 /// time. Transfers are in element order; a bus may merge neighbours. An exception fails every
-/// transfer of the call.
+/// transfer of the call, and leaves its writes uncertain.
 class CESR_API FieldBus {
 public:
     FieldBus() = default;

@@ -27,6 +27,11 @@ module cesr
   integer, parameter :: cesr_crate_error = -21
   integer, parameter :: cesr_reserved = -22
   integer, parameter :: cesr_halted = -23
+  integer, parameter :: cesr_quality_ok = 0
+  integer, parameter :: cesr_quality_warning = 1
+  integer, parameter :: cesr_quality_alarm = 2
+  integer, parameter :: cesr_quality_stale = 3
+  integer, parameter :: cesr_quality_failed = 4
   integer, parameter :: cesr_label_length = 40
 
   abstract interface
@@ -75,6 +80,20 @@ module cesr
       character(*), intent(in) :: node
       integer, intent(in) :: first, last
       integer, intent(inout) :: commands(*), readbacks(*)
+    end function
+
+    ! Returns how many have changed.
+    integer function vxwait(node, first, last, values, qualities, deadband, period_ms, wait_ms)
+      character(*), intent(in) :: node
+      integer, intent(in) :: first, last
+      integer, intent(inout) :: values(*), qualities(*)
+      integer, intent(in) :: deadband, period_ms, wait_ms
+    end function
+
+    integer function vmgqual(node, first, last, values, qualities)
+      character(*), intent(in) :: node
+      integer, intent(in) :: first, last
+      integer, intent(inout) :: values(*), qualities(*)
     end function
 
     integer function vmglim(node, first, last, low, high)

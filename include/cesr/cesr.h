@@ -49,6 +49,15 @@ enum {
     CESR_HALTED = -23           /* The processor has been halted. It will not write later. */
 };
 
+/* How far a value can be trusted, and whether it needs attention. Of several, the last counts. */
+enum {
+    CESR_QUALITY_OK = 0,
+    CESR_QUALITY_WARNING = 1, /* Outside `warn_low` and `warn_high`. */
+    CESR_QUALITY_ALARM = 2,   /* Outside `alarm_low` and `alarm_high`. */
+    CESR_QUALITY_STALE = 3,   /* Never read, or longer ago than `max_age`. */
+    CESR_QUALITY_FAILED = 4   /* A transfer has failed since it was read. */
+};
+
 /* The longest label and its NUL. */
 enum { CESR_LABEL_SIZE = 41 };
 
@@ -78,6 +87,17 @@ CESR_API int vxgetcn_c(const char* node, int first, int last, int32_t* commands,
 CESR_API int vxputn_c(const char* node, int first, int last, const int32_t* commands);
 /* Add to the commands and write the hardware. Two at once lose nothing. */
 CESR_API int vxincn_c(const char* node, int first, int last, const int32_t* steps);
+
+/*
+ * Wait until an element has another quality than in `qualities`, or a value further than `deadband`
+ * from that in `values`. Updates those that have, and returns how many: 0 after `wait_ms`. Give
+ * qualities of -1 to get every element at once. However many programs wait, the hardware is read
+ * once in the shortest `period_ms` of any.
+ */
+CESR_API int vxwait_c(const char* node, int first, int last, int32_t* values, int32_t* qualities,
+                      int deadband, int period_ms, int wait_ms);
+/* Read `val` from the memory, and its quality. */
+CESR_API int vmgqual_c(const char* node, int first, int last, int32_t* values, int32_t* qualities);
 
 /* Read `val` from the memory. */
 CESR_API int vmgetn_c(const char* node, int first, int last, int32_t* values);

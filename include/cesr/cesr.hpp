@@ -5,3 +5,4 @@
 #include <cesr/error.hpp>
 #include <cesr/mpm.hpp>
 #include <cesr/property.hpp>
+#include <cesr/watch.hpp>

@@ -3,6 +3,7 @@
 #include <cesr/error.hpp>
 #include <cesr/export.h>
 #include <cesr/property.hpp>
+#include <cesr/watch.hpp>
 
 #include <chrono>
 #include <cstdint>
@@ -81,6 +82,13 @@ public:
     /// Sets `cmd` and `val` in the memory alone, within the limits (vmputn).
     void put_memory(int first, ConstValues values) const;
 
+    /// Reads `val` from the memory alone, with its command, quality and time (vmgqual).
+    void get_readings(int first, std::span<Reading> readings) const;
+    /// Follows elements `first` to `last`, inclusive (vxwait). The period is 1 ms to a day.
+    [[nodiscard]] Watch watch(int first, int last,
+                              std::chrono::nanoseconds period = std::chrono::milliseconds(100),
+                              std::int32_t deadband = 0) const;
+
     /// Any property, word for word (vmgprpn, vmgoldn, vmgcmd, vmgrawn).
     void get_property(Property property, int first, Values words) const;
     /// Any property but `label` (vmpprpn, vmpoldn, vmpval). Touches no hardware.
@@ -115,7 +123,7 @@ private:
 };
 
 /// An attachment to a multi-port memory. Copies share it. It ends, with its locks and
-/// reservations, when the last copy, Node and Request are gone.
+/// reservations, when the last copy, Node, Request and Watch are gone.
 class CESR_API Mpm {
 public:
     enum class Access { read_write, read_only };

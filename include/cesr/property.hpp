@@ -39,6 +39,13 @@ enum class Property : std::uint8_t {
     is_signed = 64,
     time_ms = 65,
     error_time_ms = 66,
+    read_time = 67,
+    read_time_ms = 68,
+    warn_low = 69,
+    warn_high = 70,
+    alarm_low = 71,
+    alarm_high = 72,
+    max_age = 73,
 };
 
 /// The name that sources and tools use. A slot without one is called like "slot40".

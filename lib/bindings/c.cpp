@@ -9,6 +9,7 @@ using namespace cesr::detail;
 namespace {
 
 static_assert(CESR_LABEL_SIZE == longest_label + 1);
+static_assert(CESR_QUALITY_FAILED == static_cast<int>(Quality::failed));
 
 std::string_view text(const char* string) {
     return string != nullptr ? string : std::string_view();
@@ -83,6 +84,15 @@ int vmpval_c(const char* node, int first, int last, const int32_t* values) {
 
 int vxgetcn_c(const char* node, int first, int last, int32_t* commands, int32_t* readbacks) {
     return plain::get({text(node), first, last}, commands, readbacks);
+}
+
+int vxwait_c(const char* node, int first, int last, int32_t* values, int32_t* qualities,
+             int deadband, int period_ms, int wait_ms) {
+    return plain::wait({text(node), first, last}, values, qualities, deadband, period_ms, wait_ms);
+}
+
+int vmgqual_c(const char* node, int first, int last, int32_t* values, int32_t* qualities) {
+    return plain::get_qualities({text(node), first, last}, values, qualities);
 }
 
 int vmglim_c(const char* node, int first, int last, int32_t* low, int32_t* high) {

@@ -100,6 +100,18 @@ CESR_API int vxgetcn_(const char* node, const int* first, const int* last, int32
     return plain::get({{node, node_size}, *first, *last}, commands, readbacks);
 }
 
+CESR_API int vxwait_(const char* node, const int* first, const int* last, int32_t* values,
+                     int32_t* qualities, const int* deadband, const int* period_ms,
+                     const int* wait_ms, size_t node_size) {
+    return plain::wait({{node, node_size}, *first, *last}, values, qualities, *deadband, *period_ms,
+                       *wait_ms);
+}
+
+CESR_API int vmgqual_(const char* node, const int* first, const int* last, int32_t* values,
+                      int32_t* qualities, size_t node_size) {
+    return plain::get_qualities({{node, node_size}, *first, *last}, values, qualities);
+}
+
 CESR_API int vmglim_(const char* node, const int* first, const int* last, int32_t* low,
                      int32_t* high, size_t node_size) {
     return plain::get_limits({{node, node_size}, *first, *last}, low, high);

@@ -1,7 +1,7 @@
 // The C++ calls.
 #include <cesr/mpm.hpp>
 
-#include "client/backend.hpp"
+#include "client/watcher.hpp"
 #include "port/fail.hpp"
 
 namespace cesr {
@@ -60,6 +60,27 @@ void Request::wait() {
     }
 }
 
+Watch::Watch(std::unique_ptr<Watcher> watcher) : watcher_(std::move(watcher)) {}
+Watch::Watch(Watch&& other) noexcept = default;
+Watch& Watch::operator=(Watch&& other) noexcept = default;
+Watch::~Watch() = default;
+
+bool Watch::wait(std::chrono::nanoseconds timeout) {
+    return watcher_->wait(timeout);
+}
+
+bool Watch::look() {
+    return watcher_->look();
+}
+
+std::span<const Reading> Watch::readings() const noexcept {
+    return watcher_->readings();
+}
+
+std::span<const int> Watch::changed() const noexcept {
+    return watcher_->changed();
+}
+
 Node::Node(std::shared_ptr<const NodeHandle> handle) : handle_(std::move(handle)) {}
 
 NodeInfo Node::info() const {
@@ -107,6 +128,16 @@ void Node::get_memory(int first, Values values) const {
 
 void Node::put_memory(int first, ConstValues values) const {
     handle_->backend->put_memory(handle_->select(first, values.size()), as_words(values.data()));
+}
+
+void Node::get_readings(int first, std::span<Reading> readings) const {
+    handle_->backend->sample(handle_->select(first, readings.size()), {}, readings.data());
+}
+
+Watch Node::watch(int first, int last, std::chrono::nanoseconds period,
+                  std::int32_t deadband) const {
+    return Watch(std::make_unique<Watcher>(
+        handle_->backend, Selection{handle_->name, {first, last}}, period, deadband));
 }
 
 void Node::get_property(Property property, int first, Values words) const {

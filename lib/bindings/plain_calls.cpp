@@ -1,5 +1,6 @@
 #include "bindings/plain_calls.hpp"
 
+#include "client/watcher.hpp"
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
@@ -140,6 +141,41 @@ int put(Operation operation, Elements elements, const std::int32_t* values) noex
 int put_memory(Elements elements, const std::int32_t* values) noexcept {
     return guarded(
         [&](Backend& mpm) { mpm.put_memory(select(elements), as_words(checked(values))); });
+}
+
+int wait(Elements elements, std::int32_t* values, std::int32_t* qualities, int deadband,
+         int period_ms, int wait_ms) noexcept {
+    int changes = 0;
+    const int status = guarded([&](Backend& mpm) {
+        const std::shared_ptr<Backend> not_owned(std::shared_ptr<Backend>(), &mpm);
+        Watcher watcher(not_owned, select(elements), std::chrono::milliseconds(period_ms),
+                        deadband);
+        watcher.resume(checked(values), checked(qualities));
+        watcher.wait(std::chrono::milliseconds(wait_ms));
+        for (const int element : watcher.changed()) {
+            const auto offset = static_cast<std::size_t>(element - elements.first);
+            values[offset] = watcher.readings()[offset].value;
+            qualities[offset] = static_cast<int>(watcher.readings()[offset].quality);
+            ++changes;
+        }
+    });
+    return status == success ? changes : status;
+}
+
+int get_qualities(Elements elements, std::int32_t* values, std::int32_t* qualities) noexcept {
+    return guarded([&](Backend& mpm) {
+        const Selection chosen = select(elements);
+        checked(qualities);
+        // Checks the range, and zeroes the values as any get does if it fails after that.
+        mpm.get_property(chosen, Property::val, as_words(checked(values)));
+        std::fill_n(qualities, chosen.range.count(), static_cast<int>(Quality::failed));
+        std::vector<Reading> readings(chosen.range.count());
+        mpm.sample(chosen, {}, readings.data());
+        for (std::size_t offset = 0; offset < readings.size(); ++offset) {
+            values[offset] = readings[offset].value;
+            qualities[offset] = static_cast<int>(readings[offset].quality);
+        }
+    });
 }
 
 int get_property(Elements elements, Property property, void* words) noexcept {

@@ -26,6 +26,10 @@ int get(Elements elements, std::int32_t* commands, std::int32_t* readbacks) noex
 int put(Operation operation, Elements elements, const std::int32_t* values) noexcept;
 int put_memory(Elements elements, const std::int32_t* values) noexcept;
 
+int wait(Elements elements, std::int32_t* values, std::int32_t* qualities, int deadband,
+         int period_ms, int wait_ms) noexcept;
+int get_qualities(Elements elements, std::int32_t* values, std::int32_t* qualities) noexcept;
+
 int get_property(Elements elements, Property property, void* words) noexcept;
 int get_property(Elements elements, std::string_view property, void* words) noexcept;
 int put_property(Elements elements, Property property, const void* words) noexcept;

@@ -23,6 +23,8 @@ struct HardwareCall {
     const Word* values = nullptr; ///< For a put or an increment.
     Word* readbacks = nullptr;    ///< For a get.
     Word* commands = nullptr;     ///< For a get, if wanted.
+    /// It does not wait for a processor that still owes the answer to an earlier request.
+    bool is_scan = false;
 };
 
 class PendingTransfer {
@@ -50,6 +52,10 @@ public:
 
     virtual void transfer(const HardwareCall& call) = 0;
     virtual std::unique_ptr<PendingTransfer> start(const HardwareCall& call) = 0;
+
+    /// The readings in the memory. Unless `period` is 0, the hardware is read first if nobody has
+    /// tried it for about that long.
+    virtual void sample(const Selection& elements, Duration period, Reading* readings) = 0;
 
     virtual void put_memory(const Selection& elements, const Word* values) = 0;
     virtual void get_property(const Selection& elements, Property property, Word* words) = 0;

@@ -31,6 +31,7 @@ struct Caller {
     std::shared_ptr<Attachment> attachment;
     Database database;
     std::optional<Packet> packet; ///< Taken at the first hardware call.
+    std::vector<Word> scanned;
 };
 
 /// Lends each call in flight a Caller of its own, with no lock once warm. It attaches anew after

@@ -2,6 +2,7 @@
 
 #include "client/memory_calls.hpp"
 #include "client/reservations.hpp"
+#include "client/sampling.hpp"
 #include "client/transfer.hpp"
 #include "database/definition.hpp"
 
@@ -73,6 +74,12 @@ public:
             pending = std::make_unique<LocalPendingTransfer>(pool_, caller, call, deadline, spin());
         });
         return pending;
+    }
+
+    void sample(const Selection& elements, Duration period, Reading* readings) override {
+        run([&](Lease& caller, Deadline& deadline) {
+            sample_elements(*caller, elements, period, readings, deadline, spin());
+        });
     }
 
     void put_memory(const Selection& elements, const Word* values) override {

@@ -201,6 +201,9 @@ void Transfer::complete() {
 PortMask Transfer::await() {
     unread_.clear();
     if (posted_) {
+        if (call_.is_scan) {
+            caller_.packet->skip_unasked();
+        }
         caller_.packet->await(deadline_);
     }
     PortMask stale = 0;
@@ -228,6 +231,9 @@ void Transfer::note_failure(int processor, Outcome outcome) {
                     : fmt::format("{} on processor {}", status_text(status), processor);
         if (report.bus_address != 0) {
             cause += fmt::format(", at address {:06X}", report.bus_address);
+        }
+        if (status == Status::uncertain) {
+            cause += "; the write may have been made";
         }
     }
     std::vector<int> elements;

@@ -49,6 +49,10 @@ static_assert(3 * packet_count < fifo_depth);
 /// The semaphore of each word is taken by whoever holds that packet.
 constexpr Address packet_address_table = 0x500;
 
+/// Whoever scans a node holds the semaphore of one of these words, by the hash of its name.
+constexpr Address scan_turns = 0x1000;
+constexpr std::size_t scan_turn_count = 2048;
+
 // 0x3000 to 0xB000 is the kernel module's.
 
 constexpr Address packets = 0xB000;

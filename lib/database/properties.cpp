@@ -52,6 +52,13 @@ constexpr auto descriptions = [] {
         {Property::is_signed, "is_signed", count, setting},
         {Property::time_ms, "time_ms", count, state},
         {Property::error_time_ms, "error_time_ms", count, state},
+        {Property::read_time, "read_time", count, state},
+        {Property::read_time_ms, "read_time_ms", count, state},
+        {Property::warn_low, "warn_low", integer, other},
+        {Property::warn_high, "warn_high", integer, other},
+        {Property::alarm_low, "alarm_low", integer, other},
+        {Property::alarm_high, "alarm_high", integer, other},
+        {Property::max_age, "max_age", count, other},
     });
 }();
 
@@ -111,9 +118,15 @@ Word default_value(Property property) {
     case Property::read_scale:
     case Property::write_scale:
         return std::bit_cast<Word>(1.0F);
+    case Property::max_age:
+        return 5000;
     case Property::low_limit:
+    case Property::warn_low:
+    case Property::alarm_low:
         return static_cast<Word>(std::numeric_limits<std::int32_t>::min());
     case Property::high_limit:
+    case Property::warn_high:
+    case Property::alarm_high:
         return std::numeric_limits<std::int32_t>::max();
     default:
         return 0;

@@ -22,7 +22,7 @@ CESR_VECTORISED void fill_transfers(AliasedWord* __restrict words, const Word* a
 
 CESR_VECTORISED bool empty_transfers(const AliasedWord* words, Word* __restrict data,
                                      std::size_t count) {
-    // The bytes after the bool are padding, and may be anything.
+    // Only `failed` counts, and the padding may be anything.
     constexpr Word bool_byte = std::endian::native == std::endian::little ? 0xFF : 0xFF000000;
     Word failed = 0;
     for (std::size_t i = 0; i < count; ++i) {
@@ -67,7 +67,7 @@ void BusBatch::move(Direction direction, std::span<BusTransfer> transfers) {
         }
     } catch (const std::exception&) {
         for (BusTransfer& transfer : transfers) {
-            transfer.failed = true;
+            transfer.failed = transfer.uncertain = true;
         }
     }
 }

@@ -21,7 +21,7 @@ public:
     void add(std::size_t offset, std::span<const Word> addresses, const Word* data);
 
     /// Makes the transfers, and empties the batch. What was read goes to `registers`, by offset.
-    /// Calls `failed` with the offset and address of each that did not answer.
+    /// Calls `failed` with each that did not answer, and its offset.
     template <typename Failed>
     void flush(Direction direction, Word* registers, Failed failed) {
         move(direction, {transfers_.data(), size_});
@@ -30,7 +30,7 @@ public:
             if (!take_data(transfer, count, registers + offset)) [[unlikely]] {
                 for (std::size_t i = 0; i < count; ++i) {
                     if (transfer[i].failed) {
-                        failed(offset + i, transfer[i].address);
+                        failed(offset + i, transfer[i]);
                     }
                 }
             }

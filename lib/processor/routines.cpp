@@ -131,9 +131,12 @@ void Routines::read() {
     for (const Piece& piece : pieces_) {
         convert_readings(piece);
     }
-    record_successes([&](const Piece& piece) {
-        node_->record(Property::val, index_ + piece.offset, piece.of(value_));
-        node_->record(Property::read_raw, index_ + piece.offset, piece.of(raw_));
+    record_successes([&](const Piece& piece, const TimeStamp& now) {
+        const std::size_t index = index_ + piece.offset;
+        node_->record(Property::val, index, piece.of(value_));
+        node_->record(Property::read_raw, index, piece.of(raw_));
+        node_->fill(Property::read_time, index, piece.count, now.seconds);
+        node_->fill(Property::read_time_ms, index, piece.count, now.milliseconds);
     });
 }
 
@@ -195,7 +198,7 @@ void Routines::write(std::span<const Word> data, bool increments) {
         }
     }
     flush(BusBatch::Direction::write);
-    record_successes([&](const Piece& piece) {
+    record_successes([&](const Piece& piece, const TimeStamp& /*now*/) {
         const std::size_t index = index_ + piece.offset;
         node_->record_commands(index, piece.of(value_), piece.of(scratch_));
         node_->record(Property::write_raw, index, piece.of(raw_));
@@ -252,9 +255,12 @@ void Routines::write_alone(std::size_t offset) {
 }
 
 void Routines::flush(BusBatch::Direction direction) {
-    batch_.flush(direction, (direction == BusBatch::Direction::read ? raw_ : scratch_).data(),
-                 [&](std::size_t offset, Word address) {
-                     fail_element(offset, Status::bus_error, address);
+    const bool reads = direction == BusBatch::Direction::read;
+    batch_.flush(direction, (reads ? raw_ : scratch_).data(),
+                 [&](std::size_t offset, const BusTransfer& transfer) {
+                     const bool in_doubt = !reads && transfer.uncertain;
+                     fail_element(offset, in_doubt ? Status::uncertain : Status::bus_error,
+                                  transfer.address);
                  });
 }
 
@@ -295,7 +301,7 @@ void Routines::record_successes(Record record) {
         while (next < pieces_.size() && pieces_[next].offset == joined.offset + joined.count) {
             joined.count += pieces_[next++].count;
         }
-        record(joined);
+        record(joined, now);
         const std::size_t index = index_ + joined.offset;
         node_->fill(Property::time, index, joined.count, now.seconds);
         node_->fill(Property::time_ms, index, joined.count, now.milliseconds);

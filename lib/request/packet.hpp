@@ -27,6 +27,8 @@ public:
     /// Asks the processors. The last request must have been awaited or withdrawn. `spin` is how
     /// long await() may poll before it sleeps.
     void post(const Order& order, std::span<const Word> data, PortMask processors, Duration spin);
+    /// Gives up on those that cannot be asked until they have answered an earlier request.
+    void skip_unasked() { give_up(queued_, Outcome::timed_out); }
     /// Returns when each has answered or is found dead, or else at the deadline.
     void await(Deadline& deadline);
     /// Makes sure that no processor starts the request from now on. False if the memory cannot

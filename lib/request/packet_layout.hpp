@@ -69,7 +69,8 @@ struct Mark {
     bool operator==(const Mark&) const = default;
 };
 
-/// Which elements of a request failed on one processor, and why the first did.
+/// Which elements of a request failed on one processor, and why the first did; or the first that
+/// is uncertain, since a caller must not miss that.
 struct FailureReport {
     Status status = Status::ok;
     Word offset = 0; ///< In the request.
@@ -82,6 +83,9 @@ struct FailureReport {
     void add(std::size_t element, Status cause, Word address) {
         if (status == Status::ok) {
             *this = {cause, static_cast<Word>(element), address, {}};
+        }
+        if (cause == Status::uncertain && status != cause) {
+            *this = {cause, static_cast<Word>(element), address, elements};
         }
         elements[element / 32] |= 1U << element % 32;
     }

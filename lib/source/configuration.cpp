@@ -47,14 +47,20 @@ private:
             }
         } else if (key == "processor" && values.size() >= 2) {
             read_processor(values);
+        } else if (key == "scan" && values.size() >= 2) {
+            ScanSetting& scan = result_.scans.emplace_back();
+            scan.period = std::chrono::milliseconds(number(values[0], "the period", 1, 86'400'000));
+            for (const Token& node : values.subspan(1)) {
+                scan.nodes.push_back(node.unquoted());
+            }
         } else if (values.size() == 1 && read_single(key, values.front())) {
             note(key, word.where);
         } else {
             diagnostics_.error(
                 word.where,
-                "{} with {} words after it is no setting; put # before a comment, "
-                "or write one of: memory ADDRESS, database FILE..., size MIB, group "
-                "NAME, processor N BUS, save FILE, save_every SECONDS, restore WHERE",
+                "{} with {} words after it is no setting; put # before a comment, or write one of: "
+                "memory ADDRESS, database FILE..., size MIB, group NAME, processor N BUS, scan MS "
+                "NODE..., save FILE, save_every SECONDS, restore WHERE",
                 quote(word.text), values.size());
         }
     }
@@ -90,7 +96,7 @@ private:
         note(fmt::format("processor {}", port), values[0].where);
         ProcessorSetting& setting = result_.processors[port];
         setting.line = values[0].where.line;
-        const std::string bus = choice(values[1], {"sim", "vme", "run"});
+        const std::string bus = choice(values[1], {"sim", "vme", "modbus", "run"});
         values = values.subspan(2);
         if (bus != "run") {
             setting.arguments = {"--bus", bus};

@@ -15,6 +15,11 @@ struct ProcessorSetting {
     std::vector<std::string> arguments;
 };
 
+struct ScanSetting {
+    Duration period{};
+    std::vector<std::string> nodes; ///< Names or patterns.
+};
+
 /// Relative paths in the file have been joined to its folder.
 struct Configuration {
     std::string memory;
@@ -22,6 +27,7 @@ struct Configuration {
     std::optional<Address> ram_size;
     std::string group;
     std::map<int, ProcessorSetting> processors;
+    std::vector<ScanSetting> scans;
     std::string save_file;
     Duration save_interval = std::chrono::seconds(60);
     bool restores_hardware = false;

@@ -1,5 +1,6 @@
 #include "source/csv_writer.hpp"
 
+#include "database/readings.hpp"
 #include "source/csv_cells.hpp"
 #include "source/derive.hpp"
 
@@ -45,20 +46,22 @@ std::string write_csv(const Definitions& nodes) {
     for (const Property property : columns) {
         text += "," + property_name(property);
     }
-    text += fmt::format("{}{}\n", with_first ? ",first" : "", with_operations ? ",operations" : "");
+    text += fmt::format("{}{},# quality\n", with_first ? ",first" : "",
+                        with_operations ? ",operations" : "");
     for (const NodeDefinition& node : nodes) {
         const NodeHead& head = node.head;
         const std::string name = text_cell(head.name.text());
         const std::string ending =
             (with_first ? fmt::format(",{}", head.first) : "") +
-            (with_operations ? fmt::format(",{}", fmt::join(head.operations, " ")) : "") + "\n";
+            (with_operations ? fmt::format(",{}", fmt::join(head.operations, " ")) : "");
+        const std::vector<Reading> readings = readings_of(node);
         for (std::size_t index = 0; index < head.count(); ++index) {
             text += fmt::format("{},{}", name, static_cast<std::size_t>(head.first) + index);
             for (const Property property : columns) {
                 text += ',';
                 text += property_cell(node, property, index);
             }
-            text += ending;
+            text += fmt::format("{},{}\n", ending, quality_name(readings[index].quality));
         }
     }
     return text;

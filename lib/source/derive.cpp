@@ -2,10 +2,10 @@
 
 namespace cesr::detail {
 
-PropertySet with_milliseconds(PropertySet listed) {
+PropertySet with_finer_times(PropertySet listed) {
     using enum Property;
     if (listed.has(time)) {
-        listed.add(time_ms);
+        listed.add({time_ms, read_time, read_time_ms});
     }
     if (listed.has(error_time)) {
         listed.add(error_time_ms);
@@ -22,7 +22,7 @@ PropertySet short_form_properties(PropertySet listed) {
     if (listed.has(out_address)) {
         listed.add({write_raw, cmd_inc});
     }
-    return with_milliseconds(listed);
+    return with_finer_times(listed);
 }
 
 OperationCodes short_form_operations(const PropertySet& properties) {

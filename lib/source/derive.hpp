@@ -5,8 +5,8 @@
 
 namespace cesr::detail {
 
-/// `listed`, and the milliseconds that go with each time.
-PropertySet with_milliseconds(PropertySet listed);
+/// `listed`, with the milliseconds of each time, and with a time for readings alone.
+PropertySet with_finer_times(PropertySet listed);
 
 /// `listed`, and the run-time properties that the short form adds for them.
 PropertySet short_form_properties(PropertySet listed);

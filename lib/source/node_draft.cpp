@@ -37,7 +37,7 @@ ElementValues::ElementValues() : words(default_words()) {}
 NodeDraft::NodeDraft(const NodeRecord& record, const PropertySet& listed, Catalog& catalog)
     : catalog_(catalog), short_form_(record.short_form), lists_val_(listed.has(Property::val)) {
     NodeHead& head = node_.head = record.head;
-    head.properties = short_form_ ? short_form_properties(listed) : with_milliseconds(listed);
+    head.properties = short_form_ ? short_form_properties(listed) : with_finer_times(listed);
     if (short_form_ && !record.has_operations) {
         head.operations = short_form_operations(head.properties);
     }
@@ -70,11 +70,15 @@ void NodeDraft::add(std::size_t index, ElementValues& element, const Location& w
 
 void NodeDraft::check(ElementValues& element, const Location& where) {
     using enum Property;
-    const auto low = static_cast<std::int32_t>(element[low_limit]);
-    const auto high = static_cast<std::int32_t>(element[high_limit]);
-    if (low > high) {
-        catalog_.diagnostics.error(where, "low_limit {} is above high_limit {}; swap them", low,
-                                   high);
+    for (const auto& [lower, upper] :
+         {std::pair(low_limit, high_limit), std::pair(warn_low, warn_high),
+          std::pair(alarm_low, alarm_high)}) {
+        const auto low = static_cast<std::int32_t>(element[lower]);
+        const auto high = static_cast<std::int32_t>(element[upper]);
+        if (low > high) {
+            catalog_.diagnostics.error(where, "{} {} is above {} {}; swap them",
+                                       property_name(lower), low, property_name(upper), high);
+        }
     }
     for (const auto& [mask, shift] :
          {std::pair(read_mask, read_shift), std::pair(write_mask, write_shift)}) {

@@ -43,9 +43,9 @@ TEST_CASE("the header starts with the magic, the version and the size") {
 TEST_CASE("an entry has the name, range, masks and codes in the paper's order") {
     const Ring ring(one_node);
     CHECK(bytes_at(ring, first_user_entry, 12) == "43535220 51554144 20435552");
-    // Processors 1 and 14; slots 0-3, 8, 12, 13, 16, 17, 22, 23, 25, 31; 35; 65 and 66.
+    // Processors 1 and 14; slots 0-3, 8, 12, 13, 16, 17, 22, 23, 25, 31; 35; 65 to 68.
     CHECK(bytes_at(ring, first_user_entry + 12, 24) ==
-          "00000003 00000004 40020000 82C3310F 00000008 00000006");
+          "00000003 00000004 40020000 82C3310F 00000008 0000001E");
     CHECK(bytes_at(ring, first_user_entry + 36, 28) ==
           "00000000 00000005 00000006 0000000B 00000000 00000000 00000000");
     CHECK(vector_of(ring, 28) == 0);

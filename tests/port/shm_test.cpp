@@ -38,7 +38,7 @@ TEST_CASE("the file holds words big-endian") {
     std::ifstream file(shm_path(memory.address()), std::ios::binary);
     std::string bytes(12, '\0');
     file.read(bytes.data(), 12);
-    CHECK(bytes == std::string("MPMS\0\0\0\1\0\x40\0\0", 12));
+    CHECK(bytes == std::string("MPMS\0\0\0\2\0\x40\0\0", 12));
     file.seekg(0x10008).read(bytes.data(), 8);
     CHECK(bytes.substr(0, 8) == "\1\2\3\4\5\6\7\10");
 }

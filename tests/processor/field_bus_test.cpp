@@ -145,13 +145,13 @@ TEST_CASE("a value too wide for the bus's registers is never sent") {
     CHECK(bus.log.empty());
 }
 
-TEST_CASE("an exception from the bus is a bus error, and the processor goes on") {
+TEST_CASE("an exception from the bus fails a read, and leaves a write uncertain") {
     const Ring ring(small_ring);
     SiteBus bus;
     bus.broken = true;
     const RunningProcessor processor(ring, 1, bus);
     CHECK_FAILS(get(ring.node("QUADS"), 1, 2), Status::bus_error, "elements 1 to 2");
-    CHECK_FAILS(ring.node("QUADS").put(1, Values{1}), Status::bus_error, "element 1");
+    CHECK_FAILS(ring.node("QUADS").put(1, Values{1}), Status::uncertain, "element 1");
 }
 
 TEST_CASE("of two increments that each pass the limits, the one that would break them is refused") {

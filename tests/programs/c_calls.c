@@ -122,6 +122,25 @@ static void locks(void) {
     EXPECT(vnumbr_c("MAILBOX") == 20 && Mnet_connect("test") == 1);
 }
 
+static void waiting(void) {
+    int32_t values[2] = {0, 0};
+    int32_t qualities[2] = {-1, -1};
+    const int32_t commands[] = {50, 52, 53};
+    EXPECT(vxputn_c("CSR QUAD CUR", 3, 3, &commands[0]) == 1);
+    EXPECT(vxgetn_c("CSR QUAD CUR", 3, 3, values) == 1);
+    EXPECT(vxwait_c("CSR QUAD CUR", 3, 4, values, qualities, 2, 1, 20000) == 2);
+    EXPECT(values[0] == 50 && qualities[0] == CESR_QUALITY_OK);
+    EXPECT(qualities[1] == CESR_QUALITY_FAILED);
+    EXPECT(vxputn_c("CSR QUAD CUR", 3, 3, &commands[1]) == 1);
+    EXPECT(vxwait_c("CSR QUAD CUR", 3, 4, values, qualities, 2, 1, 30) == 0 && values[0] == 50);
+    EXPECT(vxputn_c("CSR QUAD CUR", 3, 3, &commands[2]) == 1);
+    EXPECT(vxwait_c("CSR QUAD CUR", 3, 4, values, qualities, 2, 1, 20000) == 1 && values[0] == 53);
+    EXPECT(vmgqual_c("LIN DEAD", 1, 1, values, qualities) == 1);
+    EXPECT(values[0] == 0 && qualities[0] == CESR_QUALITY_STALE);
+    EXPECT(vxwait_c("CSR QUAD CUR", 3, 5, values, qualities, 0, 1, 0) == CESR_BAD_RANGE);
+    EXPECT(vxwait_c("CSR QUAD CUR", 3, 4, values, NULL, 0, 1, 0) == CESR_BAD_ARGUMENT);
+}
+
 int main(void) {
     EXPECT(strcmp(mpm_error_c(), "") == 0);
     EXPECT(mpm_timeout_c(20000) == 1);
@@ -130,6 +149,7 @@ int main(void) {
     errors();
     locks();
     reservations();
+    waiting();
     printf("%d of %d checks hold\n", checks - failures, checks);
     return failures == 0 ? 0 : 1;
 }

@@ -4,7 +4,7 @@ program fortran_functions
   implicit none
 
   character(20), parameter :: quads = 'csr quad cur'
-  integer :: got(3), more(3), lengths(2), checks = 0
+  integer :: got(3), qualities(3), more(3), lengths(2), checks = 0
   real :: scale(1)
   character(6) :: short(2)
   character(cesr_label_length) :: labels(2)
@@ -63,6 +63,13 @@ program fortran_functions
   call expect(got(1), 4)
   call expect(mpm_error(text), 69)
   call expect(index(text, 'element 4: bus error'), 16)
+  qualities = -1
+  call expect(vxwait('CSR QUAD CUR', 2, 4, got, qualities, 0, 1, 20000), 3)
+  call expect_all(got, [-19, 32, 0])
+  call expect_all(qualities, [cesr_quality_ok, cesr_quality_ok, cesr_quality_failed])
+  call expect(vxwait('CSR QUAD CUR', 2, 4, got, qualities, 0, 1, 10), 0)
+  call expect(vmgqual('LIN DEAD', 1, 1, got, qualities), 1)
+  call expect(qualities(1), cesr_quality_stale)
   call expect(mpm_goodbye(), 1)
   print '(i0, a)', checks, ' checks hold'
 

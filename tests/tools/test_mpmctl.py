@@ -3,10 +3,7 @@ import signal
 
 import pytest
 
-from harness import BIN, EXAMPLE, MAILBOX, QUADS, send, wait_for_end
-
-TOOLS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmpoke", "mpmrestore",
-         "mpmsave", "mpmxbp"]
+from harness import BIN, EXAMPLE, MAILBOX, QUADS, TOOLS, send, wait_for_end
 
 
 @pytest.mark.parametrize("tool", TOOLS)

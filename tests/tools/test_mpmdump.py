@@ -20,7 +20,7 @@ def test_the_table_of_a_node(ring):
         "mpmdump", "--read", "csr quad cur", 49, 50).stdout.splitlines()
     assert heading.split()[:4] == ["element", "label", "cmd", "val"]
     assert west.split()[:4] == ["49", "Q49W", "0", "0"]
-    assert re.fullmatch(r"50 Q49E -5 -5 0 -32000 32000 210100 210100 ok "
+    assert re.fullmatch(r"50 Q49E -5 -5 ok 0 -32000 32000 210100 210100 ok "
                         r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}",
                         " ".join(east.split()))
 

@@ -30,7 +30,7 @@ def calls(site):
 
 
 def test_c(calls):
-    assert re.fullmatch(r"(\d\d) of \1 checks hold\n",
+    assert re.fullmatch(r"(\d\d+) of \1 checks hold\n",
                         calls.run("c_calls").stdout)
 
 

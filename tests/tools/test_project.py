@@ -24,13 +24,14 @@ def test_the_statuses_are_the_same_in_each_language_and_in_the_manual():
     def statuses(path, pattern):
         found = re.findall(pattern, (ROOT / path).read_text().lower())
         return {name: int(number) for name, number in found
-                if not name.startswith("label")}
+                if not name.startswith(("label", "quality"))}
 
     cpp = statuses("include/cesr/error.hpp", r"(\w+) = (-?\d+),")
     plain = {**cpp, "locked": -1}
     assert len(cpp) == 24
     assert statuses("include/cesr/cesr.h", r"cesr_(\w+) = (-?\d+)") == plain
     assert statuses("include/cesr/cesr.f90", r"cesr_(\w+) = (-?\d+)") == plain
+    assert statuses("python/cesr/_errors.py", r"(\w+) = (-?\d+)\n") == cpp
     assert statuses("docs/calls.md", r"\| `(\w+)` \| (-?\d+)") == cpp
 
 
@@ -38,7 +39,16 @@ def test_the_statuses_are_the_same_in_each_language_and_in_the_manual():
 def test_the_library_exports_and_needs_only_what_it_should(site):
     library = BIN / "../lib/libcesr.so"
     symbols = site.run("nm", "-DC", "--defined-only", library).stdout
-    assert " vxgetn_c\n" in symbols and " vxgetn_\n" in symbols
+    assert " vxgetn_c@@CESR_0\n" in symbols
+    declared = set(re.findall(r"CESR_API [\w *]+?(\w+)\(",
+                              (ROOT / "include/cesr/cesr.h").read_text()))
+    declared |= {name + "_" for name in re.findall(
+        r"(?:integer function|procedure\(\w+\) ::) ([\w, ]+)",
+        (ROOT / "include/cesr/cesr.f90").read_text())
+        for name in name.split(", ")}
+    exported = set(re.findall(r"(?m) T (\w+)@@", symbols))
+    assert "vxgetn_" in exported and exported <= declared
+    assert {name for name in declared if name[-1] != "_"} <= exported
     assert re.findall(r"(?m) (?:cesr::detail|std|fmt)::[\w:]+\(.*$",
                       symbols) == []
     needed = re.findall(r"NEEDED.*\[lib([\w+]+)",

@@ -6,13 +6,12 @@ import shutil
 import pytest
 
 from harness import ROOT
+from manual import assert_same_output, blocks_of, session_of
 
 pytestmark = pytest.mark.installs
 
-BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(),
-                    re.DOTALL)
-FILES = {"cpp": "first.cpp", "c": "first.c", "fortran": "first.f90"}
-TIME = r"\d{4}-\d\d-\d\d [\d:.]{12}"
+FILES = {"cpp": "first.cpp", "c": "first.c", "fortran": "first.f90",
+         "python": "first.py"}
 
 
 def test_the_demo(site):
@@ -36,29 +35,15 @@ def test_the_demo_through_the_module(site):
 def test_the_readme_from_a_fresh_copy(site):
     copy = site.folder / "libcesr"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git"))
-    script = ""
-    expected = ""
-    for kind, text in BLOCKS:
-        if kind in FILES:
-            (copy / FILES[kind]).write_text(text)
-        elif text.startswith("./dev"):
-            # Other tests run the demos and the benchmark.
-            assert set(re.findall(r"(?m)^\./dev (\w+)", text)) <= \
-                {"demo", "test", "bench"}
-        elif kind == "sh":
-            script += f"{{\n{text}}} >&2\n"
-        else:
-            assert kind == "console"
-            for line in text.splitlines(keepends=True):
-                if line.startswith("$ "):
-                    script += line[2:]
-                else:
-                    expected += line
-
+    first, *blocks = blocks_of(ROOT / "README.md")
+    # Other tests run those.
+    assert set(re.findall(r"(?m)^(?:\./dev )?(\S+)", first[1])) <= \
+        {"demo", "test", "bench", "package"}
+    script, expected = session_of(
+        (kind, text, FILES.get(kind)) for kind, text, _ in blocks)
     env = {**site.env, "HOME": str(site.folder), "PATH": "/usr/bin:/bin"}
     output = site.run("bash", "-ec", script, cwd=copy, env=env,
                       timeout=900).stdout
-    assert re.sub(TIME, "TIME", output) == \
-        re.sub(TIME, "TIME", expected).replace("shm:default", site.address)
+    assert_same_output(site, output, expected)
     for path in ["bin/mpmdump", "include/cesr/cesr.h", "lib/libcesr.so"]:
         assert (site.folder / ".local" / path).exists()

@@ -61,8 +61,8 @@ def test_the_same_as_a_clean_file(site, name, form):
     assert ("read as Latin-1" in warnings) if form == "latin-1" \
         else not warnings
     rows = site.run("mpmdump", "--csv").stdout.splitlines()
-    assert rows == ["node,element,cmd,old,val,label", "A B,1,1,0,1,\u00b5s",
-                    "A B,2,-2,0,-2,x"]
+    assert rows == ["node,element,cmd,old,val,label,# quality",
+                    "A B,1,1,0,1,\u00b5s,ok", "A B,2,-2,0,-2,x,ok"]
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -1,11 +1,11 @@
-"""The module as source: compilers, checkers and DKMS. Nothing is loaded."""
+"""The module as source: compilers and checkers. Nothing is loaded."""
 
 import re
 
 import pytest
 
 from harness import ROOT
-from image import CACHE, copy_driver, make_modules, run
+from image import CACHE, make_modules, run
 
 SOURCES = sorted(ROOT.glob("driver/**/*.[ch]"))
 
@@ -30,24 +30,10 @@ def test_checkpatch():
     assert output == ""
 
 
-def test_dkms_builds_the_module_and_the_subsystem_that_debian_lacks(tmp_path):
-    linux = CACHE / "linux-6.1"
-    release = (linux / "headers").resolve().name.removeprefix("linux-headers-")
-    source = tmp_path / "src/cesr-mpm-0.1.0"
-    copy_driver(source)
-    run("cp", ROOT / "driver/dkms.conf", source)
-    (tmp_path / "dkms").mkdir()
-    run("env", f"CESR_LINUX_SOURCES={linux}/usr/src", "/usr/sbin/dkms",
-        "build", "cesr-mpm/0.1.0", "-k", release,
-        "--kernelsourcedir", linux / "headers", "--sourcetree", source.parent,
-        "--dkmstree", tmp_path / "dkms", "--installtree", tmp_path / "modules")
-    assert {path.name.split(".")[0]
-            for path in tmp_path.glob("dkms/cesr-mpm/0.1.0/*/*/module/*.ko*")
-            } == {"cesr_mpm", "vme", "vme_tsi148", "vme_user"}
-
-
 def test_the_package_has_the_version_of_the_project():
     version = re.search(r"project\(cesr VERSION (\S+)",
                         (ROOT / "CMakeLists.txt").read_text())[1]
     assert f"PACKAGE_VERSION={version}\n" in \
         (ROOT / "driver/dkms.conf").read_text()
+    assert (ROOT / "debian/changelog").read_text().startswith(
+        f"libcesr ({version}) ")

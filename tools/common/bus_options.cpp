@@ -1,8 +1,6 @@
 #include "common/bus_options.hpp"
 
-#include "port/companion_file.hpp"
 #include "port/text.hpp"
-#include "processor/vme_bus.hpp"
 
 #include <fmt/core.h>
 
@@ -36,8 +34,8 @@ SimulatedBus::Fault fault_named(const std::string& name) {
 } // namespace
 
 void BusOptions::add_options(Command& command) {
-    command.text("--bus", "sim|vme", bus_,
-                 "The field bus: simulated (the default), or VME interface crates");
+    command.text("--bus", "sim|vme|modbus", bus_,
+                 "The field bus: simulated (the default), VME crates, or Modbus TCP");
     command.text("--spin", "US", spin_,
                  fmt::format("Microseconds to poll before sleeping (default: {})",
                              default_spin / std::chrono::microseconds(1)));
@@ -53,33 +51,38 @@ void BusOptions::add_options(Command& command) {
          }) {
         option.in_group("Simulated bus (PREFIX is the first hex digits of PLCSRR)");
     }
+    for (Option option : {
+             command.texts("--leg", "L=HOST[:PORT][,...]", legs_, 1,
+                           "The device on leg L; add unit=N, and input, coils or discrete"),
+             command.text("--bus-timeout", "MS", bus_timeout_,
+                          "The longest wait for a device (default: 500)"),
+         }) {
+        option.in_group("Modbus (in PLCSRR, CSRR is the register, from 0)");
+    }
     scheduling_.add_options(command);
 }
 
 void BusOptions::check() const {
-    if (bus_ && bus_ != "sim" && bus_ != "vme") {
-        throw UsageError(fmt::format("--bus {} is neither sim nor vme", quote(*bus_)));
+    if (bus() != "sim" && bus() != "vme" && bus() != "modbus") {
+        throw UsageError(fmt::format("--bus {} is not sim, vme or modbus", quote(bus())));
     }
-    if (bus_ == "vme" &&
+    if (bus() != "sim" &&
         (transfer_time_ || !crates_.empty() || !ramps_.empty() || !faults_.empty())) {
-        throw UsageError("the options of the simulated bus don't go with --bus vme");
+        throw UsageError("the options of the simulated bus don't go with --bus " + bus());
     }
+    if (bus() == "modbus" ? legs().empty() : !legs_.empty() || bus_timeout_) {
+        throw UsageError("--bus modbus needs a --leg, and only it takes --leg and --bus-timeout");
+    }
+    std::ignore = bus_timeout();
     SimulatedBus trial;
     set_up(trial);
     std::ignore = spin();
     scheduling_.check();
 }
 
-std::unique_ptr<FieldBus> BusOptions::make_bus(const std::string& address, int port) const {
-    check();
-    if (bus_ == "vme") {
-        return std::make_unique<VmeBus>();
-    }
-    open_port(address, PortAccess::read_write); // Says so if there is no memory.
-    auto bus =
-        std::make_unique<SimulatedBus>(open_companion(address, fmt::format("bus{}", port), O_RDWR));
-    set_up(*bus);
-    return bus;
+Duration BusOptions::bus_timeout() const {
+    return std::chrono::milliseconds(
+        bounded_argument("--bus-timeout", bus_timeout_.value_or("500"), 1, 60'000));
 }
 
 void BusOptions::set_up(SimulatedBus& bus) const {
@@ -107,14 +110,15 @@ Duration BusOptions::spin() const {
 Texts BusOptions::arguments() const {
     Texts arguments = scheduling_.arguments();
     for (const auto& [option, value] : {std::pair("--bus", &bus_), std::pair("--spin", &spin_),
-                                        std::pair("--transfer-time", &transfer_time_)}) {
+                                        std::pair("--transfer-time", &transfer_time_),
+                                        std::pair("--bus-timeout", &bus_timeout_)}) {
         if (*value) {
             arguments.insert(arguments.end(), {option, **value});
         }
     }
     for (const auto& [option, values] :
          {std::pair("--crate", &crates_), std::pair("--ramp", &ramps_),
-          std::pair("--fault", &faults_)}) {
+          std::pair("--fault", &faults_), std::pair("--leg", &legs_)}) {
         for (const std::string& value : *values) {
             arguments.insert(arguments.end(), {option, value});
         }

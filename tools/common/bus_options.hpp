@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/modbus_leg.hpp"
 #include "common/scheduling.hpp"
 #include "processor/simulated_bus.hpp"
 
@@ -10,9 +11,13 @@ class BusOptions {
 public:
     void add_options(Command& command);
 
-    /// These three throw UsageError for a bad option.
+    /// Throws UsageError for a bad option.
     void check() const;
-    [[nodiscard]] std::unique_ptr<FieldBus> make_bus(const std::string& address, int port) const;
+
+    [[nodiscard]] std::string bus() const { return bus_.value_or("sim"); }
+    void set_up(SimulatedBus& bus) const;
+    [[nodiscard]] ModbusLegs legs() const { return read_modbus_legs(legs_); }
+    [[nodiscard]] Duration bus_timeout() const;
     [[nodiscard]] Duration spin() const;
 
     [[nodiscard]] const Scheduling& scheduling() const { return scheduling_; }
@@ -21,14 +26,14 @@ public:
     [[nodiscard]] Texts arguments() const;
 
 private:
-    void set_up(SimulatedBus& bus) const;
-
     Text bus_;
     Text spin_;
     Text transfer_time_;
     Texts crates_;
     Texts ramps_;
     Texts faults_;
+    Texts legs_;
+    Text bus_timeout_;
     Scheduling scheduling_;
 };
 

@@ -1,5 +1,7 @@
 #include "common/command.hpp"
 
+#include "common/manual.hpp"
+
 #include <CLI/CLI.hpp>
 
 #include <span>
@@ -39,6 +41,17 @@ Option Option::in_group(const std::string& heading) {
 Command::Command(const std::string& name) : app_(std::make_shared<CLI::App>("", name)) {
     app_->formatter(std::make_shared<PlainHelp>());
     app_->set_version_flag("--version", name + " (libcesr) " CESR_VERSION);
+    // For the build, and not in the help.
+    app_->add_flag_callback("--manual",
+                            [app = app_.get()] {
+                                Texts helps{app->help()};
+                                for (const CLI::App* part : app->get_subcommands({})) {
+                                    helps.push_back(part->help(app->get_name()));
+                                }
+                                std::cout << manual_page(app->get_name(), CESR_VERSION, helps);
+                                throw CLI::Success();
+                            })
+        ->group("");
 }
 
 void Command::describe(const std::string& description, const std::string& footer) {
@@ -48,7 +61,8 @@ void Command::describe(const std::string& description, const std::string& footer
 
 Command Command::subcommand(const std::string& name, const std::string& description) {
     app_->require_subcommand(1);
-    return Command(std::shared_ptr<CLI::App>(app_, app_->add_subcommand(name, description)));
+    CLI::App* part = app_->add_subcommand(name, description)->footer("");
+    return Command(std::shared_ptr<CLI::App>(app_, part));
 }
 
 Option Command::flag(const std::string& name, bool& value, const std::string& help) {

@@ -130,8 +130,8 @@ std::string counted(std::size_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string utc_time(const char* format) {
-    const std::time_t now = std::time(nullptr);
+std::string utc_time(const char* format, std::chrono::system_clock::time_point time) {
+    const std::time_t now = std::chrono::system_clock::to_time_t(time);
     std::tm parts{};
     std::array<char, 64> text{};
     return {text.data(), std::strftime(text.data(), text.size(), format, gmtime_r(&now, &parts))};

@@ -8,6 +8,7 @@
 #include <cesr/mpm.hpp>
 
 #include <functional>
+#include <utility>
 
 namespace cesr::tools {
 
@@ -70,7 +71,8 @@ void as_usage(const std::function<void()>& parse);
 std::string port_list(PortMask ports);
 /// Like "1 node" or "2 nodes".
 std::string counted(std::size_t count, std::string_view noun);
-/// The present, in a format of strftime().
-std::string utc_time(const char* format);
+/// In a format of strftime().
+std::string utc_time(const char* format,
+                     std::chrono::system_clock::time_point time = std::chrono::system_clock::now());
 
 } // namespace cesr::tools

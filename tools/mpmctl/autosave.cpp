@@ -1,6 +1,7 @@
 #include "mpmctl/autosave.hpp"
 
-#include <condition_variable>
+#include "common/end_signals.hpp"
+
 #include <filesystem>
 
 namespace cesr::tools {
@@ -12,9 +13,6 @@ bool same_commands(const SaveSet& some, const SaveSet& others) {
 
 void keep_saving(const std::stop_token& stop, Saver saver, Duration interval) {
     Log trouble;
-    std::mutex unshared;
-    std::unique_lock lock(unshared);
-    std::condition_variable_any stopped;
     for (bool last = false; !last;) {
         last = stop.stop_requested();
         try {
@@ -23,7 +21,7 @@ void keep_saving(const std::stop_token& stop, Saver saver, Duration interval) {
         } catch (const std::exception& error) {
             trouble.say(fmt::format("the commands are not being saved: {}", error.what()));
         }
-        stopped.wait_for(lock, stop, interval, [] { return false; });
+        pause_unless(stop, interval);
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "common/log.hpp"
 #include "common/save_sets.hpp"
-#include "mpmctl/log.hpp"
 
 #include <thread>
 

@@ -1,37 +1,17 @@
 #include "mpmctl/controller.hpp"
 
+#include "common/end_signals.hpp"
 #include "database/header.hpp"
 #include "mpmctl/autosave.hpp"
+#include "mpmctl/scans.hpp"
 #include "mpmctl/watchdog.hpp"
 
-#include <csignal>
 #include <list>
 
 namespace cesr::tools {
 namespace {
 
 constexpr Duration look_interval = std::chrono::milliseconds(40);
-
-/// Holds SIGINT and SIGTERM back, in later threads too, so that they come only when waited for.
-class EndSignals {
-public:
-    EndSignals() {
-        sigemptyset(&signals_);
-        sigaddset(&signals_, SIGINT);
-        sigaddset(&signals_, SIGTERM);
-        sigset_t blocked = signals_;
-        sigaddset(&blocked, SIGPIPE); // Whoever reads our log may end.
-        pthread_sigmask(SIG_BLOCK, &blocked, nullptr);
-    }
-
-    [[nodiscard]] bool come_within(Duration time) const {
-        const timespec timeout{0, static_cast<long>(time.count())};
-        return sigtimedwait(&signals_, nullptr, &timeout) > 0;
-    }
-
-private:
-    sigset_t signals_{};
-};
 
 Semaphore become_controller(Port& port) {
     require_formatted(port);
@@ -80,6 +60,10 @@ void run_controller(const Target& target, const Plan& plan) {
     std::jthread autosave;
     if (const Configuration& settings = plan.configuration; !settings.save_file.empty()) {
         autosave = start_autosave({target, settings.save_file}, settings.save_interval);
+    }
+    std::list<std::jthread> scans;
+    for (const ScanSetting& scan : plan.configuration.scans) {
+        scans.push_back(start_scan(target, scan));
     }
     Log trouble;
     for (auto last_look = Clock::now();;) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mpmctl/log.hpp"
+#include "common/log.hpp"
 #include "mpmctl/processes.hpp"
 #include "request/control.hpp"
 

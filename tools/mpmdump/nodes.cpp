@@ -56,6 +56,23 @@ public:
         return column;
     }
 
+    /// `val`, and its quality as of the same moment.
+    [[nodiscard]] Report readings() const {
+        std::vector<Reading> found(count());
+        node_.get_readings(first_, found);
+        Report both{{"val", PropertyKind::integer}, {"quality", PropertyKind::label}};
+        for (const Reading& reading : found) {
+            both[0].words.push_back(static_cast<Word>(reading.value));
+            both[1].texts.emplace_back(quality_name(reading.quality));
+        }
+        return both;
+    }
+
+    void add_to(Report& report, Property property) const {
+        const Report columns = property == Property::val ? readings() : Report{values(property)};
+        report.insert(report.end(), columns.begin(), columns.end());
+    }
+
     [[nodiscard]] ReportColumn statuses_in_words() const {
         ReportColumn column{"status", PropertyKind::label};
         for (const Word status : values(Property::status).words) {
@@ -95,7 +112,7 @@ Report overview(const NodeReader& reader) {
     for (const Property property :
          {label, cmd, val, old, low_limit, high_limit, in_address, out_address}) {
         if (reader.has(property)) {
-            report.push_back(reader.values(property));
+            reader.add_to(report, property);
         }
     }
     if (reader.has(status)) {
@@ -107,12 +124,27 @@ Report overview(const NodeReader& reader) {
     return report;
 }
 
+/// They have no room for a quality, so that goes to standard error.
+Report bare_values(const NodeReader& reader, Property property) {
+    Report report;
+    reader.add_to(report, property);
+    for (const char* quality : {"stale", "failed"}) {
+        if (const auto count = std::ranges::count(report.back().texts, quality);
+            count != 0 && property == Property::val) {
+            print_warnings({fmt::format("{} of these values: {}", count, quality)});
+        }
+    }
+    return {report.front()};
+}
+
 Report report_for(const NodeReader& reader, const NodeQuery& query) {
     if (query.format == Format::values) {
-        return {reader.values(query.property.value_or(Property::val))};
+        return bare_values(reader, query.property.value_or(Property::val));
     }
     if (query.format == Format::table && query.property) {
-        return {reader.elements(), reader.values(*query.property)};
+        Report report{reader.elements()};
+        reader.add_to(report, *query.property);
+        return report;
     }
     if (query.format == Format::table) {
         return overview(reader);
@@ -120,7 +152,7 @@ Report report_for(const NodeReader& reader, const NodeQuery& query) {
     Report report{reader.names(), reader.elements()};
     for (const Property property :
          query.property ? std::vector{*query.property} : reader.properties()) {
-        report.push_back(reader.values(property));
+        reader.add_to(report, property);
     }
     return report;
 }

@@ -1,4 +1,9 @@
 #include "common/bus_options.hpp"
+#include "port/companion_file.hpp"
+#include "processor/vme_bus.hpp"
+#if CESR_MODBUS
+#include "mpmxbp/modbus_bus.hpp"
+#endif
 
 #include <cesr/bus_processor.hpp>
 
@@ -28,6 +33,26 @@ private:
     static inline std::atomic<BusProcessor*> running = nullptr;
 };
 
+std::unique_ptr<FieldBus> make_bus(const BusOptions& options, const std::string& address,
+                                   int port) {
+    options.check();
+    if (options.bus() == "vme") {
+        return std::make_unique<VmeBus>();
+    }
+    if (options.bus() == "modbus") {
+#if CESR_MODBUS
+        return std::make_unique<ModbusBus>(options.legs(), options.bus_timeout());
+#else
+        fail(Status::bad_argument, "this mpmxbp was built without libmodbus");
+#endif
+    }
+    open_port(address, PortAccess::read_write); // Says so if there is no memory.
+    auto bus =
+        std::make_unique<SimulatedBus>(open_companion(address, fmt::format("bus{}", port), O_RDWR));
+    options.set_up(*bus);
+    return bus;
+}
+
 class MpmXbp final : public Tool {
 public:
     void describe(Command& command) override {
@@ -35,7 +60,8 @@ public:
                          "It ends on SIGINT or SIGTERM, and when the memory is removed.\n\n"
                          "Examples:\n"
                          "  mpmxbp --port 1\n"
-                         "  mpmxbp --port 2 --transfer-time 15 --ramp 21=5000 --fault 210300");
+                         "  mpmxbp --port 2 --transfer-time 15 --ramp 21=5000 --fault 210300\n"
+                         "  mpmxbp --port 3 --bus modbus --leg 0=plc1 --leg 1=plc1,input");
         command.text("--port", "N", port_, "Its number, 0 to 15: the P of the addresses PLCSRR")
             .required();
         target_.add_address_option(command);
@@ -44,7 +70,7 @@ public:
 
     int run(const Command& /*command*/) override {
         const int port = port_argument("--port", *port_);
-        const auto bus = bus_.make_bus(target_.address(), port);
+        const auto bus = make_bus(bus_, target_.address(), port);
         bus_.scheduling().apply();
         BusProcessor processor(target_.address(), port, *bus);
         processor.set_spin(bus_.spin());

@@ -7,12 +7,12 @@
 
 namespace cesr::tools {
 
-/// The controller's news on one subject. What does not change is said once.
+/// A daemon's news on one subject. What does not change is said once.
 class Log {
 public:
     void say(const std::string& news) {
         if (std::exchange(last_, news) != news) {
-            // A log that cannot be written must not end the controller, so nothing is checked.
+            // A log that cannot be written must not end the program, so nothing is checked.
             std::fprintf(stderr, "%s %s\n", utc_time("%FT%TZ").c_str(), printable(news).c_str());
         }
     }
@@ -21,6 +21,14 @@ public:
         if (!last_.empty()) {
             say(news);
             last_.clear();
+        }
+    }
+    /// Says `trouble`, or else if that is empty gives the all-clear.
+    void follow(const std::string& trouble, const std::string& news) {
+        if (trouble.empty()) {
+            all_clear(news);
+        } else {
+            say(trouble);
         }
     }
 

@@ -1,0 +1,13 @@
+// Scanning needs no daemon: whichever watcher finds the readings old reads the hardware for all.
+#pragma once
+
+#include "client/backend.hpp"
+#include "client/caller_pool.hpp"
+
+namespace cesr::detail {
+
+/// See Backend::sample().
+void sample_elements(Caller& caller, const Selection& elements, Duration period, Reading* readings,
+                     Deadline& deadline, Duration spin);
+
+} // namespace cesr::detail

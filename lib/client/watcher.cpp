@@ -1,0 +1,72 @@
+#include "client/watcher.hpp"
+
+#include "port/fail.hpp"
+
+namespace cesr::detail {
+
+Watcher::Watcher(std::shared_ptr<Backend> backend, const Selection& elements, Duration period,
+                 std::int32_t deadband)
+    : backend_(std::move(backend)), elements_(elements), period_(period), deadband_(deadband) {
+    if (period < std::chrono::milliseconds(1) || period > longest_wait || deadband < 0) {
+        fail(Status::bad_argument,
+             "a watch has a period of a millisecond to a day, and a deadband of 0 or more");
+    }
+    const NodeHead head = backend_->describe(elements.name);
+    check_range(head.name, {head.first, head.last}, elements.range);
+    readings_.resize(elements.range.count());
+}
+
+void Watcher::resume(const std::int32_t* values, const std::int32_t* qualities) {
+    heeds_commands_ = false;
+    reported_.resize(readings_.size());
+    for (std::size_t i = 0; i < reported_.size(); ++i) {
+        reported_[i].value = values[i];
+        reported_[i].quality = static_cast<Quality>(qualities[i]);
+    }
+}
+
+bool Watcher::look() {
+    const auto now = Clock::now();
+    // In step with the earlier looks, unless we are far behind them or ahead.
+    const bool in_step = now >= next_look_ && now - next_look_ < period_ / 10;
+    next_look_ = (in_step ? next_look_ : now) + period_;
+    changed_.clear();
+    try {
+        backend_->sample(elements_, period_, readings_.data());
+    } catch (const Error&) {
+        for (Reading& reading : readings_) {
+            reading.quality = Quality::failed;
+        }
+        reported_.clear();
+        throw;
+    }
+    const bool is_first = reported_.empty();
+    reported_.resize(readings_.size());
+    for (std::size_t i = 0; i < readings_.size(); ++i) {
+        const Reading& reading = readings_[i];
+        Reading& reported = reported_[i];
+        if (is_first || reading.quality != reported.quality ||
+            (heeds_commands_ && reading.command != reported.command) ||
+            std::abs(std::int64_t{reading.value} - reported.value) > deadband_) {
+            reported = reading;
+            changed_.push_back(static_cast<int>(elements_.range.first) + static_cast<int>(i));
+        }
+    }
+    return !changed_.empty();
+}
+
+bool Watcher::wait(Duration timeout) {
+    constexpr Duration for_ever = std::chrono::hours(24 * 365 * 100);
+    const auto end = Clock::now() + std::clamp(timeout, Duration::zero(), for_ever);
+    changed_.clear();
+    while (next_look_ <= end) {
+        std::this_thread::sleep_until(next_look_);
+        if (look()) {
+            return true;
+        }
+    }
+    std::this_thread::sleep_until(end);
+    return false;
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,131 @@
+#include "database/readings.hpp"
+
+namespace cesr {
+namespace detail {
+namespace {
+
+using WallTime = std::chrono::system_clock::time_point;
+
+/// The words of some neighbouring elements.
+class ReadingWords {
+public:
+    static constexpr std::size_t most_elements = 64;
+
+    /// `fetch` fills in a property's words, or returns false if the node lacks it.
+    template <typename Fetch>
+    ReadingWords(std::size_t count, Fetch fetch) {
+        using enum Property;
+        for (const Property property :
+             {cmd, val, status, in_address, out_address, error_time, error_time_ms, read_time,
+              read_time_ms, warn_low, warn_high, alarm_low, alarm_high, max_age}) {
+            const std::span words(words_[slot_of(property)].data(), count);
+            if (!fetch(property, words)) {
+                std::ranges::fill(words, default_value(property));
+                keeps_time_ &= property != read_time;
+            }
+        }
+    }
+
+    [[nodiscard]] Reading reading(std::size_t i, WallTime now, Duration period) const {
+        using enum Property;
+        Reading result{number(val, i), number(cmd, i), Quality::ok, {}};
+        if (result.value < number(alarm_low, i) || result.value > number(alarm_high, i)) {
+            result.quality = Quality::alarm;
+        } else if (result.value < number(warn_low, i) || result.value > number(warn_high, i)) {
+            result.quality = Quality::warning;
+        }
+        if (!is_hardware(i)) {
+            return result;
+        }
+        result.time = time_in(read_time, read_time_ms, i);
+        const std::chrono::milliseconds oldest(word(max_age, i));
+        if (number(status, i) < 0 || time_in(error_time, error_time_ms, i) > result.time) {
+            result.quality = Quality::failed;
+        } else if (keeps_time_ &&
+                   (result.time == WallTime() ||
+                    std::chrono::abs(now - result.time) > std::max<Duration>(oldest, 2 * period))) {
+            result.quality = Quality::stale;
+        }
+        return result;
+    }
+
+    /// A watcher's own last scan is a little younger than its period, and must count as old.
+    [[nodiscard]] bool is_due(std::size_t i, WallTime now, Duration period) const {
+        using enum Property;
+        const WallTime tried =
+            std::max(time_in(read_time, read_time_ms, i), time_in(error_time, error_time_ms, i));
+        return is_hardware(i) && std::chrono::abs(now - tried) >= period * 9 / 10;
+    }
+
+private:
+    [[nodiscard]] Word word(Property property, std::size_t i) const {
+        return words_[slot_of(property)][i];
+    }
+    [[nodiscard]] std::int32_t number(Property property, std::size_t i) const {
+        return static_cast<std::int32_t>(word(property, i));
+    }
+    [[nodiscard]] bool is_hardware(std::size_t i) const {
+        return (word(Property::in_address, i) | word(Property::out_address, i)) != 0;
+    }
+    [[nodiscard]] WallTime time_in(Property seconds, Property milliseconds, std::size_t i) const {
+        return WallTime(std::chrono::seconds(word(seconds, i)) +
+                        std::chrono::milliseconds(word(milliseconds, i)));
+    }
+
+    std::array<std::array<Word, most_elements>, slot_of(Property::max_age) + 1> words_;
+    bool keeps_time_ = true;
+};
+
+/// `fetch` is also given the offset of the first element that it is to read.
+template <typename Fetch>
+bool assess(std::span<Reading> readings, Duration period, Fetch fetch) {
+    const WallTime now = std::chrono::system_clock::now();
+    bool due = false;
+    for (std::size_t start = 0; start < readings.size(); start += ReadingWords::most_elements) {
+        const std::size_t count = std::min(ReadingWords::most_elements, readings.size() - start);
+        const ReadingWords words(count, [&](Property property, std::span<Word> values) {
+            return fetch(property, start, values);
+        });
+        for (std::size_t i = 0; i < count; ++i) {
+            readings[start + i] = words.reading(i, now, period);
+            due |= words.is_due(i, now, period);
+        }
+    }
+    return due;
+}
+
+} // namespace
+
+bool read_readings(const NodeView& node, std::size_t index, std::span<Reading> readings,
+                   Duration period) {
+    node.require(Property::val);
+    return assess(readings, period,
+                  [&](Property property, std::size_t offset, std::span<Word> values) {
+                      if (node.has(property)) {
+                          node.read(property, index + offset, values);
+                      }
+                      return node.has(property);
+                  });
+}
+
+std::vector<Reading> readings_of(const NodeDefinition& node) {
+    std::vector<Reading> readings(node.head.count());
+    assess(readings, {}, [&](Property property, std::size_t offset, std::span<Word> values) {
+        const auto found = node.vectors.find(property);
+        if (found != node.vectors.end()) {
+            std::copy_n(&found->second[offset], values.size(), values.begin());
+        }
+        return found != node.vectors.end();
+    });
+    return readings;
+}
+
+} // namespace detail
+
+std::string_view quality_name(Quality quality) {
+    constexpr std::array<std::string_view, 5> names{"ok", "warning", "alarm", "stale", "failed"};
+    const auto index = static_cast<std::size_t>(quality);
+    return index < names.size() ? names[index] : "unknown";
+}
+
+} // namespace cesr

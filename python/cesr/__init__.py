@@ -1,0 +1,18 @@
+"""The CESR control system.
+
+    quads = cesr.Mpm().node("CSR QUAD CUR")
+    quads.put([100, 200], first=49)
+    print(quads.get(first=49, last=50))
+
+Elements have the numbers of the database, normally from 1, and a range
+includes both ends. So it is always given as `first=` and `last=`, and a node
+cannot be indexed or sliced. The arrays count from 0, as all arrays do.
+"""
+
+from ._errors import (ArgumentError, Error, MpmError, RefusedError, Status,
+                      TransferError)
+from ._mpm import Mpm, Node
+from ._readings import Quality, Readings, Watch
+
+__all__ = ["ArgumentError", "Error", "Mpm", "MpmError", "Node", "Quality",
+           "Readings", "RefusedError", "Status", "TransferError", "Watch"]

@@ -1,0 +1,44 @@
+"""From what a caller gives to words, with nothing rounded or wrapped."""
+
+import operator
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import ArgumentError, Status
+
+Words = NDArray[np.int32]
+
+
+def number_of(value: int, what: str) -> int:
+    number = operator.index(value)
+    if not -2**31 <= number < 2**31:
+        raise ArgumentError(f"{what} {number} does not fit in 32 bits",
+                            Status.BAD_ARGUMENT)
+    return number
+
+
+def _vector_of(values: ArrayLike) -> NDArray[np.float64]:
+    array = np.atleast_1d(np.asarray(values))
+    if array.ndim != 1 or array.dtype.kind not in "biuf" or \
+            np.ma.is_masked(values):  # type: ignore[no-untyped-call]
+        raise ArgumentError("give a number of 32 bits, or a flat sequence of "
+                            "them with none masked", Status.BAD_ARGUMENT)
+    return array.astype(np.float64)
+
+
+def words_of(values: ArrayLike, unsigned: bool = False) -> Words:
+    numbers = _vector_of(values)
+    low, high = (0, 2**32 - 1) if unsigned else (-2**31, 2**31 - 1)
+    good = (numbers >= low) & (numbers <= high) & (numbers == np.rint(numbers))
+    if not good.all():
+        raise ArgumentError(
+            f"{numbers[~good][0]:.17g} is not a whole number from {low} to "
+            f"{high}; nothing was written", Status.BAD_ARGUMENT)
+    return numbers.astype(np.int64).astype(np.int32)
+
+
+def words_of_scales(values: ArrayLike) -> Words:
+    # One that is too large becomes infinite, which the library refuses.
+    with np.errstate(over="ignore"):
+        return _vector_of(values).astype(np.float32).view(np.int32)

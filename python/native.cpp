@@ -1,0 +1,180 @@
+// The C++ calls for the package cesr, which checks the arguments and makes the arrays.
+#include <cesr/cesr.hpp>
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace {
+
+namespace py = pybind11;
+using cesr::Mpm;
+using cesr::Node;
+using Integers = py::array_t<std::int32_t, py::array::c_style>;
+/// Other threads run during the call, which must touch no Python object.
+using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+std::chrono::nanoseconds from_seconds(double seconds) {
+    if (!(std::abs(seconds) < 1e9)) {
+        throw cesr::ArgumentError(cesr::Status::bad_argument, "that is no number of seconds");
+    }
+    return std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(seconds));
+}
+
+/// The memory may hold any bytes.
+py::str lenient(std::string_view text) {
+    return py::bytes(text.data(), text.size()).attr("decode")("utf-8", "backslashreplace");
+}
+
+void raise_as_python(const cesr::Error& error) {
+    const char* kind = "Error";
+    std::vector<int> elements;
+    if (const auto* transfer = dynamic_cast<const cesr::TransferError*>(&error)) {
+        kind = "TransferError";
+        elements.assign(transfer->elements().begin(), transfer->elements().end());
+    } else if (dynamic_cast<const cesr::ArgumentError*>(&error) != nullptr) {
+        kind = "ArgumentError";
+    } else if (dynamic_cast<const cesr::RefusedError*>(&error) != nullptr) {
+        kind = "RefusedError";
+    } else if (dynamic_cast<const cesr::MemoryError*>(&error) != nullptr) {
+        kind = "MpmError";
+    }
+    const py::object type = py::module_::import("cesr._errors").attr(kind);
+    const py::object raised =
+        type(lenient(error.what()), static_cast<int>(error.status()), elements);
+    PyErr_SetObject(type.ptr(), raised.ptr());
+}
+
+std::span<std::int32_t> span_of(Integers& array) {
+    return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+
+/// A method on (first, array), for one of Node's on (first, span).
+template <typename Span>
+auto on_array(void (Node::*call)(int, Span) const) {
+    return [call](const Node& node, int first, Integers array) {
+        const Span words = span_of(array);
+        const py::gil_scoped_release unlocked;
+        (node.*call)(first, words);
+    };
+}
+
+template <typename Span>
+auto on_array(void (Node::*call)(cesr::Property, int, Span) const) {
+    return [call](const Node& node, const std::string& name, int first, Integers array) {
+        const Span words = span_of(array);
+        const py::gil_scoped_release unlocked;
+        (node.*call)(cesr::property_named(name), first, words);
+    };
+}
+
+/// A row each of values, commands, qualities and milliseconds since 1970.
+py::array_t<std::int64_t> as_rows(std::span<const cesr::Reading> readings) {
+    py::array_t<std::int64_t> rows({py::ssize_t{4}, std::ssize(readings)});
+    auto cells = rows.mutable_unchecked<2>();
+    for (py::ssize_t column = 0; const cesr::Reading& reading : readings) {
+        cells(0, column) = reading.value;
+        cells(1, column) = reading.command;
+        cells(2, column) = static_cast<int>(reading.quality);
+        cells(3, column++) = reading.time.time_since_epoch() / std::chrono::milliseconds(1);
+    }
+    return rows;
+}
+
+void bind_node(py::module_& module) {
+    py::class_<Node>(module, "Node")
+        .def("info", &Node::info, Unlocked())
+        .def("get", on_array<Node::Values>(&Node::get))
+        .def("put", on_array(&Node::put))
+        .def("increment", on_array(&Node::increment))
+        .def("put_memory", on_array(&Node::put_memory))
+        .def("get_property", on_array<Node::Values>(&Node::get_property))
+        .def("put_property", on_array<Node::ConstValues>(&Node::put_property))
+        .def("get_limits",
+             [](const Node& node, int first, Integers low, Integers high) {
+                 const std::array limits{span_of(low), span_of(high)};
+                 const py::gil_scoped_release unlocked;
+                 node.get_limits(first, limits[0], limits[1]);
+             })
+        .def("get_readings",
+             [](const Node& node, int first, std::size_t count) {
+                 std::vector<cesr::Reading> readings(count);
+                 {
+                     const py::gil_scoped_release unlocked;
+                     node.get_readings(first, readings);
+                 }
+                 return as_rows(readings);
+             })
+        .def("get_labels",
+             [](const Node& node, int first, std::size_t count) {
+                 std::vector<std::string> labels(count);
+                 {
+                     const py::gil_scoped_release unlocked;
+                     node.get_labels(first, labels);
+                 }
+                 py::list texts;
+                 for (const std::string& label : labels) {
+                     texts.append(lenient(label));
+                 }
+                 return texts;
+             })
+        .def(
+            "put_labels",
+            [](const Node& node, int first, const std::vector<std::string>& labels) {
+                node.put_labels(first, labels);
+            },
+            Unlocked())
+        .def(
+            "watch",
+            [](const Node& node, int first, int last, double period, std::int32_t deadband) {
+                return node.watch(first, last, from_seconds(period), deadband);
+            },
+            Unlocked())
+        .def("lock", &Node::lock, Unlocked())
+        .def("unlock", &Node::unlock, Unlocked())
+        .def("reserve", &Node::reserve, Unlocked())
+        .def("release", &Node::release, Unlocked());
+}
+
+} // namespace
+
+PYBIND11_MODULE(_native, module) {
+    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
+    py::register_local_exception_translator([](std::exception_ptr thrown) {
+        try {
+            std::rethrow_exception(thrown);
+        } catch (const cesr::Error& error) {
+            raise_as_python(error);
+        }
+    });
+    py::class_<cesr::NodeInfo>(module, "NodeInfo")
+        .def_property_readonly("name",
+                               [](const cesr::NodeInfo& info) { return lenient(info.name); })
+        .def_readonly("first", &cesr::NodeInfo::first)
+        .def_readonly("last", &cesr::NodeInfo::last)
+        .def_readonly("processors", &cesr::NodeInfo::processors)
+        .def_property_readonly("properties", [](const cesr::NodeInfo& info) {
+            std::vector<std::string> names(info.properties.size());
+            std::ranges::transform(info.properties, names.begin(), cesr::property_name);
+            return names;
+        });
+    py::class_<cesr::Watch>(module, "Watch")
+        .def(
+            "wait",
+            [](cesr::Watch& watch, double seconds) { return watch.wait(from_seconds(seconds)); },
+            Unlocked())
+        .def("readings", [](const cesr::Watch& watch) { return as_rows(watch.readings()); })
+        .def("changed", [](const cesr::Watch& watch) {
+            return std::vector(watch.changed().begin(), watch.changed().end());
+        });
+    bind_node(module);
+    py::class_<Mpm>(module, "Mpm")
+        .def(py::init([](const std::string& address, bool read_only) {
+            const py::gil_scoped_release unlocked;
+            return Mpm::open(address, read_only ? Mpm::Access::read_only : Mpm::Access::read_write);
+        }))
+        .def("node", &Mpm::node, Unlocked())
+        .def("nodes", &Mpm::nodes, Unlocked())
+        .def("set_timeout",
+             [](const Mpm& mpm, double seconds) { mpm.set_timeout(from_seconds(seconds)); });
+}

@@ -1,0 +1,41 @@
+"""A pymodbus server on loopback. It prints its port, and then each request.
+
+usage: modbus_device.py PORT
+
+Unit 1 has 300 of each table. Holding register N starts at N, input register N
+at 1000 + N, and every odd discrete input is on. Unit 2 has ten registers of 7.
+"""
+
+import asyncio
+import sys
+
+from pymodbus.datastore import (ModbusSequentialDataBlock, ModbusServerContext,
+                                ModbusSlaveContext)
+from pymodbus.server.async_io import ModbusTcpServer
+
+
+class Unit(ModbusSlaveContext):
+    def __init__(self, **tables):
+        super().__init__(zero_mode=True, **{
+            name: ModbusSequentialDataBlock(0, list(values))
+            for name, values in tables.items()})
+
+    def validate(self, function, address, count=1):
+        print(function, address, count, flush=True)
+        return super().validate(function, address, count)
+
+
+async def serve(port):
+    units = {1: Unit(hr=range(300), ir=range(1000, 1300), co=[0] * 300,
+                     di=[0, 1] * 150),
+             2: Unit(hr=[7] * 10)}
+    server = ModbusTcpServer(ModbusServerContext(units, single=False),
+                             address=("127.0.0.1", port),
+                             allow_reuse_address=True)
+    serving = asyncio.create_task(server.serve_forever())
+    await server.serving
+    print(server.server.sockets[0].getsockname()[1], flush=True)
+    await serving
+
+
+asyncio.run(serve(int(sys.argv[1])))

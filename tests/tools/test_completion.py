@@ -1,0 +1,60 @@
+"""Bash completion, and the man pages."""
+
+import re
+import shlex
+
+import pytest
+
+from harness import BUILD, ROOT, TOOLS
+
+
+def offers(site, *words):
+    return site.run("bash", "-c", f"""
+        . {shlex.quote(str(ROOT))}/tools/completion.bash
+        compopt() {{ echo files; }}
+        COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+        _cesr
+        for offer in "${{COMPREPLY[@]}}"; do echo "$offer"; done""",
+                    "bash", *words).stdout.splitlines()
+
+
+@pytest.mark.parametrize("words, expected", [
+    (["mpmdump", "csr\\ q"], [r"CSR\ QUAD\ CUR", r"CSR\ QADD\ CUR"]),
+    (["mpmpoke", "--memory", "'SYN"], ["SYN MAILBOX"]),
+    (["mpmpoke", "'SYN MAILBOX'", ""], []),
+    (["mpmwatch", "--period", "5", "X", "L"], [r"LIN\ 7BUN\ PHA"]),
+    (["mpmlog", "record", ""], ["files"]),
+    (["mpmlog", "record", "log", "CH"], [r"CHS\ WIGL\ CUR"]),
+    (["mpmlog", "plot", "--ag"], ["--against"]),
+    (["mpmdump", "--property", "warn"], ["warn_low", "warn_high"]),
+    (["mpmctl", "r"], ["reset", "run"]),
+    (["mpmctl", "up", "--config", ""], ["files"])])
+def test_offers(ring, words, expected):
+    assert sorted(offers(ring, *words)) == sorted(expected)
+
+
+def test_names_come_from_the_memory_that_is_given_and_stay_text(site):
+    site.run("mpmctl", "up", site.source("n '$(>X)' 1 1"))
+    elsewhere = {**site.env, "CESR_MPM": site.address + "-absent"}
+    site.env, own = elsewhere, site.env
+    given = ["--mpm", "shm", ":", site.address[4:]]
+    found = [offers(site, "mpmdump", *words) for words
+             in [[""], [*given, ""], [*given, '"']]]
+    site.env = own
+    assert found == [[], [r"\$\(\>X\)"], []]
+    assert not (site.folder / "X").exists()
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_a_man_page_has_every_option_of_the_help(site, tool):
+    page = site.run("groff", "-man", "-Tascii", "-ww", "-P-cbou",
+                    BUILD / f"tools/{tool}.1")
+    assert page.stderr == ""
+    assert re.search(rf"NAME\n +{tool} +- +\w", page.stdout)
+    text = site.run(tool, "--help").stdout
+    for verb in re.findall(r"(?m)^  ([a-z]+)  ",
+                           text.partition("Subcommands:")[2]):
+        text += site.run(tool, verb, "--help").stdout
+    options = set(re.findall(r"--[a-z-]+", text))
+    assert "--mpm" in options
+    assert options <= set(re.findall(r"--[a-z-]+", page.stdout))

@@ -1,0 +1,285 @@
+"""Recording, condensing, querying and plotting."""
+
+import csv
+import io
+import json
+import re
+import signal
+import sqlite3
+import struct
+import time
+from contextlib import closing
+from datetime import datetime
+from xml.etree import ElementTree
+
+import pytest
+
+from harness import send, wait_for
+
+LABEL = """=A1,"<b>"&'); DROP--"""
+SOURCE = f"""\
+n 'MAGNETS' 1 2
+p label in_address out_address warn_high
+e '{LABEL.replace("'", "''")}' 110100 110100 100
+e 'East' 210100 210100 100
+n 'BEAM' 1 1
+n 'BULK' 1 5000
+"""
+#: 2026-01-02T03:00:00Z, in milliseconds.
+START = 1767322800000
+OK, FAILED = 0, 4
+
+
+@pytest.fixture
+def lab(site):
+    site.run("mpmctl", "up", "--unsupervised", site.source(SOURCE))
+    return site
+
+
+def query(site, *arguments, log="log"):
+    text = site.run("mpmlog", "query", log, *arguments).stdout
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def columns(rows, *names):
+    return [" ".join(row[name] for name in names) for row in rows]
+
+
+def has_recorded(site, **cells):
+    text = site.run("mpmlog", "query", "log", "MAGNETS", code=None).stdout
+    return any(cells.items() <= row.items()
+               for row in csv.DictReader(io.StringIO(text)))
+
+
+def record(site, *arguments):
+    process = site.start("mpmlog", "record", "log", "MAGNETS", *arguments)
+    wait_for(lambda: has_recorded(site))
+    return process
+
+
+def finish(process):
+    process.terminate()
+    assert process.wait(20) == 0
+
+
+def is_sound(path):
+    with closing(sqlite3.connect(path)) as log:
+        return log.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+
+
+@pytest.fixture
+def old_log(site):
+    """A log of version 1, made here from the manual's description.
+
+    Second N of ten has the index 10 N. Element 3 is then N squared, but has
+    failed at 7; and element 4 is -5. A full tick comes every five seconds.
+    """
+    with closing(sqlite3.connect(site.folder / "log")) as log, log:
+        log.executescript(f"""
+            PRAGMA application_id = {0x4D504D4C}; PRAGMA user_version = 1;
+            CREATE TABLE log (index_name, condensed_until);
+            CREATE TABLE labels (node, element, label,
+                PRIMARY KEY (node, element));
+            CREATE TABLE ticks (time INTEGER PRIMARY KEY, index_value, is_full);
+            CREATE TABLE samples (time, node, first, data);
+            CREATE TABLE spans (time, index_value, length);
+            CREATE TABLE summaries (time, node, first, data);
+            INSERT INTO log VALUES ('''BEAM'' 1', 0);
+            INSERT INTO labels VALUES ('OLD', 3, 'Squares'), ('OLD', 4, '');
+        """)
+        for second in range(10):
+            when = START + 1000 * second
+            log.execute("INSERT INTO ticks VALUES (?, ?, ?)",
+                        (when, 10.0 * second, second % 5 == 0))
+            data = struct.pack(">iiBiiB", second**2, second,
+                               FAILED if second == 7 else OK, -5, 0, OK)
+            log.execute("INSERT INTO samples VALUES (?, 'OLD', 3, ?)",
+                        (when, data))
+    return site
+
+
+def test_what_is_recorded_comes_back_as_csv_and_json(lab):
+    lab.run("mpmpoke", "BEAM", 1, 250)
+    recorder = record(lab, "--index", "beam:1", "--period", 20)
+    assert "another mpmlog" in lab.complaint("mpmlog", "record", "log", "BEAM")
+    lab.run("mpmpoke", "MAGNETS", 1, -7, 101)
+    wait_for(lambda: has_recorded(lab, val="101"))
+    send(lab.processors()[2], signal.SIGKILL)
+    wait_for(lambda: has_recorded(lab, quality="failed"))
+    finish(recorder)
+
+    rows = query(lab, "magnets")
+    names = ["index", "node", "element", "label", "cmd", "val", "quality"]
+    assert columns(rows[:2] + rows[-2:], *names) == [
+        f"250 MAGNETS 1 '{LABEL} 0 0 ok", "250 MAGNETS 2 East 0 0 ok",
+        f"250 MAGNETS 1 '{LABEL} -7 -7 ok", "250 MAGNETS 2 East 101 101 failed"]
+    assert "101 warning" in columns(rows, "val", "quality")
+    objects = json.loads(
+        lab.run("mpmlog", "query", "log", "MAGNETS", "--json").stdout)
+    assert len(objects) == len(rows)
+    assert objects[-2] == {
+        "time": rows[-1]["time"], "seconds": 0, "index": 250, "node": "MAGNETS",
+        "element": 1, "label": LABEL, "cmd": -7, "val": -7, "low": -7,
+        "high": -7, "quality": "ok"}
+    assert f"MAGNETS 1, {LABEL}" in texts(plot(lab, "MAGNETS"), "legend")
+    assert "has the index 'BEAM' 1" in \
+        lab.complaint("mpmlog", "record", "log", "MAGNETS")
+
+
+def test_queries_by_time_and_by_index(old_log):
+    def values(*options):
+        return columns(query(old_log, "OLD", 3, *options), "val")
+
+    assert columns(query(old_log, "OLD")[14:16], "time", "index", "element",
+                   "cmd", "val", "quality") == [
+        "2026-01-02T03:00:07.000Z 70 3 7 49 failed",
+        "2026-01-02T03:00:07.000Z 70 4 0 -5 ok"]
+    assert values("--from", "2026-01-02T03:00:02Z",
+                  "--to", "2026-01-02T03:00:04Z") == ["4", "9", "16"]
+    assert values("--index-from", 80) == ["64", "81"]
+    assert values("--index-from", -1, "--index-to", 10) == ["0", "1"]
+    assert values("--from", "1s") == []
+    old_log.env["TZ"] = "EST5"
+    assert values("--to", "2026-01-01 22:00") == ["0"]
+
+
+def test_old_readings_are_condensed_into_archives(lab, old_log):
+    recorder = record(lab, "--index", "BEAM", "--archive", "5s")
+    archives = ["log.20260102-030000", "log.20260102-030005"]
+    wait_for(lambda: len(query(lab, "OLD", 3)) == 2)
+    finish(recorder)
+    assert columns(query(lab, "OLD", 3), "time", "index", "label", "cmd", "val",
+                   "low", "high", "quality") == [
+        "2026-01-02T03:00:00.000Z 20 Squares 4 6 0 16 ok",
+        "2026-01-02T03:00:05.000Z 70 Squares 9 51.5 25 81 failed"]
+    assert columns(query(lab, "OLD", 3, "--index-to", 50), "val") == ["6"]
+    assert all(name in lab.run("mpmlog", "info", "log").stdout
+               for name in archives)
+    with closing(sqlite3.connect(lab.folder / archives[1])) as archive:
+        assert archive.execute("SELECT * FROM summaries").fetchall() == [
+            (START + 5000, "OLD", 3, struct.pack(
+                ">diiiIBdiiiIB", 51.5, 25, 81, 9, 4, FAILED, -5, -5, -5, 0, 5,
+                OK))]
+
+    (lab.folder / archives[0]).rename(lab.folder / "moved")
+    assert columns(query(lab, "OLD", 3), "val") == ["51.5"]
+    assert columns(query(lab, "OLD", 3, log="moved"), "val") == ["6"]
+    assert "is an archive" in lab.complaint("mpmlog", "record", "moved", "BEAM")
+
+
+def test_a_kill_loses_at_most_the_last_second(lab):
+    recorder = record(lab, "--period", 20)
+    time.sleep(1.2)
+    killed = time.time()
+    recorder.kill()
+    recorder.wait()
+    kept = query(lab, "MAGNETS", 1)
+    assert datetime.fromisoformat(kept[-1]["time"]).timestamp() > killed - 1
+    assert is_sound(lab.folder / "log")
+    lab.run("mpmlog", "record", "log", "MAGNETS", "--for", 1)
+    later = query(lab, "MAGNETS", 1)
+    assert later[:len(kept)] == kept and len(later) > len(kept)
+
+
+def test_a_full_disk_is_reported_and_harms_nothing(lab):
+    private = ["unshare", "--map-root-user", "--mount"]
+    if lab.run(*private, "true", code=None).returncode != 0:
+        pytest.skip("a small disk takes a mount namespace")
+    (lab.folder / "disk").mkdir()
+    lab.run(*private, "bash", "-ec", """
+        mount -t tmpfs -o size=4m none disk
+        mpmlog record disk/log MAGNETS BULK --for 1
+        mpmlog query disk/log MAGNETS >before
+        mpmlog record disk/log MAGNETS BULK 2>errors &
+        recorder=$!
+        trap 'kill $recorder 2>/dev/null || true' EXIT
+        rows() { mpmlog query disk/log MAGNETS | wc -l; }
+        until (( $(rows) > $(wc -l <before) )); do sleep 0.05; done
+        cat /dev/zero >disk/filler || true
+        until grep -q lost errors; do mpmpoke BULK 1 $RANDOM; sleep 0.05; done
+        mpmlog query disk/log MAGNETS >during
+        rm disk/filler
+        until grep -q again errors; do sleep 0.05; done
+        kill $recorder
+        wait $recorder || echo "exit $?" >>errors
+        mpmlog query disk/log MAGNETS >after
+        cp disk/log* .""")
+    before, during, after, errors = (
+        (lab.folder / name).read_text()
+        for name in ["before", "during", "after", "errors"])
+    assert during.startswith(before) and after.startswith(during)
+    assert len(after) > len(during)
+    assert re.search(r"(?s)disk is full.*recording again.*"
+                     r"could not be stored\nexit 1", errors)
+    assert is_sound(lab.folder / "log")
+
+
+def plot(site, *arguments):
+    site.run("mpmlog", "plot", "log", *arguments, "-o", "plot.svg")
+    return ElementTree.parse(site.folder / "plot.svg")
+
+
+def texts(svg, kind):
+    return [text.text for text in svg.iterfind(".//{*}text")
+            if text.get("class") == kind]
+
+
+def plotted(svg):
+    """The first series, read off the axes: x as a label's place, and y."""
+    def reader(axis, value_of, offset):
+        ticks = svg.findall(f".//{{*}}text[@class='{axis}']")
+        (start, low), (end, high) = (
+            (float(tick.get(axis)) - offset, value_of(tick.text))
+            for tick in [ticks[0], ticks[-1]])
+        return lambda at: round(
+            low + (float(at) - start) / (end - start) * (high - low))
+
+    x = reader("x", lambda text: int(text.split(":")[-1]), 0)
+    y = reader("y", int, 4)
+    path = svg.find(".//{*}path[@class='data']").get("d")
+    return [(move, x(across), y(up)) for move, across, up
+            in re.findall(r"([ML])([\d.]+) ([\d.]+)", path)]
+
+
+def test_a_time_plot_has_its_points_where_the_axes_say(old_log):
+    svg = plot(old_log, "OLD", 3)
+    assert plotted(svg) == [("M" if second in (0, 8) else "L", second,
+                             second**2) for second in range(10) if second != 7]
+    assert texts(svg, "x")[:2] == ["03:00:00", "03:00:02"]
+    assert texts(svg, None) == ["OLD", "time (UTC, from 2026-01-02)",
+                                "readback"]
+    assert texts(svg, "legend") == ["OLD 3, Squares (1 stale or failed)"]
+
+
+def test_correlation_plots(old_log):
+    svg = plot(old_log, "OLD", 3, "--against", "index")
+    assert plotted(svg) == [("M", 10 * second, second**2)
+                            for second in range(10) if second != 7]
+    assert "the index, 'BEAM' 1" in texts(svg, None)
+    assert plotted(plot(old_log, "OLD", 4, "--against", "OLD:3")) == \
+        [("M", second**2, -5) for second in range(10) if second != 7]
+
+
+@pytest.mark.parametrize("arguments, code, cause", [
+    (["query", "log", "NEW"], 1, "nothing of 'NEW'"),
+    (["query", "log", "OLD", 5], 1, "in that range"),
+    (["query", "absent", "OLD"], 1, "No such file"),
+    (["query", "log"], 2, "at least one NODE"),
+    (["query", "log", "OLD", "--from", "2026-02-30"], 2, "is no time"),
+    (["plot", "log", "OLD", "-o", "log"], 2, ".svg"),
+    (["plot", "log", "OLD", "--from", "1s"], 1, "nothing to plot")])
+def test_bad_requests(old_log, arguments, code, cause):
+    assert cause in old_log.complaint("mpmlog", *arguments, code=code)
+
+
+def test_other_files_are_left_alone(lab, old_log):
+    assert "not a database" in \
+        lab.complaint("mpmlog", "record", "test.db", "BEAM")
+    assert (lab.folder / "test.db").read_text() == SOURCE
+    for pragma, cause in [("user_version = 2", "of version 2"),
+                          ("application_id = 0", "no file of mpmlog")]:
+        with closing(sqlite3.connect(lab.folder / "log")) as log:
+            log.execute("PRAGMA " + pragma)
+        before = (lab.folder / "log").read_bytes()
+        assert cause in lab.complaint("mpmlog", "record", "log", "BEAM")
+        assert (lab.folder / "log").read_bytes() == before

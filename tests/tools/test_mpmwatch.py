@@ -1,0 +1,167 @@
+"""The console in tmux, its lines in a pipe, and the controller's scans."""
+
+import re
+import signal
+import subprocess
+
+import pytest
+
+from harness import send, wait_for
+
+SOURCE = """\
+n 'MAGNETS' 1 3
+p label in_address out_address high_limit warn_high alarm_high
+e 'West' 110100 110100 500 100 200
+e 'Größe' 110101 110101 500 100 200
+e 'East' 210100 210100 500 100 200
+n 'MAILBOX' 1 60
+"""
+
+
+@pytest.fixture
+def lab(site):
+    site.run("mpmctl", "up", "--unsupervised", site.source(SOURCE))
+    return site
+
+
+class Terminal:
+    def __init__(self, site):
+        self.site = site
+
+    def tmux(self, *words, code=0):
+        return self.site.run("tmux", "-u", "-f", "/dev/null", "-S", "tmux",
+                             *words, code=code).stdout
+
+    def start(self, command, language="C.UTF-8"):
+        self.tmux("new-session", "-d", "-x", 80, "-y", 24, "bash", "-c",
+                  f"LC_ALL={language} {command}; echo ended with $?; read")
+
+    def press(self, *keys):
+        self.tmux("send-keys", *keys)
+
+    def screen(self, *options):
+        return self.tmux("capture-pane", "-p", *options)
+
+    def shows(self, pattern):
+        try:
+            wait_for(lambda: re.search(pattern, self.screen()), 20)
+        except AssertionError:
+            pytest.fail(f"no {pattern} on\n{self.screen()}")
+
+
+@pytest.fixture
+def terminal(lab):
+    made = Terminal(lab)
+    yield made
+    made.tmux("kill-server", code=None)
+
+
+def test_the_table_follows_the_machine(lab, terminal):
+    lab.run("mpmpoke", "MAGNETS", 1, 5, 150, 201)
+    terminal.start("mpmwatch magnets")
+    terminal.shows(r"node +# label +command +readback +alarm +age trend")
+    terminal.shows(r"MAGNETS +1 West +5 +5  ok +0\.\ds ▁+\n"
+                   r" MAGNETS +2 Größe +150 +150  warning .*\n"
+                   r" MAGNETS +3 East +201 +201  alarm")
+    terminal.shows("3 elements, 1 alarm, 1 warning")
+    assert re.search(r"\x1b\[31m +201  alarm", terminal.screen("-e"))
+
+    lab.run("mpmpoke", "MAGNETS", 1, 50)
+    terminal.shows(r"West +50 +50  ok .* ▁+█")
+    send(lab.processors()[2], signal.SIGKILL)
+    terminal.shows(r"East +201 +201  failed +[1-9]\.\ds")
+    lab.run("mpmctl", "down")
+    terminal.shows(r"3 failed")
+    lab.run("mpmctl", "up", lab.source(SOURCE.replace("West", "Anew")))
+    terminal.shows(r"Anew +0 +0  ok")
+    terminal.press("q")
+    terminal.shows("ended with 0")
+
+
+def test_keys_turn_an_element_only_once_writing_is_on(lab, terminal):
+    terminal.start("mpmwatch MAGNETS")
+    terminal.shows("writing is off")
+    terminal.press("w", "w", "Right", "Down", "+")
+    terminal.shows("Press w")
+    assert lab.commands("MAGNETS") == ["0", "0", "0"]
+
+    terminal.press("w", "y")
+    terminal.shows("WRITING")
+    for keys, value in [(["Right"], 1), (["*", "*", "+"], 101),
+                        (["/", "Left"], 91)]:
+        terminal.press(*keys)
+        terminal.shows(rf"Größe +{value} +{value} ")
+    terminal.press("*", "*", "Right")
+    terminal.shows("outside its limits")
+    assert lab.commands("MAGNETS") == ["0", "91", "0"]
+
+    # The cursor's line is now another element's.
+    lab.run("mpmload", lab.source(SOURCE.replace("1 3", "0 2")))
+    terminal.shows("database has changed")
+    terminal.shows("writing is off")
+
+
+def test_picking_and_scrolling(terminal):
+    terminal.start("mpmwatch")
+    terminal.shows(r"\[ \] MAGNETS +1 to 3\n \[ \] MAILBOX +1 to 60")
+    terminal.press("box", "Enter")
+    terminal.shows("60 elements")
+    terminal.press("End")
+    terminal.shows(r"MAILBOX +60 ")
+    assert not re.search(r"MAILBOX +1 ", terminal.screen())
+    terminal.press("n", "Tab", "Enter")
+    terminal.shows("63 elements")
+    terminal.tmux("resize-window", "-x", 30, "-y", 3)
+    terminal.shows(r"\A[^\n]{,30}\n")
+    terminal.tmux("resize-window", "-x", 100, "-y", 30)
+    terminal.shows(r"MAILBOX +25 ")
+
+
+def test_a_label_stays_text_on_a_plain_terminal(lab, terminal):
+    label = int(lab.values("--property", "val", "NAME_TABLE",
+                           9 * 112 + 16 + 25 + 1)[0])
+    text = int(lab.run("mpmdump", "--raw", label, 1).stdout.split()[1], 16)
+    lab.run("mpmpoke", "--raw", text, "0x1B5B324A")
+    terminal.start("mpmwatch --read-only MAGNETS", "C")
+    terminal.shows(r"1 \\x1B\[2J +0 +0  stale +-\n MAGNETS +2 Gr\?\?e ")
+
+
+def test_piped_it_prints_a_line_for_each_change(lab):
+    process = subprocess.Popen(
+        ["mpmwatch", "--period", "5", "MAGNETS", "2", "3", "MAILBOX", "7"],
+        env=lab.env, stdout=subprocess.PIPE, text=True)
+    lab.started.append(process)
+
+    def next_line():
+        time, rest = process.stdout.readline().rstrip().split("\t", 1)
+        assert re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]{12}Z", time)
+        return rest.replace("\t", "|")
+
+    assert [next_line() for _ in range(3)] == [
+        "MAGNETS|2|Größe|0|0|ok", "MAGNETS|3|East|0|0|ok", "MAILBOX|7||0|0|ok"]
+    lab.run("mpmpoke", "MAILBOX", 6, 1, -2, 3)
+    assert next_line() == "MAILBOX|7||-2|-2|ok"
+    send(lab.processors()[2], signal.SIGKILL)
+    assert next_line() == "MAGNETS|3|East|0|0|failed"
+    process.stdout.close()
+    assert process.wait(20) == 0
+
+
+def test_bad_usage(lab):
+    assert "give the nodes" in lab.complaint("mpmwatch", code=2)
+    assert "MAGNETS" in lab.complaint("mpmwatch", "MAGNET")
+    assert "bad range" in lab.complaint("mpmwatch", "MAGNETS", 2, 4)
+    assert "--period" in \
+        lab.complaint("mpmwatch", "--period", 0, "MAGNETS", code=2)
+
+
+def test_the_controller_scans_for_those_who_only_read(site):
+    site.source(SOURCE)
+    site.run("mpmctl", "up", "--config", site.source(
+        "database test.db\nprocessor 1 sim\nprocessor 2 sim\n"
+        "scan 10 'MAG*' NOTHING\n", "lab.conf"))
+    site.run("mpmpoke", "MAGNETS", 3, 300)
+    wait_for(lambda: site.values("MAGNETS") == ["0", "0", "300"])
+    assert re.search(r"East +300 +300 +alarm",
+                     site.run("mpmdump", "MAGNETS").stdout)
+    assert "no node to scan for 'NOTHING'" in site.log.read_text()

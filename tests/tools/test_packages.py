@@ -1,0 +1,138 @@
+"""Installs the packages on a private overlay of this system, and uses them."""
+
+import os
+import pathlib
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from harness import ROOT, TOOLS
+from manual import assert_same_output, blocks_of, session_of
+
+pytestmark = pytest.mark.installs
+
+# Nothing outlives the mount namespace. There is no /sys, and no checkout.
+ENTER = """
+mount -t tmpfs none layers
+mkdir layers/{upper,work,root}
+mount -t overlay none -o lowerdir=/,upperdir=layers/upper,workdir=layers/work \
+    layers/root
+for folder in /dev /proc "$CESR_CACHE" "$PWD"; do
+    mkdir -p "layers/root$folder"
+    mount --rbind "$folder" "layers/root$folder"
+done
+if [ -d "layers/root$1" ]; then mount -t tmpfs none "layers/root$1"; fi
+exec chroot layers/root bash -ec 'cd "$0"; . ./script' "$PWD"
+"""
+
+CONSUMER = """
+cmake_minimum_required(VERSION 3.22)
+project(consumer CXX Fortran)
+{finding}
+add_executable(quads /usr/share/cesr/examples/quads.cpp)
+add_executable(look ../look.f90)
+target_link_libraries(quads cesr::cesr)
+target_link_libraries(look cesr::cesr)
+"""
+
+
+@pytest.fixture(scope="module")
+def packages():
+    subprocess.run([ROOT / "dev", "package"], check=True, timeout=1500)
+    return ROOT / "build/packages"
+
+
+@pytest.fixture
+def install(site, packages):
+    as_root = [] if os.geteuid() == 0 else ["sudo", "-n", "-E"]
+    if site.run("env", *as_root, "unshare", "--mount", "true",
+                code=None).returncode != 0:
+        pytest.skip("installing on an overlay takes root")
+
+    def run(names, script, before=""):
+        for name in names:
+            shutil.copy(*packages.glob(f"{name}_*.deb"), site.folder)
+        (site.folder / "layers").mkdir()
+        site.source(f"export PATH=/usr/sbin:/usr/bin:/sbin:/bin\n{before}\n"
+                    "dpkg --install ./*.deb >&2\n"
+                    "trap 'mpmctl down >&2 || true' EXIT\n" + script, "script")
+        return site.run(*as_root, "unshare", "--mount", "bash", "-ec", ENTER,
+                        "bash", ROOT, timeout=900).stdout
+    return run
+
+
+ALL_BUT_THE_MODULE = ["libcesr0", "libcesr-dev", "cesr-tools", "python3-cesr"]
+
+
+def test_a_program_is_built_by_each_route_and_runs(site, install):
+    origin = site.folder / "origin"
+    shutil.copytree(ROOT, origin,
+                    ignore=shutil.ignore_patterns("build", ".git"))
+    site.source("program look\nuse cesr\nprint '(i0)', vnumbr('CSR QUAD CUR')\n"
+                "end", "look.f90")
+    for name, finding in [
+            ("found", "find_package(cesr 0.1 REQUIRED)"),
+            ("fetched", "include(FetchContent)\nFetchContent_Declare(cesr "
+             f"GIT_REPOSITORY file://{origin} GIT_TAG main)\n"
+             "FetchContent_MakeAvailable(cesr)")]:
+        (site.folder / name).mkdir()
+        site.source(CONSUMER.format(finding=finding), f"{name}/CMakeLists.txt")
+    output = install(ALL_BUT_THE_MODULE, """
+        git config --global --add safe.directory '*'
+        git -C origin init -q -b main
+        git -C origin add .
+        git -C origin -c user.name=test -c user.email=test@localhost \
+            commit -q -m source
+        mpmctl up --config /usr/share/cesr/examples/ring.conf >&2
+        g++ -std=c++20 /usr/share/cesr/examples/quads.cpp \
+            $(pkg-config --cflags --libs cesr)
+        ./a.out
+        for route in found fetched; do
+            cmake -S $route -B /opt/$route -G Ninja >&2
+            cmake --build /opt/$route >&2
+            /opt/$route/quads
+            /opt/$route/look
+            ldd /opt/$route/quads | grep -o 'libcesr.so.0 => /[a-z]*'
+        done
+        python3 -c 'import ctypes
+print(ctypes.CDLL("libmpmnet.so").vnumbr_c(b"SYN MAILBOX"))'
+        id -un cesr
+        dpkg-deb --contents cesr-tools_*.deb >contents""")
+    worked = "set 98 quadrupoles on 2 processors; 98 read back as set"
+    assert output.replace("/usr", "/lib").splitlines() == [
+        worked, worked, "98", "libcesr.so.0 => /lib",
+        worked, "98", "libcesr.so.0 => /opt", "100", "cesr"]
+    contents = (site.folder / "contents").read_text()
+    assert "./lib/systemd/system/cesr@.service" in contents
+    for tool in TOOLS:
+        assert f"/man1/{tool}.1.gz\n" in contents
+        assert f"/completions/{tool}\n" in contents
+
+
+def test_the_tutorial(site, install):
+    script, expected = session_of(blocks_of(ROOT / "docs/tutorial.md"))
+    output = install(ALL_BUT_THE_MODULE, 'mpmwatch() { command mpmwatch --for 1 '
+                     '"$@" >console; }\n' + script)
+    assert_same_output(site, output, expected)
+    assert "Upper\t900\t900\twarning" in (site.folder / "console").read_text()
+    assert "COIL CUR 2, Lower" in (site.folder / "coils.svg").read_text()
+
+
+def test_dkms_builds_the_module_and_the_subsystem_that_debian_lacks(install):
+    linux = pathlib.Path(os.environ["CESR_CACHE"], "linux-6.1")
+    release = (linux / "headers").resolve().name.removeprefix("linux-headers-")
+    output = install(["cesr-mpm-dkms"], """
+        dkms status cesr-mpm
+        ls /lib/modules/*/updates/dkms
+        getent group cesr | cut -d : -f 1
+        ls /lib/udev/rules.d/60-cesr.rules""", before=f"""
+        rm -rf /lib/modules /etc/dkms/framework.conf*
+        mkdir -p /lib/modules/{release}
+        ln -s {linux}/headers /lib/modules/{release}/build
+        ln -sf {linux}/source.tar.xz /usr/src/linux-source-6.1.tar.xz""")
+    status, *rest = output.splitlines()
+    assert re.fullmatch(rf"cesr-mpm/[\d.]+, {release}, \w+: installed", status)
+    assert rest == ["cesr_mpm.ko", "vme.ko", "vme_tsi148.ko", "vme_user.ko",
+                    "cesr", "/lib/udev/rules.d/60-cesr.rules"]

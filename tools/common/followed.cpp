@@ -1,0 +1,134 @@
+#include "common/followed.hpp"
+
+#include "common/nearest_names.hpp"
+#include "database/node_view.hpp"
+#include "port/text.hpp"
+
+#include <fnmatch.h>
+
+namespace cesr::tools {
+
+Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern) {
+    const std::string wanted = lower_case(without_trailing_blanks(pattern));
+    Texts names;
+    for (const NodeInfo& node : nodes) {
+        const std::string name = lower_case(node.name);
+        if (name == wanted) {
+            return {node.name};
+        }
+        if (fnmatch(wanted.c_str(), name.c_str(), 0) == 0 &&
+            std::ranges::count(node.properties, Property::val) != 0) {
+            names.push_back(node.name);
+        }
+    }
+    return names;
+}
+
+std::vector<Choice> read_choices(const Texts& words) {
+    std::vector<Choice> choices;
+    for (auto word = words.begin(); word != words.end();) {
+        const auto take_number = [&]() -> std::optional<int> {
+            const bool is_number = word != words.end() && !word->empty() &&
+                                   word->find_first_not_of("0123456789") == std::string::npos;
+            return is_number ? std::optional(element_argument("the element", *word++))
+                             : std::nullopt;
+        };
+        Choice& choice = choices.emplace_back(Choice{*word++});
+        choice.first = take_number();
+        const std::optional<int> last = take_number();
+        choice.last = last ? last : choice.first;
+    }
+    return choices;
+}
+
+std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
+    const std::vector<NodeInfo> nodes = mpm.nodes();
+    std::vector<Choice> choices;
+    for (const Choice& wanted : read_choices(words)) {
+        Texts names = matching_nodes(nodes, wanted.node);
+        if (names.empty()) {
+            names = {find_node(mpm, wanted.node).info().name};
+        }
+        for (const std::string& name : names) {
+            choices.push_back({name, wanted.first, wanted.last});
+        }
+    }
+    return choices;
+}
+
+Followed::Followed(const Mpm& mpm, Choice choice, Duration period, std::int32_t deadband)
+    : choice_(std::move(choice)), node_(mpm.node(choice_.node)), period_(period),
+      deadband_(deadband) {
+    refresh();
+}
+
+/// A load may have changed the node's range or labels.
+void Followed::refresh() {
+    const NodeInfo info = node_.info();
+    const int first = choice_.first.value_or(info.first);
+    const Range range{first, choice_.last.value_or(info.last)};
+    if (!watch_ || first != first_ || range.count() != readings_.size()) {
+        watch_ = node_.watch(first, static_cast<int>(range.last), period_, deadband_);
+        first_ = first;
+        readings_.assign(range.count(), {});
+    }
+    labels_.assign(readings_.size(), {});
+    if (std::ranges::count(info.properties, Property::label) != 0) {
+        node_.get_labels(first_, labels_);
+    }
+    next_refresh_ = Clock::now() + std::chrono::seconds(2);
+}
+
+void Followed::look() {
+    changed_.clear();
+    try {
+        if (!trouble_.empty() || Clock::now() >= next_refresh_) {
+            refresh();
+        }
+        watch_->look();
+        std::ranges::copy(watch_->readings(), readings_.begin());
+        changed_.assign(watch_->changed().begin(), watch_->changed().end());
+        trouble_.clear();
+    } catch (const Error& error) {
+        trouble_ = error.what();
+        watch_.reset();
+        for (int element = first_; Reading & reading : readings_) {
+            if (std::exchange(reading.quality, Quality::failed) != Quality::failed) {
+                changed_.push_back(element);
+            }
+            ++element;
+        }
+    }
+}
+
+void Pace::add_options(Command& command) {
+    command.text("--period", "MS", period_, "Milliseconds between readings (default: 100)");
+    command.text("--for", "TIME", length_, "End after so long, such as 30s, 10m or 8h");
+}
+
+Duration Pace::period() const {
+    return std::chrono::milliseconds(
+        bounded_argument("--period", period_.value_or("100"), 1, 86'400'000));
+}
+
+Clock::time_point Pace::end() const {
+    return length_ ? Clock::now() + length_argument("--for", *length_) : Clock::time_point::max();
+}
+
+Duration length_argument(std::string_view what, std::string_view text) {
+    constexpr std::array<Word, 4> seconds_in{1, 60, 3600, 86400};
+    constexpr Word longest = 36500U * 86400;
+    const std::size_t unit =
+        text.empty() ? std::string_view::npos : std::string_view("smhd").find(text.back());
+    const bool has_unit = unit != std::string_view::npos;
+    const Word factor = has_unit ? seconds_in[unit] : 1;
+    text.remove_suffix(has_unit ? 1 : 0);
+    return std::chrono::seconds(bounded_argument(what, text, 1, longest / factor) * factor);
+}
+
+std::string time_text(std::chrono::system_clock::time_point time) {
+    const auto milliseconds = time.time_since_epoch() / std::chrono::milliseconds(1) % 1000;
+    return fmt::format("{}.{:03}Z", utc_time("%FT%T", time), milliseconds);
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,77 @@
+// The nodes that mpmwatch, mpmlog and the controller's scans follow.
+#pragma once
+
+#include "common/tool.hpp"
+
+namespace cesr::tools {
+
+/// A node, and some of its elements or else all.
+struct Choice {
+    std::string node;
+    std::optional<int> first{};
+    std::optional<int> last{};
+};
+
+/// From words like NODE [FIRST [LAST]] NODE...
+std::vector<Choice> read_choices(const Texts& words);
+/// The same among a memory's nodes. A name may be a pattern, such as 'CSR*'.
+std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words);
+
+/// The nodes with that name, or else those that match it as a pattern.
+Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern);
+
+/// A watch that outlasts whatever happens to its node.
+class Followed {
+public:
+    Followed(const Mpm& mpm, Choice choice, Duration period, std::int32_t deadband = 0);
+
+    /// Never throws for the node's or the memory's sake: see trouble().
+    void look();
+
+    [[nodiscard]] const std::string& name() const { return choice_.node; }
+    [[nodiscard]] const Node& node() const { return node_; }
+    [[nodiscard]] int first() const { return first_; }
+    [[nodiscard]] std::span<const Reading> readings() const { return readings_; }
+    [[nodiscard]] std::span<const int> changed() const { return changed_; }
+    /// One for each reading.
+    [[nodiscard]] const Texts& labels() const { return labels_; }
+    /// Why all its readings have failed; empty if they haven't.
+    [[nodiscard]] const std::string& trouble() const { return trouble_; }
+
+private:
+    void refresh();
+
+    Choice choice_;
+    Node node_;
+    Duration period_;
+    std::int32_t deadband_;
+    int first_ = 0;
+    std::optional<Watch> watch_;
+    Clock::time_point next_refresh_;
+    std::vector<Reading> readings_;
+    std::vector<int> changed_;
+    Texts labels_;
+    std::string trouble_;
+};
+
+/// The options --period and --for.
+class Pace {
+public:
+    void add_options(Command& command);
+
+    [[nodiscard]] Duration period() const;
+    /// When to stop, if we start now.
+    [[nodiscard]] Clock::time_point end() const;
+
+private:
+    Text period_;
+    Text length_;
+};
+
+/// Like "90", "90s", "10m", "12h" or "7d". Throws UsageError.
+Duration length_argument(std::string_view what, std::string_view text);
+
+/// Like 2026-12-20T03:00:00.000Z.
+std::string time_text(std::chrono::system_clock::time_point time);
+
+} // namespace cesr::tools

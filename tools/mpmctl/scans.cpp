@@ -1,0 +1,57 @@
+#include "mpmctl/scans.hpp"
+
+#include "common/end_signals.hpp"
+#include "common/followed.hpp"
+#include "common/log.hpp"
+
+namespace cesr::tools {
+namespace {
+
+/// Those that match now, since a load may add or remove some.
+std::vector<Watch> watch_matching(const Target& target, const ScanSetting& scan, Log& trouble) {
+    const Mpm mpm = target.open(Mpm::Access::read_write);
+    const std::vector<NodeInfo> nodes = mpm.nodes();
+    std::vector<Watch> watches;
+    std::string unmatched;
+    for (const std::string& pattern : scan.nodes) {
+        const Texts names = matching_nodes(nodes, pattern);
+        unmatched += names.empty() ? " " + quote(pattern) : "";
+        for (const std::string& name : names) {
+            const Node node = mpm.node(name);
+            const NodeInfo info = node.info();
+            watches.push_back(node.watch(info.first, info.last, scan.period));
+        }
+    }
+    trouble.follow(unmatched.empty() ? "" : "there is no node to scan for" + unmatched,
+                   "the scan works again");
+    return watches;
+}
+
+void keep_scanning(const std::stop_token& stop, const Target& target, const ScanSetting& scan) {
+    Log trouble;
+    std::vector<Watch> watches;
+    Clock::time_point next_match;
+    for (Ticker ticker(scan.period); !stop.stop_requested(); pause_unless(stop, ticker.advance())) {
+        try {
+            if (Clock::now() >= next_match) {
+                next_match = Clock::now() + std::chrono::seconds(10);
+                watches = watch_matching(target, scan, trouble);
+            }
+            for (auto watch = watches.begin(); watch != watches.end() && !stop.stop_requested();
+                 ++watch) {
+                watch->look();
+            }
+        } catch (const Error& error) {
+            trouble.say(fmt::format("a scan failed: {}", error.what()));
+            next_match = {};
+        }
+    }
+}
+
+} // namespace
+
+std::jthread start_scan(const Target& target, const ScanSetting& scan) {
+    return std::jthread(keep_scanning, std::cref(target), scan);
+}
+
+} // namespace cesr::tools

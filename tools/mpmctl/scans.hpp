@@ -1,0 +1,13 @@
+#pragma once
+
+#include "common/tool.hpp"
+#include "source/configuration.hpp"
+
+#include <thread>
+
+namespace cesr::tools {
+
+/// Keeps the nodes' readings fresh, for programs that only read the memory, until it is stopped.
+std::jthread start_scan(const Target& target, const ScanSetting& scan);
+
+} // namespace cesr::tools

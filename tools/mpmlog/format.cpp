@@ -1,0 +1,157 @@
+#include "mpmlog/format.hpp"
+
+#include "port/fail.hpp"
+
+#include <fnmatch.h>
+
+#include <filesystem>
+
+namespace cesr::tools {
+namespace {
+
+constexpr std::int64_t log_magic = 0x4D504D4C; // "MPML"
+constexpr std::int64_t log_version = 1;
+
+constexpr const char* log_schema = R"(
+CREATE TABLE log (index_name TEXT NOT NULL, condensed_until INTEGER NOT NULL);
+INSERT INTO log VALUES ('', 0);
+CREATE TABLE labels (node TEXT, element INTEGER, label TEXT, PRIMARY KEY (node, element))
+    WITHOUT ROWID;
+CREATE TABLE ticks (time INTEGER PRIMARY KEY, index_value REAL, is_full INTEGER NOT NULL);
+CREATE INDEX full_ticks ON ticks (time) WHERE is_full;
+CREATE TABLE samples (time INTEGER, node TEXT, first INTEGER, data BLOB, PRIMARY KEY (time, node));
+CREATE TABLE spans (time INTEGER PRIMARY KEY, index_value REAL, length INTEGER NOT NULL);
+CREATE TABLE summaries (time INTEGER, node TEXT, first INTEGER, data BLOB,
+    PRIMARY KEY (time, node));
+)";
+
+template <typename Unsigned>
+std::uint8_t* put_big_endian(std::uint8_t* place, Unsigned value) {
+    for (int shift = 8 * (static_cast<int>(sizeof value) - 1); shift >= 0; shift -= 8) {
+        *place++ = static_cast<std::uint8_t>(value >> shift);
+    }
+    return place;
+}
+
+template <typename Unsigned>
+Unsigned big_endian_at(Bytes bytes, std::size_t start) {
+    Unsigned value = 0;
+    for (const std::uint8_t byte : bytes.subspan(start, sizeof value)) {
+        value = value << 8 | byte;
+    }
+    return value;
+}
+
+std::int32_t integer_at(Bytes bytes, std::size_t start) {
+    return static_cast<std::int32_t>(big_endian_at<Word>(bytes, start));
+}
+
+} // namespace
+
+void Summary::add(const Reading& reading) {
+    command = reading.command;
+    quality = std::max(quality, reading.quality);
+    if (count == 0) {
+        mean = low = high = reading.value;
+    }
+    if (reading.quality < Quality::stale) {
+        mean += (reading.value - mean) / ++count;
+        low = std::min(low, reading.value);
+        high = std::max(high, reading.value);
+    }
+}
+
+void pack_readings(std::span<const Reading> readings, Blob& blob) {
+    blob.resize(readings.size() * reading_bytes);
+    std::uint8_t* place = blob.data();
+    for (const Reading& reading : readings) {
+        place = put_big_endian(place, static_cast<Word>(reading.value));
+        place = put_big_endian(place, static_cast<Word>(reading.command));
+        *place++ = static_cast<std::uint8_t>(reading.quality);
+    }
+}
+
+Reading reading_in(Bytes blob, std::size_t index) {
+    const Bytes own = blob.subspan(index * reading_bytes, reading_bytes);
+    return {integer_at(own, 0), integer_at(own, 4), static_cast<Quality>(own[8]), {}};
+}
+
+Blob pack_summaries(std::span<const Summary> summaries) {
+    Blob blob(summaries.size() * summary_bytes);
+    std::uint8_t* place = blob.data();
+    for (const Summary& summary : summaries) {
+        place = put_big_endian(place, std::bit_cast<std::uint64_t>(summary.mean));
+        for (const std::int32_t value : {summary.low, summary.high, summary.command}) {
+            place = put_big_endian(place, static_cast<Word>(value));
+        }
+        place = put_big_endian(place, summary.count);
+        *place++ = static_cast<std::uint8_t>(summary.quality);
+    }
+    return blob;
+}
+
+Summary summary_in(Bytes blob, std::size_t index) {
+    const Bytes own = blob.subspan(index * summary_bytes, summary_bytes);
+    const auto mean = std::bit_cast<double>(big_endian_at<std::uint64_t>(own, 0));
+    if (!(mean >= INT32_MIN && mean <= INT32_MAX)) {
+        fail(Status::damaged, "an archive is damaged: it has a mean that no readings can have");
+    }
+    return {.mean = mean,
+            .low = integer_at(own, 8),
+            .high = integer_at(own, 12),
+            .command = integer_at(own, 16),
+            .quality = static_cast<Quality>(own[24]),
+            .count = big_endian_at<Word>(own, 20)};
+}
+
+Connection open_log(const std::string& path, bool creates) {
+    Connection log(path, creates);
+    const bool is_empty = log.integer("SELECT count(*) FROM sqlite_master") == 0;
+    if (is_empty && creates) {
+        log.transact([&] {
+            log.execute(log_schema);
+            log.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}",
+                                    log_magic, log_version)
+                            .c_str());
+        });
+    }
+    if (log.integer("PRAGMA application_id") != log_magic) {
+        fail(Status::bad_argument, "{} is no file of mpmlog", path);
+    }
+    if (const auto version = log.integer("PRAGMA user_version"); version != log_version) {
+        fail(Status::wrong_version, "{} is a log of version {}, and this program has version {}",
+             path, version.value_or(0), log_version);
+    }
+    return log;
+}
+
+std::string archive_path(const std::string& log, LogTime start) {
+    return log + utc_time(".%Y%m%d-%H%M%S", wall_time(start));
+}
+
+Texts archives_of(const std::string& log) {
+    const std::filesystem::path path = std::filesystem::absolute(log);
+    const std::string pattern =
+        ".[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]-[0-9][0-9][0-9][0-9][0-9][0-9]";
+    Texts archives;
+    for (const auto& entry : std::filesystem::directory_iterator(path.parent_path())) {
+        const std::string name = entry.path();
+        if (name.starts_with(path.string()) &&
+            fnmatch(pattern.c_str(), name.substr(path.string().size()).c_str(), 0) == 0) {
+            archives.push_back(name);
+        }
+    }
+    std::ranges::sort(archives);
+    return archives;
+}
+
+LogTime condensed_until(const Connection& log) {
+    return log.integer("SELECT condensed_until FROM log").value_or(0);
+}
+
+std::string index_name_of(const Connection& log) {
+    Statement row = log.prepare("SELECT index_name FROM log");
+    return std::string(row.next_row() ? row.text(0) : "");
+}
+
+} // namespace cesr::tools

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "common/followed.hpp"
+#include "mpmlog/format.hpp"
+
+#include <map>
+
+namespace cesr::tools {
+
+/// Inclusive. With a bound on the index, times that have none are left out.
+struct Window {
+    LogTime from = 0;
+    LogTime to = INT64_MAX;
+    std::optional<double> index_from;
+    std::optional<double> index_to;
+
+    [[nodiscard]] bool admits(std::optional<double> index) const {
+        return (!index_from || index >= index_from) && (!index_to || (index && index <= index_to));
+    }
+};
+
+/// One element at one time.
+struct Point {
+    LogTime time;
+    LogTime length; ///< 0 for a single reading.
+    std::optional<double> index;
+    int element;
+    Summary summary;
+};
+
+/// A log and its archives, as they were when this was made. A recording may go on meanwhile.
+class History {
+public:
+    explicit History(const std::string& path);
+
+    [[nodiscard]] std::string index_name() const { return index_name_of(log_); }
+    /// The node as the log names it. Throws if it has none of the elements.
+    [[nodiscard]] Choice find(Choice wanted) const;
+    [[nodiscard]] std::map<int, std::string> labels(const Choice& elements) const;
+
+    /// By time, and then by element.
+    void read(const Choice& elements, const Window& window,
+              const std::function<void(const Point&)>& visit) const;
+    void print_contents() const;
+
+private:
+    using Visit = std::function<void(const Point&)>;
+
+    /// The archives, the oldest first, and then the log.
+    void for_each_file(const std::function<void(const Connection&)>& use) const;
+    void read_whole(const Choice& elements, const Window& window, const Visit& visit) const;
+
+    Connection log_;
+    LogTime condensed_until_ = 0;
+    Texts archives_;
+};
+
+} // namespace cesr::tools

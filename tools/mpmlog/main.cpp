@@ -1,0 +1,190 @@
+#include "common/atomic_file.hpp"
+#include "common/nearest_names.hpp"
+#include "mpmlog/record.hpp"
+#include "mpmlog/reports.hpp"
+#include "mpmlog/times.hpp"
+
+namespace cesr::tools {
+namespace {
+
+constexpr const char* elements_help = "Arguments:\n  FILE (NODE [FIRST [LAST]])...";
+
+/// "NODE:ELEMENT", or a node for its first element.
+Choice element_choice(std::string_view what, const std::string& text) {
+    const std::size_t colon = text.rfind(':');
+    if (colon == std::string::npos) {
+        return {text};
+    }
+    const int element = element_argument(what, text.substr(colon + 1));
+    return {text.substr(0, colon), element, element};
+}
+
+LogTime milliseconds_argument(std::string_view what, const Text& text, const char* usual) {
+    return length_argument(what, text.value_or(usual)) / std::chrono::milliseconds(1);
+}
+
+class MpmLog final : public Tool {
+public:
+    void describe(Command& command) override {
+        command.describe("Record readings, and query and plot their history.",
+                         "Examples:\n"
+                         "  mpmlog record ring.log 'CSR*' --index 'CSR BEAM CUR:1'\n"
+                         "  mpmlog query ring.log 'CSR QUAD CUR' 1 4 --from 10m\n"
+                         "  mpmlog plot ring.log 'CSR QUAD CUR' 1 4 -o quads.svg\n"
+                         "  mpmlog plot ring.log 'CSR QUAD CUR' 1 --against index -o quad.svg");
+        describe_record(add_verb(command, "record", "Record nodes, or patterns such as 'CSR*'",
+                                 elements_help, &MpmLog::run_record));
+        Command query = add_verb(command, "query", "Print a row for each element at each time",
+                                 elements_help, &MpmLog::run_query);
+        add_window_options(query);
+        const Option json = query.flag("--json", json_, "As JSON");
+        query.flag("--csv", csv_, "As CSV (the default)").excludes({json});
+
+        Command plot = add_verb(command, "plot", "Draw up to ten elements as SVG", elements_help,
+                                &MpmLog::run_plot);
+        add_window_options(plot);
+        plot.text("--against", "index|NODE:ELEMENT", against_,
+                  "A correlation with this (default: a plot over time)");
+        plot.text("-o,--output", "FILE", output_, "Where to write it (default: standard output)");
+        add_verb(command, "info", "Show what a log and its archives hold", "Arguments:\n  FILE",
+                 &MpmLog::run_info);
+    }
+
+    int run(const Command& /*command*/) override {
+        for (const auto& [verb, action] : verbs_) {
+            if (verb.chosen()) {
+                words_ = verb.words();
+                if (words_.empty() || (words_.size() == 1) != (action == &MpmLog::run_info)) {
+                    throw UsageError("give the log's FILE, and except for info at least one NODE");
+                }
+                file_ = words_.front();
+                words_.erase(words_.begin());
+                (this->*action)();
+            }
+        }
+        return exit_success;
+    }
+
+private:
+    using Action = void (MpmLog::*)() const;
+
+    Command add_verb(Command& parent, const std::string& name, const std::string& help,
+                     const std::string& footer, Action action) {
+        Command verb = parent.subcommand(name, help);
+        verb.describe(help, footer);
+        verb.take_words();
+        verbs_.emplace_back(verb, action);
+        return verb;
+    }
+
+    void describe_record(Command command) {
+        command.text("--index", "NODE:ELEMENT", index_,
+                     "A value to file each time under too, such as the beam current");
+        pace_.add_options(command);
+        command.text("--keep", "TIME", keep_, "How long every reading is kept (default: 1h)");
+        command.text("--condense", "TIME", condense_,
+                     "What older readings are condensed over (default: 1m)");
+        command.text("--archive", "TIME", archive_, "What one archive file holds (default: 1d)");
+        command.flag("--read-only", read_only_, "Read no hardware; record what others have read");
+        target_.add_options(command);
+    }
+
+    void add_window_options(Command& command) {
+        command.text("--from", "TIME", from_,
+                     "Like '2026-12-20 03:00', 2026-12-20T03:00:00Z, or 10m for so long ago");
+        command.text("--to", "TIME", to_, "The same");
+        command.text("--index-from", "N", index_from_, "Only times with at least this index");
+        command.text("--index-to", "N", index_to_, "Only times with at most this index");
+    }
+
+    void run_record() const {
+        Recording recording;
+        recording.file = file_;
+        recording.period = pace_.period();
+        recording.retention = {milliseconds_argument("--keep", keep_, "1h"),
+                               milliseconds_argument("--condense", condense_, "1m"),
+                               milliseconds_argument("--archive", archive_, "1d")};
+        const Mpm mpm = target_.open(read_only_ ? Mpm::Access::read_only : Mpm::Access::read_write);
+        recording.nodes = choose_nodes(mpm, words_);
+        if (index_) {
+            const Choice index = element_choice("the element of --index", *index_);
+            const NodeInfo node = find_node(mpm, index.node).info();
+            const int element = index.first.value_or(node.first);
+            recording.index = {node.name, element, element};
+        }
+        recording.end = pace_.end();
+        record(mpm, recording);
+    }
+
+    [[nodiscard]] Window window(const History& history) const {
+        const auto bound = [](std::string_view what, const Text& text) {
+            return text ? std::optional<double>(element_argument(what, *text)) : std::nullopt;
+        };
+        if ((index_from_ || index_to_ || against_ == "index") && history.index_name().empty()) {
+            fail(Status::bad_argument, "{} was recorded with no --index", file_);
+        }
+        return {from_ ? time_argument("--from", *from_) : 0,
+                to_ ? time_argument("--to", *to_) : INT64_MAX, bound("--index-from", index_from_),
+                bound("--index-to", index_to_)};
+    }
+
+    [[nodiscard]] std::vector<Choice> choices(const History& history) const {
+        std::vector<Choice> found;
+        for (const Choice& wanted : read_choices(words_)) {
+            found.push_back(history.find(wanted));
+        }
+        return found;
+    }
+
+    void run_query() const {
+        const History history(file_);
+        print_points(history, choices(history), window(history), json_);
+    }
+
+    void run_plot() const {
+        if (output_ && !lower_case(*output_).ends_with(".svg")) {
+            throw UsageError("the name of --output must end in .svg, so that no log is replaced");
+        }
+        const History history(file_);
+        Abscissa against{.is_index = against_ == "index", .element = {}};
+        if (against_ && !against.is_index) {
+            against.element = history.find(element_choice("the element of --against", *against_));
+        }
+        const std::string svg =
+            draw_chart(make_chart(history, choices(history), window(history), against));
+        if (output_) {
+            replace_file(*output_, svg);
+        } else {
+            fmt::print("{}", svg);
+        }
+    }
+
+    void run_info() const { History(file_).print_contents(); }
+
+    std::vector<std::pair<Command, Action>> verbs_;
+    std::string file_;
+    Texts words_;
+    Target target_;
+    Pace pace_;
+    Text index_;
+    Text keep_;
+    Text condense_;
+    Text archive_;
+    bool read_only_ = false;
+    Text from_;
+    Text to_;
+    Text index_from_;
+    Text index_to_;
+    bool json_ = false;
+    bool csv_ = false;
+    Text against_;
+    Text output_;
+};
+
+} // namespace
+} // namespace cesr::tools
+
+int main(int argc, char** argv) {
+    cesr::tools::MpmLog tool;
+    return run_tool(tool, "mpmlog", argc, argv);
+}

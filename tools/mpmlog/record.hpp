@@ -1,0 +1,20 @@
+#pragma once
+
+#include "common/followed.hpp"
+#include "mpmlog/log_writer.hpp"
+
+namespace cesr::tools {
+
+struct Recording {
+    std::string file;
+    std::vector<Choice> nodes;
+    std::optional<Choice> index;
+    Duration period{};
+    Clock::time_point end;
+    Retention retention;
+};
+
+/// Until the end, SIGINT or SIGTERM. Throws after that if any readings were lost.
+void record(const Mpm& mpm, const Recording& recording);
+
+} // namespace cesr::tools

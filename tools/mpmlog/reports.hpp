@@ -1,0 +1,22 @@
+// What is made of a history.
+#pragma once
+
+#include "mpmlog/chart.hpp"
+#include "mpmlog/history.hpp"
+
+namespace cesr::tools {
+
+/// A row for each element at each time.
+void print_points(const History& history, const std::vector<Choice>& choices, const Window& window,
+                  bool as_json);
+
+/// What the readbacks are plotted against: the time, the log's index, or an element.
+struct Abscissa {
+    bool is_index = false;
+    std::optional<Choice> element;
+};
+
+Chart make_chart(const History& history, const std::vector<Choice>& choices, const Window& window,
+                 const Abscissa& against);
+
+} // namespace cesr::tools

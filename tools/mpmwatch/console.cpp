@@ -1,0 +1,161 @@
+#include "mpmwatch/console.hpp"
+
+#include "common/end_signals.hpp"
+#include "mpmwatch/board.hpp"
+#include "mpmwatch/picker.hpp"
+
+namespace cesr::tools {
+namespace {
+
+class Console {
+public:
+    Console(const Mpm& mpm, std::string address, std::vector<Choice> choices, Duration period)
+        : mpm_(mpm), address_(std::move(address)), period_(period), choices_(std::move(choices)),
+          board_(std::make_unique<Board>(mpm, choices_, period)) {}
+
+    void run(Clock::time_point end) {
+        if (choices_.empty()) {
+            pick();
+        }
+        for (Ticker ticker(period_); !choices_.empty() && Clock::now() < end;) {
+            look();
+            const auto next_look = std::min(Clock::now() + ticker.advance(), end);
+            do {
+                draw();
+                const int key = Screen::next_key(std::clamp<Duration>(
+                    next_look - Clock::now(), Duration::zero(), std::chrono::milliseconds(100)));
+                if (key == 'q') {
+                    return;
+                }
+                handle(key);
+            } while (Clock::now() < next_look);
+        }
+    }
+
+private:
+    enum class Writing { off, asked, on };
+
+    /// Below the title and the headings, and above the message and the keys.
+    static int page() { return std::max(Screen::height() - 5, 1); }
+
+    [[nodiscard]] const Board::Line& selected() const {
+        return board_->lines()[static_cast<std::size_t>(cursor_.line)];
+    }
+
+    void look() {
+        const auto start = Clock::now();
+        if (!board_->look() && std::exchange(writing_, Writing::off) != Writing::off) {
+            message_ = "The database has changed, so writing is off.";
+        }
+        forget_keys_if_slow(start);
+    }
+
+    /// Keys pressed at a screen that stood still must not all turn the knob afterwards.
+    void forget_keys_if_slow(Clock::time_point start) const {
+        if (writing_ == Writing::on && Clock::now() - start > std::chrono::milliseconds(300)) {
+            Screen::forget_keys();
+        }
+    }
+
+    void handle(int key) {
+        if (key == key_none) {
+            return;
+        }
+        message_.clear();
+        if (writing_ == Writing::asked) {
+            writing_ = key == 'y' ? Writing::on : Writing::off;
+        } else if (key == 'w') {
+            writing_ = writing_ == Writing::on ? Writing::off : Writing::asked;
+        } else if (key == 'n') {
+            pick();
+        } else if (key == '*' || key == '/') {
+            step_ = std::clamp(key == '*' ? step_ * 10 : step_ / 10, 1, 1'000'000);
+        } else if (key == key_right || key == '+' || key == key_left || key == '-') {
+            turn(key == key_right || key == '+' ? step_ : -step_);
+        } else {
+            cursor_.move(key, page());
+        }
+    }
+
+    void turn(std::int32_t step) {
+        if (writing_ != Writing::on) {
+            message_ = "Writing is off. Press w to switch it on.";
+            return;
+        }
+        const auto start = Clock::now();
+        try {
+            selected().source->node().increment(selected().element, {&step, 1});
+        } catch (const Error& error) {
+            message_ = error.what();
+            if (error.status() == Status::uncertain) {
+                writing_ = Writing::off;
+            }
+            Screen::forget_keys();
+        }
+        forget_keys_if_slow(start);
+    }
+
+    void pick() {
+        writing_ = Writing::off;
+        try {
+            std::vector<Choice> choices = pick_nodes(screen_, mpm_, choices_);
+            board_ = std::make_unique<Board>(mpm_, choices, period_);
+            choices_ = std::move(choices);
+            cursor_ = {};
+            board_->look();
+        } catch (const Error& error) {
+            if (choices_.empty()) {
+                throw;
+            }
+            message_ = error.what();
+        }
+    }
+
+    void draw() {
+        cursor_.fit(static_cast<int>(board_->lines().size()), page());
+        const int width = Screen::width();
+        const int bottom = Screen::height() - 1;
+        const bool writes = writing_ == Writing::on;
+        const std::string mode =
+            fmt::format(" step {}  {} ", step_, writes ? "WRITING" : "writing is off");
+        const int mode_at = std::max(width - static_cast<int>(mode.size()), 0);
+        Screen::begin();
+        screen_.put(0, 0, mode_at, fmt::format(" {}  {}", address_, board_->summary()),
+                    Style::heading, true);
+        screen_.put(0, mode_at, width, mode, writes ? Style::alarm : Style::heading, true);
+        board_->draw(screen_, 1, page(), cursor_);
+
+        std::string message = message_.empty() ? selected().source->trouble() : message_;
+        if (writing_ == Writing::asked) {
+            message = "The keys will move hardware. Press y to go on.";
+        }
+        const auto room = static_cast<std::size_t>(std::max(width - 1, 0));
+        screen_.put(bottom - 2, 1, width, message.substr(0, room), Style::warning);
+        screen_.put(bottom - 1, 1, width, message.substr(std::min(room, message.size())),
+                    Style::warning);
+        screen_.put(bottom, 0, width,
+                    " up/down select   left/right turn   * / step   w write   n nodes   q quit",
+                    Style::dim);
+        Screen::show();
+    }
+
+    const Mpm& mpm_;
+    std::string address_;
+    Duration period_;
+    std::vector<Choice> choices_;
+    std::unique_ptr<Board> board_; ///< Before the screen, so that a bad range leaves that alone.
+    Screen screen_;
+    Cursor cursor_;
+    Writing writing_ = Writing::off;
+    std::int32_t step_ = 1;
+    std::string message_;
+};
+
+} // namespace
+
+void run_console(const Mpm& mpm, const std::string& address, std::vector<Choice> choices,
+                 Duration period, Clock::time_point end) {
+    Console(mpm, address, std::move(choices), period).run(end);
+}
+
+} // namespace cesr::tools

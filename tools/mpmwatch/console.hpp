@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/followed.hpp"
+
+namespace cesr::tools {
+
+/// Runs the console until the user quits, or until `end`. With no choices it starts by asking.
+void run_console(const Mpm& mpm, const std::string& address, std::vector<Choice> choices,
+                 Duration period, Clock::time_point end);
+
+} // namespace cesr::tools

@@ -1,0 +1,102 @@
+#include "common/end_signals.hpp"
+#include "common/log.hpp"
+#include "mpmwatch/console.hpp"
+#include "port/fail.hpp"
+
+#include <poll.h>
+#include <unistd.h>
+
+namespace cesr::tools {
+namespace {
+
+class MpmWatch final : public Tool {
+public:
+    void describe(Command& command) override {
+        command.describe(
+            "Show elements live, and turn them like knobs.",
+            "Arguments:\n"
+            "  [NODE [FIRST [LAST]]]...    A node may be a pattern, such as 'CSR*'\n\n"
+            "Nothing is written until that is switched on with the key w. When the output is not "
+            "a\n"
+            "terminal, each change is a line: time, node, element, label, command, readback and\n"
+            "quality, with tabs between.\n\n"
+            "Examples:\n"
+            "  mpmwatch\n"
+            "  mpmwatch 'CSR QUAD CUR' 1 10 'CSR H*'\n"
+            "  mpmwatch --deadband 5 'CSR QUAD CUR' | grep -v 'ok$'");
+        command.take_words();
+        pace_.add_options(command);
+        command.text("--deadband", "N", deadband_,
+                     "For lines: a readback must move further than this (default: 0)");
+        command.flag("--read-only", read_only_,
+                     "Read no hardware and write nothing; show what others have read");
+        target_.add_options(command);
+    }
+
+    int run(const Command& command) override {
+        const Duration period = pace_.period();
+        const Clock::time_point end = pace_.end();
+        const auto deadband = static_cast<std::int32_t>(
+            bounded_argument("--deadband", deadband_.value_or("0"), 0, INT32_MAX));
+        const Mpm mpm = target_.open(read_only_ ? Mpm::Access::read_only : Mpm::Access::read_write);
+        const std::vector<Choice> choices = choose_nodes(mpm, command.words());
+        if (isatty(STDOUT_FILENO) != 0 && isatty(STDIN_FILENO) != 0) {
+            run_console(mpm, target_.address(), choices, period, end);
+            return exit_success;
+        }
+        if (choices.empty()) {
+            throw UsageError("without a terminal, give the nodes to watch");
+        }
+        std::vector<std::pair<Followed, Log>> sources;
+        sources.reserve(choices.size());
+        for (const Choice& choice : choices) {
+            sources.emplace_back(Followed(mpm, choice, period, deadband), Log());
+        }
+        for (Ticker ticker(period); Clock::now() < end;) {
+            for (auto& [source, log] : sources) {
+                print_changes(source, log);
+            }
+            if (std::fflush(stdout) != 0) {
+                fail_system("write", "the output");
+            }
+            if (reader_leaves_within(std::min<Duration>(ticker.advance(), end - Clock::now()))) {
+                break;
+            }
+        }
+        return exit_success;
+    }
+
+private:
+    static void print_changes(Followed& source, Log& log) {
+        source.look();
+        log.follow(source.trouble(), quote(source.name()) + " is back");
+        const std::string now = time_text(std::chrono::system_clock::now());
+        for (const int element : source.changed()) {
+            const auto offset = static_cast<std::size_t>(element - source.first());
+            const Reading& reading = source.readings()[offset];
+            fmt::print("{}\t{}\t{}\t{}\t{}\t{}\t{}\n", now, printable(source.name()), element,
+                       printable(source.labels()[offset]), reading.command, reading.value,
+                       quality_name(reading.quality));
+        }
+    }
+
+    /// As `head` does. We would otherwise learn that only at the next change.
+    static bool reader_leaves_within(Duration time) {
+        pollfd output{.fd = STDOUT_FILENO, .events = 0, .revents = 0};
+        const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(time).count();
+        return poll(&output, 1, std::max(static_cast<int>(milliseconds), 0)) > 0;
+    }
+
+    Target target_;
+    Pace pace_;
+    Text deadband_;
+    bool read_only_ = false;
+};
+
+} // namespace
+} // namespace cesr::tools
+
+int main(int argc, char** argv) {
+    cesr::tools::MpmWatch tool;
+    return run_tool(tool, "mpmwatch", argc, argv);
+}

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/followed.hpp"
+#include "mpmwatch/screen.hpp"
+
+namespace cesr::tools {
+
+/// Lets the user choose among the nodes. Returns `chosen` as it is if the user goes back.
+std::vector<Choice> pick_nodes(const Screen& screen, const Mpm& mpm, std::vector<Choice> chosen);
+
+} // namespace cesr::tools

@@ -1,0 +1,62 @@
+// The terminal, through ncurses.
+#pragma once
+
+#include "common/tool.hpp"
+
+namespace cesr::tools {
+
+enum class Style { plain, heading, dim, warning, alarm, doubtful };
+
+/// Any other key is its character.
+enum Key : int {
+    key_none = -1,
+    key_enter = '\n',
+    key_escape = 27,
+    key_up = 0x1000,
+    key_down,
+    key_left,
+    key_right,
+    key_page_up,
+    key_page_down,
+    key_home,
+    key_end,
+    key_erase,
+};
+
+class Screen {
+public:
+    /// Throws if the terminal is of an unknown kind.
+    Screen();
+    Screen(const Screen&) = delete;
+    Screen& operator=(const Screen&) = delete;
+    ~Screen();
+
+    [[nodiscard]] static int height();
+    [[nodiscard]] static int width();
+    [[nodiscard]] bool has_unicode() const { return has_unicode_; }
+
+    static void begin();
+    /// Fills `room` columns with the text, cut or padded. Control characters are spelled out.
+    void put(int line, int column, int room, std::string_view text, Style style = Style::plain,
+             bool selected = false) const;
+    static void show();
+
+    /// Throws if the terminal has gone.
+    static int next_key(Duration longest);
+    static void forget_keys();
+
+private:
+    bool has_unicode_;
+};
+
+/// The selected line of a list, and the first that is on the screen.
+struct Cursor {
+    int line = 0;
+    int top = 0;
+
+    /// False if the key is not one that moves.
+    bool move(int key, int page);
+    void fit(int lines, int page);
+};
+
+} // namespace cesr::tools

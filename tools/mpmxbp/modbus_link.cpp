@@ -1,0 +1,123 @@
+#include "mpmxbp/modbus_link.hpp"
+
+#include "port/fail.hpp"
+
+#include <poll.h>
+
+#include <cerrno>
+
+namespace cesr::tools {
+namespace {
+
+void close_and_free(modbus_t* context) {
+    modbus_close(context);
+    modbus_free(context);
+}
+
+} // namespace
+
+// libmodbus's own error recovery is left off: it would send a write again.
+ModbusLink::ModbusLink(const ModbusLeg& leg, Duration timeout)
+    : name_(fmt::format("the Modbus server {}:{}", leg.host, leg.service)), timeout_(timeout),
+      context_(modbus_new_tcp_pi(leg.host.c_str(), leg.service.c_str()), close_and_free) {
+    const auto microseconds = static_cast<std::uint32_t>(timeout / std::chrono::microseconds(1));
+    // With no time for each byte, the response's time covers all of it.
+    if (!context_ ||
+        modbus_set_response_timeout(context_.get(), microseconds / 1'000'000,
+                                    microseconds % 1'000'000) != 0 ||
+        modbus_set_byte_timeout(context_.get(), 0, 0) != 0) {
+        fail_system("prepare for", name_);
+    }
+}
+
+ModbusLink::Result ModbusLink::read(const ModbusLeg& leg, int start,
+                                    std::span<std::uint16_t> values) {
+    using enum ModbusLeg::Table;
+    const auto request = [&](modbus_t* context) {
+        const auto count = static_cast<int>(values.size());
+        if (leg.table == holding || leg.table == input) {
+            return (leg.table == holding ? modbus_read_registers : modbus_read_input_registers)(
+                context, start, count, values.data());
+        }
+        std::vector<std::uint8_t> bits(values.size());
+        const int result = (leg.table == coils ? modbus_read_bits : modbus_read_input_bits)(
+            context, start, count, bits.data());
+        std::ranges::copy(bits, values.begin());
+        return result;
+    };
+    const Result result = exchange(leg.unit, request);
+    // A server that has rebooted says so only when it is next spoken to.
+    return result == Result::in_doubt && !connected_ ? exchange(leg.unit, request) : result;
+}
+
+ModbusLink::Result ModbusLink::write(const ModbusLeg& leg, int start,
+                                     std::span<const std::uint16_t> values) {
+    return exchange(leg.unit, [&](modbus_t* context) {
+        const auto count = static_cast<int>(values.size());
+        if (leg.table == ModbusLeg::Table::holding) {
+            return count == 1 ? modbus_write_register(context, start, values.front())
+                              : modbus_write_registers(context, start, count, values.data());
+        }
+        const std::vector<std::uint8_t> bits(values.begin(), values.end());
+        return count == 1 ? modbus_write_bit(context, start, bits.front())
+                          : modbus_write_bits(context, start, count, bits.data());
+    });
+}
+
+void ModbusLink::reset() {
+    modbus_close(context_.get());
+    connected_ = false;
+    next_try_ = {};
+}
+
+bool ModbusLink::connect() {
+    // Anything to read between requests is the end of the connection, or a stray reply.
+    pollfd idle{.fd = modbus_get_socket(context_.get()), .events = POLLIN, .revents = 0};
+    if (connected_ && poll(&idle, 1, 0) != 0) {
+        reset();
+    }
+    if (!connected_ && Clock::now() >= next_try_) {
+        const auto start = Clock::now();
+        connected_ = modbus_connect(context_.get()) == 0;
+        if (!connected_) {
+            errno = Clock::now() - start >= timeout_ ? ETIMEDOUT : ECONNREFUSED;
+            modbus_set_socket(context_.get(), -1); // It has closed that itself.
+            note_failure();
+        }
+    }
+    return connected_;
+}
+
+ModbusLink::Result ModbusLink::exchange(int unit, const std::function<int(modbus_t*)>& request) {
+    if (!connect()) {
+        return Result::not_sent;
+    }
+    modbus_set_slave(context_.get(), unit);
+    if (request(context_.get()) >= 0) {
+        trouble_.all_clear(name_ + " answers again");
+        return Result::done;
+    }
+    if (errno == EMBXILADD || errno == EMBXILFUN) {
+        return Result::unknown_register;
+    }
+    if (errno == EMBXILVAL || errno == EMBXSBUSY || errno == EMBXGPATH) {
+        return Result::not_sent;
+    }
+    if (errno < EMBXILFUN || errno > EMBXGTAR) {
+        note_failure();
+    }
+    return Result::in_doubt;
+}
+
+/// Closes the connection, so that a late reply is not taken for the next request's.
+void ModbusLink::note_failure() {
+    const int cause = errno;
+    reset();
+    // Waiting for a dead server must not take all the time of those that work.
+    if (cause == ETIMEDOUT) {
+        next_try_ = Clock::now() + 2 * timeout_;
+    }
+    trouble_.say(fmt::format("{} does not answer: {}", name_, modbus_strerror(cause)));
+}
+
+} // namespace cesr::tools

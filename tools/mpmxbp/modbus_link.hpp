@@ -1,0 +1,41 @@
+#pragma once
+
+#include "common/log.hpp"
+#include "common/modbus_leg.hpp"
+
+#include <modbus.h>
+
+namespace cesr::tools {
+
+/// The TCP connection to one Modbus server. It is made when it is needed, and again after a
+/// failure.
+class ModbusLink {
+public:
+    enum class Result {
+        done,
+        unknown_register, ///< Refused for an address or a function, so nothing was done.
+        not_sent,
+        in_doubt, ///< It may have been carried out.
+    };
+
+    ModbusLink(const ModbusLeg& leg, Duration timeout);
+
+    Result read(const ModbusLeg& leg, int start, std::span<std::uint16_t> values);
+    /// Is never sent twice.
+    Result write(const ModbusLeg& leg, int start, std::span<const std::uint16_t> values);
+    void reset();
+
+private:
+    bool connect();
+    Result exchange(int unit, const std::function<int(modbus_t*)>& request);
+    void note_failure();
+
+    std::string name_;
+    Duration timeout_;
+    std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_;
+    bool connected_ = false;
+    Clock::time_point next_try_;
+    Log trouble_;
+};
+
+} // namespace cesr::tools
