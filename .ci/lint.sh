@@ -55,7 +55,6 @@ tidy() {
 
 # It runs in the background, on whatever time the tests leave.
 start_clang_tidy() {
-    install_packages "${bench_packages[@]}"
     mkdir -p "$tidy_build"
     tidy_log=$tidy_build/log
     export -f tidy

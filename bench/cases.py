@@ -109,9 +109,10 @@ def measure_load(results: Round, name: str, source: pathlib.Path) -> None:
     with ring(source) as live:
         start = time.monotonic()
         process = os.posix_spawn(
-            BIN / "mpmload", ["mpmload", "--mpm", live.address, source],
+            BIN / "mpmload", ["mpmload", "--mpm", live.address, str(source)],
             os.environ,
-            file_actions=[(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)])
+            file_actions=[
+                (os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)])
         _, status, usage = os.wait4(process, 0)
         results[name] = (time.monotonic() - start) * 1e6
         results[name + " memory"] = usage.ru_maxrss / 1024

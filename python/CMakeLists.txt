@@ -25,7 +25,7 @@ set_target_properties(_native PROPERTIES
 add_dependencies(programs _native)
 
 # So that the package can be imported from this folder of the build.
-foreach(file __init__.py _errors.py _mpm.py _native.pyi _readings.py _values.py py.typed)
+foreach(file __init__.py _errors.py _holds.py _mpm.py _native.pyi _readings.py _values.py py.typed)
     configure_file(cesr/${file} cesr/${file} COPYONLY)
     install(FILES cesr/${file} DESTINATION ${CESR_PYTHON_DIR}/cesr)
 endforeach()

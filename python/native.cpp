@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <unistd.h>
 
 namespace {
 
@@ -11,8 +12,28 @@ namespace py = pybind11;
 using cesr::Mpm;
 using cesr::Node;
 using Integers = py::array_t<std::int32_t, py::array::c_style>;
-/// Other threads run during the call, which must touch no Python object.
-using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+/// Other threads run while it exists, and no Python object may be touched.
+class WithoutGil {
+public:
+    WithoutGil() = default;
+    WithoutGil(const WithoutGil&) = delete;
+    WithoutGil& operator=(const WithoutGil&) = delete;
+    ~WithoutGil() {
+        try {
+            PyEval_RestoreThread(state_);
+        } catch (...) {
+            // Python is exiting, and ends a daemon thread by unwinding it, which would abort here.
+            for (;;) {
+                pause();
+            }
+        }
+    }
+
+private:
+    PyThreadState* state_ = PyEval_SaveThread();
+};
+using Unlocked = py::call_guard<WithoutGil>;
 
 std::chrono::nanoseconds from_seconds(double seconds) {
     if (!(std::abs(seconds) < 1e9)) {
@@ -54,7 +75,7 @@ template <typename Span>
 auto on_array(void (Node::*call)(int, Span) const) {
     return [call](const Node& node, int first, Integers array) {
         const Span words = span_of(array);
-        const py::gil_scoped_release unlocked;
+        const WithoutGil unlocked;
         (node.*call)(first, words);
     };
 }
@@ -63,7 +84,7 @@ template <typename Span>
 auto on_array(void (Node::*call)(cesr::Property, int, Span) const) {
     return [call](const Node& node, const std::string& name, int first, Integers array) {
         const Span words = span_of(array);
-        const py::gil_scoped_release unlocked;
+        const WithoutGil unlocked;
         (node.*call)(cesr::property_named(name), first, words);
     };
 }
@@ -93,14 +114,14 @@ void bind_node(py::module_& module) {
         .def("get_limits",
              [](const Node& node, int first, Integers low, Integers high) {
                  const std::array limits{span_of(low), span_of(high)};
-                 const py::gil_scoped_release unlocked;
+                 const WithoutGil unlocked;
                  node.get_limits(first, limits[0], limits[1]);
              })
         .def("get_readings",
              [](const Node& node, int first, std::size_t count) {
                  std::vector<cesr::Reading> readings(count);
                  {
-                     const py::gil_scoped_release unlocked;
+                     const WithoutGil unlocked;
                      node.get_readings(first, readings);
                  }
                  return as_rows(readings);
@@ -109,7 +130,7 @@ void bind_node(py::module_& module) {
              [](const Node& node, int first, std::size_t count) {
                  std::vector<std::string> labels(count);
                  {
-                     const py::gil_scoped_release unlocked;
+                     const WithoutGil unlocked;
                      node.get_labels(first, labels);
                  }
                  py::list texts;
@@ -170,7 +191,7 @@ PYBIND11_MODULE(_native, module) {
     bind_node(module);
     py::class_<Mpm>(module, "Mpm")
         .def(py::init([](const std::string& address, bool read_only) {
-            const py::gil_scoped_release unlocked;
+            const WithoutGil unlocked;
             return Mpm::open(address, read_only ? Mpm::Access::read_only : Mpm::Access::read_write);
         }))
         .def("node", &Mpm::node, Unlocked())

@@ -46,6 +46,15 @@ std::string objection(const Survivor& element) {
     return {};
 }
 
+/// Whether its last reading is still a reading of it.
+bool is_read_alike(const Survivor& element) {
+    using enum Property;
+    const Property address = element.is(in_address) != 0 ? in_address : out_address;
+    return std::ranges::all_of(
+        std::array{in_address, address, read_scale, read_offset, read_mask, read_shift, is_signed},
+        [&](Property setting) { return element.was(setting) == element.is(setting); });
+}
+
 void carry_node(const NodeDefinition& before, NodeDefinition& after, Kept& kept) {
     using enum Property;
     const std::int32_t first = std::max(before.head.first, after.head.first);
@@ -74,6 +83,11 @@ void carry_node(const NodeDefinition& before, NodeDefinition& after, Kept& kept)
         if (const auto earlier = before.vectors.find(property);
             is_state(property) && earlier != before.vectors.end()) {
             std::copy_n(&earlier->second[from], count, &values[to]);
+        }
+    }
+    for (std::size_t offset = 0; after.vectors.contains(read_time) && offset < count; ++offset) {
+        if (!is_read_alike({before, from + offset, after, to + offset})) {
+            after.vectors[read_time][to + offset] = 0;
         }
     }
     kept.elements += count;

@@ -1,5 +1,7 @@
 #include "database/readings.hpp"
 
+#include <atomic>
+
 namespace cesr {
 namespace detail {
 namespace {
@@ -15,9 +17,11 @@ public:
     template <typename Fetch>
     ReadingWords(std::size_t count, Fetch fetch) {
         using enum Property;
+        // A processor stores them the other way round, so no value is older than its time.
         for (const Property property :
-             {cmd, val, status, in_address, out_address, error_time, error_time_ms, read_time,
-              read_time_ms, warn_low, warn_high, alarm_low, alarm_high, max_age}) {
+             {status, read_time, read_time_ms, error_time, error_time_ms, val, cmd, in_address,
+              out_address, warn_low, warn_high, alarm_low, alarm_high, max_age}) {
+            std::atomic_thread_fence(std::memory_order_acquire);
             const std::span words(words_[slot_of(property)].data(), count);
             if (!fetch(property, words)) {
                 std::ranges::fill(words, default_value(property));
@@ -37,7 +41,9 @@ public:
         if (!is_hardware(i)) {
             return result;
         }
-        result.time = time_in(read_time, read_time_ms, i);
+        if (word(read_time, i) != 0) {
+            result.time = time_in(read_time, read_time_ms, i);
+        }
         const std::chrono::milliseconds oldest(word(max_age, i));
         if (number(status, i) < 0 || time_in(error_time, error_time_ms, i) > result.time) {
             result.quality = Quality::failed;

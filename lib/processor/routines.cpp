@@ -135,6 +135,7 @@ void Routines::read() {
         const std::size_t index = index_ + piece.offset;
         node_->record(Property::val, index, piece.of(value_));
         node_->record(Property::read_raw, index, piece.of(raw_));
+        std::atomic_thread_fence(std::memory_order_release);
         node_->fill(Property::read_time, index, piece.count, now.seconds);
         node_->fill(Property::read_time_ms, index, piece.count, now.milliseconds);
     });

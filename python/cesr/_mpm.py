@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._errors import ArgumentError, Status, TransferError
+from ._holds import Holds
 from ._readings import Readings, Watch, readings_from
 from ._values import Words, number_of, words_of, words_of_scales
 
@@ -20,8 +21,9 @@ class Node:
     they are the node's own. A write with no `first` must fill the whole node.
     """
 
-    def __init__(self, native: _native.Node) -> None:
+    def __init__(self, native: _native.Node, holds: Holds) -> None:
         self._native = native
+        self._holds = holds
         self.name = native.info().name
 
     def __repr__(self) -> str:
@@ -150,22 +152,24 @@ class Node:
                last: int | None = None) -> Iterator[None]:
         """Keeps other lockers out, during a `with` block."""
         elements = self._range(first, last)
-        self._native.lock(*elements)
-        try:
-            yield
-        finally:
-            self._native.unlock(*elements)
+        with self._holds.holding(Status.LOCKED, self.name, *elements):
+            self._native.lock(*elements)
+            try:
+                yield
+            finally:
+                self._native.unlock(*elements)
 
     @contextlib.contextmanager
     def reserved(self, holder: str = "", *, first: int | None = None,
                  last: int | None = None) -> Iterator[None]:
         """Keeps other writers out, during a `with` block."""
         elements = self._range(first, last)
-        self._native.reserve(*elements, holder)
-        try:
-            yield
-        finally:
-            self._native.release(*elements)
+        with self._holds.holding(Status.RESERVED, self.name, *elements):
+            self._native.reserve(*elements, holder)
+            try:
+                yield
+            finally:
+                self._native.release(*elements)
 
 
 class Mpm:
@@ -178,11 +182,12 @@ class Mpm:
     def __init__(self, address: str = "", *, timeout: float | None = None,
                  read_only: bool = False) -> None:
         self._native = _native.Mpm(address, read_only)
+        self._holds = Holds()
         if timeout is not None:
             self._native.set_timeout(timeout)
 
     def node(self, name: str) -> Node:
-        return Node(self._native.node(name))
+        return Node(self._native.node(name), self._holds)
 
     def nodes(self) -> list[Node]:
         """In the order of the database's source."""

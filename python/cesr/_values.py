@@ -24,7 +24,7 @@ def _vector_of(values: ArrayLike) -> NDArray[np.float64]:
             np.ma.is_masked(values):  # type: ignore[no-untyped-call]
         raise ArgumentError("give a number of 32 bits, or a flat sequence of "
                             "them with none masked", Status.BAD_ARGUMENT)
-    return array.astype(np.float64)
+    return np.asarray(array, np.float64)
 
 
 def words_of(values: ArrayLike, unsigned: bool = False) -> Words:

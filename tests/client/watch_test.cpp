@@ -161,3 +161,16 @@ TEST_CASE("a watch refuses a bad range, period or deadband") {
     CHECK_FAILS(node.watch(3, 4, 999us), Status::bad_argument, "period");
     CHECK_FAILS(node.watch(3, 4, 1s, -1), Status::bad_argument, "deadband");
 }
+
+TEST_CASE("a reading is stale after a load that gives its element another address or scale") {
+    const auto source = [](const std::string& rows) {
+        return "n 'M' 1 3\np in_address read_scale\n" + rows + "e 110102 1\n";
+    };
+    const LiveRing ring(source("e 110100 1\ne 110101 1\n"));
+    const Node node = ring.node("M");
+    get(node, 1, 3);
+    ring.load(source("e 110107 1\ne 110101 2\n"));
+    CHECK(reading_of(node, 1).quality == Quality::stale);
+    CHECK(reading_of(node, 2).quality == Quality::stale);
+    CHECK(reading_of(node, 3).quality == Quality::ok);
+}

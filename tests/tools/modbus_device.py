@@ -4,6 +4,7 @@ usage: modbus_device.py PORT
 
 Unit 1 has 300 of each table. Holding register N starts at N, input register N
 at 1000 + N, and every odd discrete input is on. Unit 2 has ten registers of 7.
+Unit 3 never answers.
 """
 
 import asyncio
@@ -31,7 +32,8 @@ async def serve(port):
              2: Unit(hr=[7] * 10)}
     server = ModbusTcpServer(ModbusServerContext(units, single=False),
                              address=("127.0.0.1", port),
-                             allow_reuse_address=True)
+                             allow_reuse_address=True,
+                             ignore_missing_slaves=True)
     serving = asyncio.create_task(server.serve_forever())
     await server.serving
     print(server.server.sockets[0].getsockname()[1], flush=True)

@@ -45,7 +45,8 @@ class Device:
 def node(name, addresses, properties="in_address out_address", more=""):
     columns = properties.count("address")
     return f"n '{name}' 1 {len(addresses)}\np {properties}\n" + "".join(
-        "e " + f"{address:X} " * columns + more + "\n" for address in addresses)
+        "e " + f"{address:X} " * columns + more + "\n"
+        for address in addresses)
 
 
 SOURCE = "".join([
@@ -60,6 +61,7 @@ SOURCE = "".join([
     node("COILS", [0x120000, 0x120001, 0x120002]),
     node("DISCRETE", [0x130000, 0x130001], "in_address"),
     node("TWO SERVERS", [0x100008, 0x140008, 0x150008]),
+    node("GATEWAY", [0x160000, 0x170000]),
     node("NO LEG", [0x1F0000])])
 
 
@@ -70,6 +72,7 @@ def bring_up(site, first, second, timeout):
         f"database test.db\nprocessor 1 modbus --bus-timeout {timeout} "
         f"--leg 0={here} --leg 1={here},input --leg 2={here},coils "
         f"--leg 3={here},discrete --leg 4={here},unit=2 "
+        f"--leg 6={here},unit=3 --leg 7={here},unit=2 "
         f"--leg 5=127.0.0.1:{second.port}\n", "ring.conf"))
 
 
@@ -155,15 +158,26 @@ def test_a_server_that_hangs_holds_up_no_other_and_gets_no_write_twice(site):
     complaint = site.complaint("mpmpoke", "TWO SERVERS", 1, 1, 2, 3)
     assert "may have been" in complaint
     assert site.values("--property", "status", "TWO SERVERS") == \
-        ["-10", "-7", "1"]
+        ["-10", "-10", "1"]
     assert read(site, "TWO SERVERS", 3) == [3]
 
     hanging.process.send_signal(signal.SIGCONT)
     wait_for(lambda: site.run("mpmdump", "--read", "HOLDING", 20,
                               code=None).returncode == 0)
     assert site.values("HOLDING", 20) == ["19"]
-    assert hanging.requests().count((WRITE_REGISTER, 8, 1)) <= 1
+    # One for each of its two units.
+    assert hanging.requests().count((WRITE_REGISTER, 8, 1)) <= 2
     assert site.processors()[1] == processor
+
+
+def test_a_silent_unit_behind_a_gateway_leaves_the_others_working(site):
+    gateway = Device(site, "gateway")
+    bring_up(site, gateway, gateway, 700)
+    assert "element 1: bus error" in \
+        site.complaint("mpmdump", "--read", "--values", "GATEWAY")
+    assert site.values("GATEWAY", 2) == ["7"]
+    site.run("mpmpoke", "GATEWAY", 2, 9)
+    assert "unit 3 of the Modbus server" in site.log.read_text()
 
 
 @pytest.mark.parametrize("options, cause", [

@@ -80,7 +80,8 @@ def old_log(site):
             CREATE TABLE log (index_name, condensed_until);
             CREATE TABLE labels (node, element, label,
                 PRIMARY KEY (node, element));
-            CREATE TABLE ticks (time INTEGER PRIMARY KEY, index_value, is_full);
+            CREATE TABLE ticks (time INTEGER PRIMARY KEY, index_value,
+                is_full);
             CREATE TABLE samples (time, node, first, data);
             CREATE TABLE spans (time, index_value, length);
             CREATE TABLE summaries (time, node, first, data);
@@ -112,15 +113,16 @@ def test_what_is_recorded_comes_back_as_csv_and_json(lab):
     names = ["index", "node", "element", "label", "cmd", "val", "quality"]
     assert columns(rows[:2] + rows[-2:], *names) == [
         f"250 MAGNETS 1 '{LABEL} 0 0 ok", "250 MAGNETS 2 East 0 0 ok",
-        f"250 MAGNETS 1 '{LABEL} -7 -7 ok", "250 MAGNETS 2 East 101 101 failed"]
+        f"250 MAGNETS 1 '{LABEL} -7 -7 ok",
+        "250 MAGNETS 2 East 101 101 failed"]
     assert "101 warning" in columns(rows, "val", "quality")
     objects = json.loads(
         lab.run("mpmlog", "query", "log", "MAGNETS", "--json").stdout)
     assert len(objects) == len(rows)
     assert objects[-2] == {
-        "time": rows[-1]["time"], "seconds": 0, "index": 250, "node": "MAGNETS",
-        "element": 1, "label": LABEL, "cmd": -7, "val": -7, "low": -7,
-        "high": -7, "quality": "ok"}
+        "time": rows[-1]["time"], "seconds": 0, "index": 250,
+        "node": "MAGNETS", "element": 1, "label": LABEL, "cmd": -7, "val": -7,
+        "low": -7, "high": -7, "quality": "ok"}
     assert f"MAGNETS 1, {LABEL}" in texts(plot(lab, "MAGNETS"), "legend")
     assert "has the index 'BEAM' 1" in \
         lab.complaint("mpmlog", "record", "log", "MAGNETS")
@@ -148,8 +150,8 @@ def test_old_readings_are_condensed_into_archives(lab, old_log):
     archives = ["log.20260102-030000", "log.20260102-030005"]
     wait_for(lambda: len(query(lab, "OLD", 3)) == 2)
     finish(recorder)
-    assert columns(query(lab, "OLD", 3), "time", "index", "label", "cmd", "val",
-                   "low", "high", "quality") == [
+    assert columns(query(lab, "OLD", 3), "time", "index", "label", "cmd",
+                   "val", "low", "high", "quality") == [
         "2026-01-02T03:00:00.000Z 20 Squares 4 6 0 16 ok",
         "2026-01-02T03:00:05.000Z 70 Squares 9 51.5 25 81 failed"]
     assert columns(query(lab, "OLD", 3, "--index-to", 50), "val") == ["6"]
@@ -161,10 +163,17 @@ def test_old_readings_are_condensed_into_archives(lab, old_log):
                 ">diiiIBdiiiIB", 51.5, 25, 81, 9, 4, FAILED, -5, -5, -5, 0, 5,
                 OK))]
 
+    # Archives of another length sort otherwise, and the log may have any name.
+    (lab.folder / archives[1]).rename(lab.folder / "log.20260102-000000")
+    (lab.folder / "link").symlink_to("log")
+    for name in ["log", ".//log", "link"]:
+        assert columns(query(lab, "OLD", 3, log=name), "val") == ["6", "51.5"]
+
     (lab.folder / archives[0]).rename(lab.folder / "moved")
     assert columns(query(lab, "OLD", 3), "val") == ["51.5"]
     assert columns(query(lab, "OLD", 3, log="moved"), "val") == ["6"]
-    assert "is an archive" in lab.complaint("mpmlog", "record", "moved", "BEAM")
+    assert "is an archive" in \
+        lab.complaint("mpmlog", "record", "moved", "BEAM")
 
 
 def test_a_kill_loses_at_most_the_last_second(lab):

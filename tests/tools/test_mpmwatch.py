@@ -3,6 +3,7 @@
 import re
 import signal
 import subprocess
+import time
 
 import pytest
 
@@ -95,10 +96,33 @@ def test_keys_turn_an_element_only_once_writing_is_on(lab, terminal):
     terminal.shows("outside its limits")
     assert lab.commands("MAGNETS") == ["0", "91", "0"]
 
-    # The cursor's line is now another element's.
-    lab.run("mpmload", lab.source(SOURCE.replace("1 3", "0 2")))
-    terminal.shows("database has changed")
+
+@pytest.mark.parametrize("period", [100, 3600000])
+def test_a_load_switches_writing_off(lab, terminal, period):
+    terminal.start(f"mpmwatch --period {period} MAGNETS")
+    terminal.shows("West")
+    terminal.press("w", "y")
+    terminal.shows("WRITING")
+    lab.run("mpmload", lab.source(SOURCE.replace(
+        "'West' 110100 110100", "'Other' 110107 110107")))
+    terminal.press("+")
     terminal.shows("writing is off")
+    assert lab.commands("MAGNETS") == ["0", "0", "0"]
+
+
+def test_keys_pressed_at_a_frozen_screen_are_dropped(lab, terminal):
+    terminal.start("mpmwatch MAGNETS")
+    terminal.shows("West")
+    terminal.press("w", "y")
+    terminal.shows("WRITING")
+    terminal.press("C-s")
+    lab.run("mpmpoke", "MAGNETS", 2, 77)
+    time.sleep(1.5)
+    terminal.press(*"+++++", "C-q")
+    terminal.shows("77 +77")
+    terminal.press("w")
+    terminal.shows("writing is off")
+    assert lab.commands("MAGNETS") == ["0", "77", "0"]
 
 
 def test_picking_and_scrolling(terminal):
@@ -133,8 +157,8 @@ def test_piped_it_prints_a_line_for_each_change(lab):
     lab.started.append(process)
 
     def next_line():
-        time, rest = process.stdout.readline().rstrip().split("\t", 1)
-        assert re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]{12}Z", time)
+        when, rest = process.stdout.readline().rstrip().split("\t", 1)
+        assert re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]{12}Z", when)
         return rest.replace("\t", "|")
 
     assert [next_line() for _ in range(3)] == [

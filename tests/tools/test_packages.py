@@ -70,8 +70,8 @@ def test_a_program_is_built_by_each_route_and_runs(site, install):
     origin = site.folder / "origin"
     shutil.copytree(ROOT, origin,
                     ignore=shutil.ignore_patterns("build", ".git"))
-    site.source("program look\nuse cesr\nprint '(i0)', vnumbr('CSR QUAD CUR')\n"
-                "end", "look.f90")
+    site.source("program look\nuse cesr\n"
+                "print '(i0)', vnumbr('CSR QUAD CUR')\nend", "look.f90")
     for name, finding in [
             ("found", "find_package(cesr 0.1 REQUIRED)"),
             ("fetched", "include(FetchContent)\nFetchContent_Declare(cesr "
@@ -113,8 +113,9 @@ print(ctypes.CDLL("libmpmnet.so").vnumbr_c(b"SYN MAILBOX"))'
 
 def test_the_tutorial(site, install):
     script, expected = session_of(blocks_of(ROOT / "docs/tutorial.md"))
-    output = install(ALL_BUT_THE_MODULE, 'mpmwatch() { command mpmwatch --for 1 '
-                     '"$@" >console; }\n' + script)
+    output = install(
+        ALL_BUT_THE_MODULE,
+        'mpmwatch() { command mpmwatch --for 1 "$@" >console; }\n' + script)
     assert_same_output(site, output, expected)
     assert "Upper\t900\t900\twarning" in (site.folder / "console").read_text()
     assert "COIL CUR 2, Lower" in (site.folder / "coils.svg").read_text()

@@ -123,6 +123,10 @@ def test_locks_and_reservations_end_with_their_block(cesr, site, quads):
     with quads.locked(last=2):
         with pytest.raises(cesr.RefusedError), other.locked(first=2):
             pass
+        with pytest.raises(cesr.RefusedError), quads.locked(first=2):
+            pass
+        with quads.locked(first=3), quads.reserved():
+            pass
     with other.locked():
         assert "lock" in site.run("mpmdump", "--locks").stdout
 
@@ -175,6 +179,18 @@ except KeyboardInterrupt:
     wait_for((site.folder / "waiting").exists)
     process.send_signal(signal.SIGINT)
     assert process.wait(20) == 7
+
+
+def test_a_program_ends_while_its_daemon_threads_are_in_calls(site, mpm):
+    site.run("env", f"PYTHONPATH={BUILD}/python", sys.executable, "-Bc", f"""
+import cesr, threading, time
+quads = cesr.Mpm().node("{QUADS}")
+def read():
+    while True:
+        quads.get()
+for work in [read, lambda: list(quads.watch(period=0.001))]:
+    threading.Thread(target=work, daemon=True).start()
+time.sleep(0.1)""")
 
 
 def test_an_old_script_loads_libmpmnet(ring, monkeypatch):

@@ -41,7 +41,8 @@ def test_what_is_not_granted_is_an_error(ring, option, cause):
 def test_bad_values(ring):
     assert "1 to 99" in \
         ring.complaint("mpmxbp", "--port", 9, "--priority", 100, code=2)
-    assert "CESR_SPIN is '-1'" in ring.complaint("env", "CESR_SPIN=-1", "quads")
+    assert "CESR_SPIN is '-1'" in \
+        ring.complaint("env", "CESR_SPIN=-1", "quads")
 
 
 @pytest.mark.installs

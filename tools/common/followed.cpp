@@ -1,6 +1,7 @@
 #include "common/followed.hpp"
 
 #include "common/nearest_names.hpp"
+#include "database/header.hpp"
 #include "database/node_view.hpp"
 #include "port/text.hpp"
 
@@ -13,11 +14,13 @@ Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& patt
     Texts names;
     for (const NodeInfo& node : nodes) {
         const std::string name = lower_case(node.name);
+        if (std::ranges::count(node.properties, Property::val) == 0) {
+            continue;
+        }
         if (name == wanted) {
             return {node.name};
         }
-        if (fnmatch(wanted.c_str(), name.c_str(), 0) == 0 &&
-            std::ranges::count(node.properties, Property::val) != 0) {
+        if (fnmatch(wanted.c_str(), name.c_str(), 0) == 0) {
             names.push_back(node.name);
         }
     }
@@ -57,13 +60,20 @@ std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
 }
 
 Followed::Followed(const Mpm& mpm, Choice choice, Duration period, std::int32_t deadband)
-    : choice_(std::move(choice)), node_(mpm.node(choice_.node)), period_(period),
-      deadband_(deadband) {
+    : choice_(std::move(choice)), node_(mpm.node(choice_.node)), header_(mpm.node("MPM_HEADER")),
+      period_(period), deadband_(deadband) {
     refresh();
+}
+
+Word Followed::present_generation() const {
+    std::int32_t load = 0;
+    header_.get_memory(layout::load_word / sizeof(Word), {&load, 1});
+    return LoadWord{static_cast<Word>(load)}.generation();
 }
 
 /// A load may have changed the node's range or labels.
 void Followed::refresh() {
+    generation_ = present_generation();
     const NodeInfo info = node_.info();
     const int first = choice_.first.value_or(info.first);
     const Range range{first, choice_.last.value_or(info.last)};
@@ -82,7 +92,7 @@ void Followed::refresh() {
 void Followed::look() {
     changed_.clear();
     try {
-        if (!trouble_.empty() || Clock::now() >= next_refresh_) {
+        if (!trouble_.empty() || Clock::now() >= next_refresh_ || !is_current()) {
             refresh();
         }
         watch_->look();

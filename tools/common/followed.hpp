@@ -17,7 +17,7 @@ std::vector<Choice> read_choices(const Texts& words);
 /// The same among a memory's nodes. A name may be a pattern, such as 'CSR*'.
 std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words);
 
-/// The nodes with that name, or else those that match it as a pattern.
+/// Of the nodes that have `val`, the one with that name, or else those that match it as a pattern.
 Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern);
 
 /// A watch that outlasts whatever happens to its node.
@@ -38,11 +38,19 @@ public:
     /// Why all its readings have failed; empty if they haven't.
     [[nodiscard]] const std::string& trouble() const { return trouble_; }
 
+    /// Of the database that the labels are from.
+    [[nodiscard]] Word generation() const { return generation_; }
+    /// False if there has been a load since the last look. Throws if the memory cannot say.
+    [[nodiscard]] bool is_current() const { return present_generation() == generation_; }
+
 private:
+    [[nodiscard]] Word present_generation() const;
     void refresh();
 
     Choice choice_;
     Node node_;
+    Node header_;
+    Word generation_ = 0;
     Duration period_;
     std::int32_t deadband_;
     int first_ = 0;

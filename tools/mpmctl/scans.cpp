@@ -31,19 +31,24 @@ void keep_scanning(const std::stop_token& stop, const Target& target, const Scan
     Log trouble;
     std::vector<Watch> watches;
     Clock::time_point next_match;
-    for (Ticker ticker(scan.period); !stop.stop_requested(); pause_unless(stop, ticker.advance())) {
+    const auto attempt = [&](const auto& step) {
         try {
-            if (Clock::now() >= next_match) {
-                next_match = Clock::now() + std::chrono::seconds(10);
-                watches = watch_matching(target, scan, trouble);
-            }
-            for (auto watch = watches.begin(); watch != watches.end() && !stop.stop_requested();
-                 ++watch) {
-                watch->look();
-            }
+            step();
         } catch (const Error& error) {
             trouble.say(fmt::format("a scan failed: {}", error.what()));
-            next_match = {};
+        }
+    };
+    for (Ticker ticker(scan.period); !stop.stop_requested(); pause_unless(stop, ticker.advance())) {
+        if (Clock::now() >= next_match) {
+            attempt([&] {
+                watches = watch_matching(target, scan, trouble);
+                next_match = Clock::now() + std::chrono::seconds(10);
+            });
+        }
+        for (Watch& watch : watches) {
+            if (!stop.stop_requested()) {
+                attempt([&] { watch.look(); });
+            }
         }
     }
 }

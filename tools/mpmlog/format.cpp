@@ -42,6 +42,11 @@ Unsigned big_endian_at(Bytes bytes, std::size_t start) {
     return value;
 }
 
+/// Archives lie beside the file itself, however it is named.
+std::filesystem::path real_path(const std::string& log) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(log));
+}
+
 std::int32_t integer_at(Bytes bytes, std::size_t start) {
     return static_cast<std::int32_t>(big_endian_at<Word>(bytes, start));
 }
@@ -126,11 +131,11 @@ Connection open_log(const std::string& path, bool creates) {
 }
 
 std::string archive_path(const std::string& log, LogTime start) {
-    return log + utc_time(".%Y%m%d-%H%M%S", wall_time(start));
+    return real_path(log).string() + utc_time(".%Y%m%d-%H%M%S", wall_time(start));
 }
 
 Texts archives_of(const std::string& log) {
-    const std::filesystem::path path = std::filesystem::absolute(log);
+    const std::filesystem::path path = real_path(log);
     const std::string pattern =
         ".[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]-[0-9][0-9][0-9][0-9][0-9][0-9]";
     Texts archives;

@@ -65,31 +65,50 @@ std::map<int, std::string> History::labels(const Choice& elements) const {
     return found;
 }
 
-void History::read(const Choice& elements, const Window& window, const Visit& visit) const {
-    // A span may be in two archives, if their length was changed after a kill.
-    LogTime next = 0;
+/// Archives interleave if their length was ever changed, and may then share a span.
+std::vector<History::Run> History::runs_in(const Window& window) const {
     // A span that has been archived since we looked at the log is still whole for us.
     const LogTime first_whole =
         log_.integer("SELECT min(time) FROM ticks WHERE time >= ?", condensed_until_)
             .value_or(INT64_MAX);
-    for_each_file([&](const Connection& file) {
+    Texts files = archives_;
+    files.emplace_back(sqlite3_db_filename(log_.get(), "main")); // It may be an archive itself.
+    std::map<LogTime, const std::string*> spans;
+    for (const std::string& path : files) {
+        const Connection file = open_log(path, false);
+        Statement row =
+            file.prepare("SELECT time FROM spans WHERE time <= ? AND time + length > ?");
+        for (row.with(std::min(window.to, first_whole - 1), window.from); row.next_row();) {
+            spans.emplace(row.integer(0).value_or(0), &path);
+        }
+    }
+    std::vector<Run> runs;
+    for (const auto& [time, path] : spans) {
+        if (runs.empty() || runs.back().path != *path) {
+            runs.push_back({*path, time, time});
+        }
+        runs.back().last = time;
+    }
+    return runs;
+}
+
+void History::read(const Choice& elements, const Window& window, const Visit& visit) const {
+    for (const Run& run : runs_in(window)) {
+        const Connection file = open_log(run.path, false);
         Statement row = file.prepare(
             "SELECT spans.time, length, index_value, first, data FROM spans CROSS JOIN summaries "
             "ON summaries.time = spans.time AND node = ? "
-            "WHERE spans.time BETWEEN ? AND ? AND spans.time + length > ? ORDER BY spans.time");
-        for (row.with(elements.node, next, std::min(window.to, first_whole - 1), window.from);
-             row.next_row();) {
-            const LogTime time = row.integer(0).value_or(0);
-            next = time + 1;
+            "WHERE spans.time BETWEEN ? AND ? ORDER BY spans.time");
+        for (row.with(elements.node, run.first, run.last); row.next_row();) {
             const Bytes data = row.bytes(4);
             for_each_wanted(elements, row.integer(3).value_or(0),
                             window.admits(row.real(2)) ? data.size() / summary_bytes : 0,
                             [&](int element, std::size_t place) {
-                                visit({time, row.integer(1).value_or(0), row.real(2), element,
-                                       summary_in(data, place)});
+                                visit({row.integer(0).value_or(0), row.integer(1).value_or(0),
+                                       row.real(2), element, summary_in(data, place)});
                             });
         }
-    });
+    }
     read_whole(elements, window, visit);
 }
 

@@ -45,7 +45,14 @@ public:
 
 private:
     using Visit = std::function<void(const Point&)>;
+    /// Spans that follow each other in one archive.
+    struct Run {
+        std::string path;
+        LogTime first;
+        LogTime last;
+    };
 
+    [[nodiscard]] std::vector<Run> runs_in(const Window& window) const;
     /// The archives, the oldest first, and then the log.
     void for_each_file(const std::function<void(const Connection&)>& use) const;
     void read_whole(const Choice& elements, const Window& window, const Visit& visit) const;

@@ -74,23 +74,15 @@ void Board::make_lines() {
     }
 }
 
-bool Board::lines_fit() const {
-    std::size_t line = 0;
-    for (const Followed& source : sources_) {
-        if (line >= lines_.size() || lines_[line].source != &source ||
-            lines_[line].element != source.first()) {
-            return false;
-        }
-        line += source.readings().size();
-    }
-    return line == lines_.size();
-}
-
 bool Board::look() {
+    bool same_lines = true;
     for (Followed& source : sources_) {
+        const auto before =
+            std::tuple(source.generation(), source.first(), source.readings().size());
         source.look();
+        same_lines &=
+            before == std::tuple(source.generation(), source.first(), source.readings().size());
     }
-    const bool same_lines = lines_fit();
     if (!same_lines) {
         make_lines();
     }

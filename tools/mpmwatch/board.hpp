@@ -22,7 +22,7 @@ public:
 
     Board(const Mpm& mpm, const std::vector<Choice>& choices, Duration period);
 
-    /// False if a load has changed the lines, so that the cursor may be on another element.
+    /// False after a load, when the cursor may be on another device.
     bool look();
     void draw(const Screen& screen, int first_line, int page, const Cursor& cursor) const;
 
@@ -31,7 +31,6 @@ public:
     [[nodiscard]] std::string summary() const;
 
 private:
-    [[nodiscard]] bool lines_fit() const;
     void make_lines();
 
     std::deque<Followed> sources_;

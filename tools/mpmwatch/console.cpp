@@ -17,6 +17,7 @@ public:
         if (choices_.empty()) {
             pick();
         }
+        auto last_poll = Clock::now();
         for (Ticker ticker(period_); !choices_.empty() && Clock::now() < end;) {
             look();
             const auto next_look = std::min(Clock::now() + ticker.advance(), end);
@@ -27,13 +28,20 @@ public:
                 if (key == 'q') {
                     return;
                 }
-                handle(key);
+                // Keys pressed at a screen that stood still must not all turn the knob afterwards.
+                const Duration pause = Clock::now() - std::exchange(last_poll, Clock::now());
+                if (pause > longest_pause && writing_ == Writing::on && key != 'w') {
+                    Screen::forget_keys();
+                } else {
+                    handle(key);
+                }
             } while (Clock::now() < next_look);
         }
     }
 
 private:
     enum class Writing { off, asked, on };
+    static constexpr Duration longest_pause = std::chrono::milliseconds(500);
 
     /// Below the title and the headings, and above the message and the keys.
     static int page() { return std::max(Screen::height() - 5, 1); }
@@ -43,17 +51,14 @@ private:
     }
 
     void look() {
-        const auto start = Clock::now();
-        if (!board_->look() && std::exchange(writing_, Writing::off) != Writing::off) {
-            message_ = "The database has changed, so writing is off.";
+        if (!board_->look()) {
+            stop_writing_after_load();
         }
-        forget_keys_if_slow(start);
     }
 
-    /// Keys pressed at a screen that stood still must not all turn the knob afterwards.
-    void forget_keys_if_slow(Clock::time_point start) const {
-        if (writing_ == Writing::on && Clock::now() - start > std::chrono::milliseconds(300)) {
-            Screen::forget_keys();
+    void stop_writing_after_load() {
+        if (std::exchange(writing_, Writing::off) != Writing::off) {
+            message_ = "The database has changed, so writing is off.";
         }
     }
 
@@ -82,9 +87,12 @@ private:
             message_ = "Writing is off. Press w to switch it on.";
             return;
         }
-        const auto start = Clock::now();
         try {
-            selected().source->node().increment(selected().element, {&step, 1});
+            if (selected().source->is_current()) {
+                selected().source->node().increment(selected().element, {&step, 1});
+            } else {
+                stop_writing_after_load();
+            }
         } catch (const Error& error) {
             message_ = error.what();
             if (error.status() == Status::uncertain) {
@@ -92,7 +100,6 @@ private:
             }
             Screen::forget_keys();
         }
-        forget_keys_if_slow(start);
     }
 
     void pick() {

@@ -38,8 +38,9 @@ public:
         const Clock::time_point end = pace_.end();
         const auto deadband = static_cast<std::int32_t>(
             bounded_argument("--deadband", deadband_.value_or("0"), 0, INT32_MAX));
+        const Texts words = command.words();
         const Mpm mpm = target_.open(read_only_ ? Mpm::Access::read_only : Mpm::Access::read_write);
-        const std::vector<Choice> choices = choose_nodes(mpm, command.words());
+        const std::vector<Choice> choices = choose_nodes(mpm, words);
         if (isatty(STDOUT_FILENO) != 0 && isatty(STDIN_FILENO) != 0) {
             run_console(mpm, target_.address(), choices, period, end);
             return exit_success;

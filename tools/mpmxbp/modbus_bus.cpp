@@ -40,7 +40,7 @@ void ModbusBus::write(std::span<BusTransfer> transfers) {
 }
 
 Duration ModbusBus::time_for(std::size_t transfers) const noexcept {
-    return timeout_ * static_cast<int>(links_.size() + 1) +
+    return timeout_ * static_cast<int>(legs_.size() + 1) +
            timeout_ / 10 * static_cast<int>(transfers);
 }
 

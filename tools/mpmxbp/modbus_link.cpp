@@ -52,7 +52,7 @@ ModbusLink::Result ModbusLink::read(const ModbusLeg& leg, int start,
 
 ModbusLink::Result ModbusLink::write(const ModbusLeg& leg, int start,
                                      std::span<const std::uint16_t> values) {
-    return exchange(leg.unit, [&](modbus_t* context) {
+    const Result result = exchange(leg.unit, [&](modbus_t* context) {
         const auto count = static_cast<int>(values.size());
         if (leg.table == ModbusLeg::Table::holding) {
             return count == 1 ? modbus_write_register(context, start, values.front())
@@ -62,62 +62,78 @@ ModbusLink::Result ModbusLink::write(const ModbusLeg& leg, int start,
         return count == 1 ? modbus_write_bit(context, start, bits.front())
                           : modbus_write_bits(context, start, count, bits.data());
     });
+    // Some devices take the values before the one that they refuse.
+    return result == Result::bad_value && values.size() > 1 ? Result::in_doubt : result;
 }
 
 void ModbusLink::reset() {
+    disconnect();
+    next_try_.clear();
+}
+
+void ModbusLink::disconnect() {
     modbus_close(context_.get());
     connected_ = false;
-    next_try_ = {};
+}
+
+std::string ModbusLink::name_of(int unit) const {
+    return unit == any_unit ? name_ : fmt::format("unit {} of {}", unit, name_);
 }
 
 bool ModbusLink::connect() {
     // Anything to read between requests is the end of the connection, or a stray reply.
     pollfd idle{.fd = modbus_get_socket(context_.get()), .events = POLLIN, .revents = 0};
     if (connected_ && poll(&idle, 1, 0) != 0) {
-        reset();
+        disconnect();
     }
-    if (!connected_ && Clock::now() >= next_try_) {
+    if (!connected_ && Clock::now() >= next_try_[any_unit]) {
         const auto start = Clock::now();
         connected_ = modbus_connect(context_.get()) == 0;
         if (!connected_) {
             errno = Clock::now() - start >= timeout_ ? ETIMEDOUT : ECONNREFUSED;
             modbus_set_socket(context_.get(), -1); // It has closed that itself.
-            note_failure();
+            note_failure(any_unit);
         }
     }
     return connected_;
 }
 
 ModbusLink::Result ModbusLink::exchange(int unit, const std::function<int(modbus_t*)>& request) {
-    if (!connect()) {
+    if (Clock::now() < next_try_[unit] || !connect()) {
         return Result::not_sent;
     }
     modbus_set_slave(context_.get(), unit);
     if (request(context_.get()) >= 0) {
-        trouble_.all_clear(name_ + " answers again");
+        for (const int part : {any_unit, unit}) {
+            trouble_[part].all_clear(name_of(part) + " answers again");
+        }
         return Result::done;
     }
     if (errno == EMBXILADD || errno == EMBXILFUN) {
         return Result::unknown_register;
     }
-    if (errno == EMBXILVAL || errno == EMBXSBUSY || errno == EMBXGPATH) {
+    if (errno == EMBXILVAL) {
+        return Result::bad_value;
+    }
+    if (errno == EMBXSBUSY || errno == EMBXGPATH) {
         return Result::not_sent;
     }
     if (errno < EMBXILFUN || errno > EMBXGTAR) {
-        note_failure();
+        note_failure(unit);
     }
     return Result::in_doubt;
 }
 
 /// Closes the connection, so that a late reply is not taken for the next request's.
-void ModbusLink::note_failure() {
+void ModbusLink::note_failure(int unit) {
     const int cause = errno;
-    reset();
-    // Waiting for a dead server must not take all the time of those that work.
+    disconnect();
+    // Waiting for a dead server or unit must not take all the time of those that work.
     if (cause == ETIMEDOUT) {
-        next_try_ = Clock::now() + 2 * timeout_;
+        next_try_[unit] = Clock::now() + 2 * timeout_;
     }
-    trouble_.say(fmt::format("{} does not answer: {}", name_, modbus_strerror(cause)));
+    trouble_[unit].say(
+        fmt::format("{} does not answer: {}", name_of(unit), modbus_strerror(cause)));
 }
 
 } // namespace cesr::tools

@@ -14,6 +14,7 @@ public:
     enum class Result {
         done,
         unknown_register, ///< Refused for an address or a function, so nothing was done.
+        bad_value,
         not_sent,
         in_doubt, ///< It may have been carried out.
     };
@@ -26,16 +27,21 @@ public:
     void reset();
 
 private:
+    /// Stands for the server itself.
+    static constexpr int any_unit = -1;
+
+    [[nodiscard]] std::string name_of(int unit) const;
     bool connect();
+    void disconnect();
     Result exchange(int unit, const std::function<int(modbus_t*)>& request);
-    void note_failure();
+    void note_failure(int unit);
 
     std::string name_;
     Duration timeout_;
     std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_;
     bool connected_ = false;
-    Clock::time_point next_try_;
-    Log trouble_;
+    std::map<int, Clock::time_point> next_try_; ///< By unit.
+    std::map<int, Log> trouble_;
 };
 
 } // namespace cesr::tools
