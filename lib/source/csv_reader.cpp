@@ -30,6 +30,7 @@ public:
                 store(row.cells(), nodes_[by_name_.at(key->name)], key->element);
             }
         }
+        warn_of_totals();
         for (Node& node : nodes_) {
             warn_of_holes(node);
             node.draft->finish();
@@ -179,6 +180,18 @@ private:
         }
         if (understood) {
             node.draft->add(index, element, where);
+        }
+    }
+
+    void warn_of_totals() {
+        if (nodes_.size() < 2 || nodes_.back().lowest != nodes_.back().highest) {
+            return;
+        }
+        const NodeRecord& last = nodes_.back().record;
+        if (const std::string name = last.head.name.text(); name == "TOTAL" || name == "SUM") {
+            diagnostics_.warning(
+                last.where, "this row makes a node {}; if it is a spreadsheet's sum, remove it",
+                last.head.name.quoted());
         }
     }
 

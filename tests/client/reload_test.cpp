@@ -126,6 +126,28 @@ TEST_CASE("a read that a load overtakes is made again") {
     CHECK(values == Words{2, 2});
 }
 
+TEST_CASE("a write that a load overtakes goes to the new database") {
+    const Ring ring("n 'BOX' 1 1");
+    const Address entry = 0xB4000 + 9 * 448;
+    bool armed = false;
+    const auto client = make_local_backend(
+        [&] {
+            return std::make_unique<SpyPort>(ring.port(), [&](Access access) {
+                if (access.kind == Access::Kind::take && access.address == entry &&
+                    std::exchange(armed, false)) {
+                    ring.load("n 'PADDING' 1 9\nn 'BOX' 1 1");
+                }
+            });
+        },
+        20s);
+    for (const Word value : {1U, 2U}) {
+        armed = value == 2;
+        client->put_memory({Name::parse("BOX"), {1, 1}}, &value);
+    }
+    CHECK_FALSE(armed);
+    CHECK(get(ring.node("BOX"), 1, 1) == Values{2});
+}
+
 TEST_CASE("a load gives up, changing nothing, while a processor is in mid-request") {
     const Ring ring(small_ring);
     GatedBus bus;

@@ -211,6 +211,40 @@ TEST_CASE("4: retrying against a stopped processor leaves one message in its FIF
     CHECK_FALSE(inbox->take());
 }
 
+TEST_CASE("3: a put whose client died before it told the processor is not made later") {
+    const Ring ring(small_ring);
+    GatedBus bus;
+    const RunningProcessor processor(ring, 1, bus);
+    const Node quads = ring.node("QUADS");
+    // The processor cannot sweep while it is on its bus.
+    bus.closed = true;
+    const Values newer{7};
+    Request request = quads.start_put(1, newer);
+    REQUIRE(eventually([&] { return bus.waiting.load(); }));
+    Child client([&] {
+        const auto hang_at_message = [](Access access) {
+            if (access.kind == Access::Kind::send) {
+                Child::announce_and_hang();
+            }
+        };
+        const Word command = 5;
+        make_local_backend([&] { return std::make_unique<SpyPort>(ring.port(), hang_at_message); },
+                           20s)
+            ->transfer({Operation::put, {Name::parse("QUADS"), {1, 1}}, &command});
+        return false;
+    });
+    REQUIRE(client.wait_until_ready());
+    client.kill();
+    bus.closed = false;
+    request.wait();
+    const auto port = ring.port();
+    CHECK(eventually([&] {
+        return std::ranges::all_of(survey_packets(*port),
+                                   [](const auto& packet) { return packet.done == 0; });
+    }));
+    CHECK(get(quads, 1, 1) == newer);
+}
+
 TEST_CASE("4: a request whose message was lost is still answered") {
     const Ring ring(small_ring);
     SimulatedBus bus;

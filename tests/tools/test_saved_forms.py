@@ -77,3 +77,10 @@ def test_a_message_names_the_cause(site, name, cause):
 def test_a_title_is_skipped_or_named(site, name, cause):
     result = use(site, name, "Magnets, east\n" + FILES[name], bool(cause))
     assert cause in result.stderr
+
+
+def test_a_row_of_totals_does_not_become_a_node_unnoticed(site):
+    sheet = site.source(
+        "node,element,low_limit\nA,1,-5\nA,2,-6\nTotal,3,-11\n", "sheet.csv")
+    assert "sheet.csv:4:1: warning: this row makes a node 'TOTAL'" in \
+        site.run("mpmload", "--check", sheet).stderr
