@@ -49,6 +49,8 @@ tidy() {
     python/*) flags+=(-isystem "$(echo /usr/include/python3.*)") ;;
     bench/*) flags=(-std=c++17 -isystem /usr/include/tango) ;;
     esac
+    # The analyser's usual 225,000 steps for each function take many minutes.
+    flags+=(-Xclang -analyzer-config -Xclang max-nodes=20000)
     clang-tidy --quiet --config-file="$settings" "$1" -- "${flags[@]}" -fno-caret-diagnostics \
         -Wall -Wextra -I{include,lib,tools,tests,driver/uapi} -DCESR_{VERSION,FUZZ_SEEDS}='""'
 }

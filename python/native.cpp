@@ -160,10 +160,9 @@ void bind_node(py::module_& module) {
 } // namespace
 
 PYBIND11_MODULE(_native, module) {
-    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
     py::register_local_exception_translator([](std::exception_ptr thrown) {
         try {
-            std::rethrow_exception(thrown);
+            std::rethrow_exception(std::move(thrown));
         } catch (const cesr::Error& error) {
             raise_as_python(error);
         }
