@@ -55,7 +55,6 @@ def measure_calls(results: Round, small: pathlib.Path,
                  live.probe(HERE, "spin", THERE[0]))
             note(results, name, live.probe(HERE, call, ONE, count))
     with ring(large, "--cpu", THERE[0]) as live:
-        note(results, "spin by large", live.probe(HERE, "spin", THERE[0]))
         note(results, "large", live.probe(HERE, "vxgetn", ONE, 98))
     with ring(small, "--cpu", THERE[0], "--spin", 0) as live:
         note(results, "futex", live.probe(HERE, "futex", THERE[0]))

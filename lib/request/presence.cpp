@@ -61,6 +61,7 @@ Duration Presence::beat() {
 
 void Presence::allow(Duration time) {
     beat();
+    was_slow_ |= time > default_spin;
     expected_by_ += time + unannounced_call;
     if (time < beat_interval) {
         return;

@@ -39,6 +39,8 @@ public:
 
     /// Whether, since this was last asked, a beat has come far later than was announced.
     bool was_away() { return std::exchange(was_away_, false); }
+    /// Whether more than a spin has been allowed for, since this was last asked.
+    bool was_slow() { return std::exchange(was_slow_, false); }
 
     void set_busy(bool busy);
     [[nodiscard]] bool is_halted() const { return halted_; }
@@ -63,6 +65,7 @@ private:
     Duration next_beat_{};
     Duration expected_by_{};
     bool was_away_ = false;
+    bool was_slow_ = false;
     Word busy_mark_ = 1;
 };
 

@@ -134,6 +134,8 @@ void Responder::reply(const PacketLayout& packet, Mark answer) {
     if (wake == wake_request(ports, number_)) {
         port_.send(ports, packet.wake_message());
     }
+    // Such a client is not back soon, and a spin would hold up whoever else it waits for.
+    idle_ = presence_.was_slow() && wake != 0;
 }
 
 } // namespace cesr::detail

@@ -87,7 +87,7 @@ TEST_CASE("the short form derives masks, codes and run-time properties") {
     const Definitions nodes = parse("n 'IN' 0 1\np in_address\ne 30000A\ne 0\nn 'BOX' 1 2");
     CHECK(nodes[0].head.first == 0);
     CHECK(nodes[0].head.processor_mask == 0x80000);
-    CHECK(nodes[0].head.properties.masks == std::array<Word, 3>{0x1083000F, 8, 6});
+    CHECK(nodes[0].head.properties.masks == std::array<Word, 3>{0x1083000F, 8, 0x1E});
     CHECK(nodes[0].head.operations == OperationCodes{0, 5, 0, 0, 0, 0, 0});
     CHECK(nodes[1].head.properties.masks == std::array<Word, 3>{7, 0, 0});
 }
