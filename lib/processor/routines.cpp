@@ -45,8 +45,8 @@ Progress Routines::carry_out(const Order& order, std::span<const Word> data,
         choose(operation);
         if (operation == Operation::get) {
             read();
-        } else {
-            write(data, operation == Operation::increment);
+        } else if (!write(data, operation == Operation::increment)) {
+            return Progress::stale;
         }
         if (order.routine == Routine::write_and_read ||
             order.routine == Routine::increment_and_read) {
@@ -177,15 +177,17 @@ void Routines::read_back() {
     read();
 }
 
-void Routines::write(std::span<const Word> data, bool increments) {
+/// False, with nothing done, if the client must look at the database again.
+bool Routines::write(std::span<const Word> data, bool increments) {
     if (!std::ranges::all_of(
             pieces_, [&](const Piece& piece) { return check_commands(piece, data, increments); })) {
         pieces_.clear();
-        return;
+        return true;
     }
     // A memory that was taken away in mid-request reads as zeros, and so did our commands.
+    // A load that was given up while it waited for us changes the generation too.
     if (!database_.is_intact()) {
-        fail(Status::not_loaded, "the database vanished in mid-request");
+        return false;
     }
     writes_queued_ = true;
     for (const Piece& piece : pieces_) {
@@ -207,6 +209,7 @@ void Routines::write(std::span<const Word> data, bool increments) {
             node_->record(Property::cmd_inc, index, data.subspan(piece.offset, piece.count));
         }
     });
+    return true;
 }
 
 /// Fills in `value_` and `raw_`. The client has checked too, but another increment may have come

@@ -37,7 +37,7 @@ private:
     void read();
     void convert_readings(const Piece& piece);
     void read_back();
-    void write(std::span<const Word> data, bool increments);
+    bool write(std::span<const Word> data, bool increments);
     bool check_commands(const Piece& piece, std::span<const Word> data, bool increments);
     void write_alone(std::size_t offset);
     void flush(BusBatch::Direction direction);

@@ -5,6 +5,7 @@
 #include "support/spy_port.hpp"
 
 #include "client/local_backend.hpp"
+#include "processor/server.hpp"
 
 #include <atomic>
 
@@ -160,6 +161,31 @@ TEST_CASE("a load gives up, changing nothing, while a processor is in mid-reques
     bus.closed = false;
     request.wait();
     CHECK(property(ring.node("QUADS"), Property::cmd, 1, 1) == command);
+}
+
+TEST_CASE("an increment is made once though a load is given up in the middle of it") {
+    const Ring ring(small_ring);
+    const Node quads = ring.node("QUADS");
+    SimulatedBus bus;
+    std::atomic<bool> armed = false;
+    const auto give_up_a_load = [&](Access access) {
+        if (access.kind == Access::Kind::read && access.address > 0x300000 &&
+            armed.exchange(false)) {
+            failure_of([&] { ring.load(shifted_ring(), 1ms); });
+            ring.node("BOX").put(1, Values{1}); // A writer sets the phase back.
+        }
+    };
+    Server server(std::make_unique<SpyPort>(ring.port(), give_up_a_load), 1, bus);
+    std::thread thread([&] { server.run(); });
+    wait_for_processor(ring, 1);
+    for (const bool disturbed : {false, true}) {
+        armed = disturbed;
+        CHECK_NOTHROW(quads.increment(1, Values{5}));
+    }
+    server.stop();
+    thread.join();
+    CHECK_FALSE(armed);
+    CHECK(peek(bus, 0x110100) == 10);
 }
 
 TEST_CASE("a program stopped in mid-write holds up loads and that node's writers, until it dies") {
