@@ -63,7 +63,7 @@ start_clang_tidy() {
     # shellcheck disable=SC2016
     tidy_units | nice -n 19 xargs -P "$(nproc)" -n 1 bash -c 'tidy "$0"' >"$tidy_log" 2>&1 &
     tidy_process=$!
-    trap 'kill "$tidy_process"' EXIT
+    trap 'kill "$tidy_process" 2>/dev/null' EXIT
 }
 
 finish_clang_tidy() {
