@@ -5,7 +5,7 @@ build_packages=(cmake ninja-build g++ gfortran libfmt-dev libcli11-dev nlohmann-
     pkg-config libmodbus-dev libncurses-dev libsqlite3-dev pybind11-dev python3-dev python3-numpy)
 test_packages=(catch2 make python3-pytest strace git clang-format clang-tidy shellcheck flake8 mypy
     systemd tmux groff-base python3-pymodbus python3-serial-asyncio)
-packaging_packages=(debhelper dh-dkms dh-python dpkg-dev git)
+packaging_packages=(build-essential debhelper dh-dkms dh-python git adduser)
 bench_packages=(libtango-dev)
 fuzz_packages=(clang libclang-rt-dev)
 vm_packages=(dpkg-dev xz-utils bzip2 make meson pkg-config libglib2.0-dev libpixman-1-dev libfdt-dev
