@@ -14,7 +14,7 @@ Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& patt
     Texts names;
     for (const NodeInfo& node : nodes) {
         const std::string name = lower_case(node.name);
-        if (std::ranges::count(node.properties, Property::val) == 0) {
+        if (!has_property(node, Property::val)) {
             continue;
         }
         if (name == wanted) {
@@ -83,7 +83,7 @@ void Followed::refresh() {
         readings_.assign(range.count(), {});
     }
     labels_.assign(readings_.size(), {});
-    if (std::ranges::count(info.properties, Property::label) != 0) {
+    if (has_property(info, Property::label)) {
         node_.get_labels(first_, labels_);
     }
     next_refresh_ = Clock::now() + std::chrono::seconds(2);

@@ -17,6 +17,10 @@ std::vector<Choice> read_choices(const Texts& words);
 /// The same among a memory's nodes. A name may be a pattern, such as 'CSR*'.
 std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words);
 
+inline bool has_property(const NodeInfo& node, Property property) {
+    return std::ranges::count(node.properties, property) != 0;
+}
+
 /// Of the nodes that have `val`, the one with that name, or else those that match it as a pattern.
 Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern);
 

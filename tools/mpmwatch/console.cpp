@@ -29,7 +29,8 @@ public:
                     return;
                 }
                 // Keys pressed at a screen that stood still must not all turn the knob afterwards.
-                const Duration pause = Clock::now() - std::exchange(last_poll, Clock::now());
+                const auto now = Clock::now();
+                const Duration pause = now - std::exchange(last_poll, now);
                 if (pause > longest_pause && writing_ == Writing::on && key != 'w') {
                     Screen::forget_keys();
                 } else {

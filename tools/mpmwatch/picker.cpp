@@ -9,9 +9,8 @@ class Picker {
 public:
     Picker(const Mpm& mpm, std::vector<Choice> chosen)
         : nodes_(mpm.nodes()), chosen_(std::move(chosen)) {
-        std::erase_if(nodes_, [](const NodeInfo& node) {
-            return std::ranges::count(node.properties, Property::val) == 0;
-        });
+        std::erase_if(nodes_,
+                      [](const NodeInfo& node) { return !has_property(node, Property::val); });
         // What a load has taken away could not be unmarked.
         std::erase_if(chosen_, [&](const Choice& choice) {
             return std::ranges::count(nodes_, choice.node, &NodeInfo::name) == 0;

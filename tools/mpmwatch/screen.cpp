@@ -129,17 +129,15 @@ void Screen::forget_keys() {
     flushinp();
 }
 
-bool Cursor::move(int key, int page) {
+void Cursor::move(int key, int page) {
     constexpr int far = 1 << 29;
     for (const auto& [moving, lines] :
          {std::pair(key_up, -1), std::pair(key_down, 1), std::pair(key_page_up, -page),
           std::pair(key_page_down, page), std::pair(key_home, -far), std::pair(key_end, far)}) {
         if (key == moving) {
             line += lines;
-            return true;
         }
     }
-    return false;
 }
 
 void Cursor::fit(int lines, int page) {

@@ -54,8 +54,8 @@ struct Cursor {
     int line = 0;
     int top = 0;
 
-    /// False if the key is not one that moves.
-    bool move(int key, int page);
+    /// Ignores a key that is not one that moves.
+    void move(int key, int page);
     void fit(int lines, int page);
 };
 
