@@ -51,11 +51,24 @@ add_library(cesr_objects OBJECT
     processor/server.cpp
     processor/simulated_bus.cpp
     processor/vme_bus.cpp
+    remote/backends.cpp
+    remote/device_names.cpp
+    remote/lease.cpp
+    remote/link.cpp
+    remote/messages.cpp
+    remote/name_space.cpp
+    remote/peer.cpp
+    remote/plugin.cpp
+    remote/remote_backend.cpp
+    remote/remote_transfer.cpp
+    remote/tango_database.cpp
     bindings/bus_processor.cpp
     bindings/c.cpp
+    bindings/esrf.cpp
     bindings/fortran.cpp
     bindings/mpm.cpp
-    bindings/plain_calls.cpp)
+    bindings/plain_calls.cpp
+    bindings/plain_guard.cpp)
 set_target_properties(cesr_objects PROPERTIES
     POSITION_INDEPENDENT_CODE ON
     CXX_VISIBILITY_PRESET hidden
@@ -69,7 +82,11 @@ target_compile_options(cesr_objects PUBLIC -ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "86|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 4)
     target_compile_options(cesr_objects PUBLIC -msse2 -mfpmath=sse) # So would the x87's wide registers.
 endif()
-target_link_libraries(cesr_objects PUBLIC Threads::Threads)
+target_link_libraries(cesr_objects PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
+set(plugin libcesr-tango-${PROJECT_VERSION})
+file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+target_compile_definitions(cesr_objects PRIVATE
+    CESR_PLUGIN="${plugin}.so" CESR_TO_LIBRARIES="${to_libraries}")
 if(CMAKE_CROSSCOMPILING)
     # The headers serve any processor, so the target needs no libfmt of its own.
     target_compile_definitions(cesr_objects PUBLIC FMT_HEADER_ONLY)
@@ -119,6 +136,17 @@ set_target_properties(cesr PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION 0
     LINK_DEPENDS ${exports})
+
+# Loaded by the first call to a tango:// address. It serves this release of the library alone.
+if(tango_FOUND)
+    add_library(cesr_tango MODULE remote/tango_transport.cpp)
+    set_target_properties(cesr_tango PROPERTIES
+        PREFIX "" OUTPUT_NAME ${plugin} CXX_VISIBILITY_PRESET hidden)
+    target_include_directories(cesr_tango PRIVATE . ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(cesr_tango PRIVATE PkgConfig::tango)
+    add_dependencies(cesr cesr_tango)
+    install(TARGETS cesr_tango LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
 
 install(TARGETS cesr EXPORT cesr)
 # Old scripts load the library by this name.

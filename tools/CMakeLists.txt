@@ -27,7 +27,7 @@ function(add_tool name)
     add_executable(${name} ${ARGN})
     target_link_libraries(${name} PRIVATE cesr_tool)
     install(TARGETS ${name})
-    add_dependencies(programs ${name})
+    add_dependencies(programs ${name} cesr) # That brings the plugin for tango://.
     if(NOT CMAKE_CROSSCOMPILING)
         add_custom_command(TARGET ${name} POST_BUILD COMMAND ${name} --manual >${name}.1)
         install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
@@ -57,7 +57,6 @@ add_tool(mpmsave mpmsave.cpp)
 add_tool(mpmxbp mpmxbp/main.cpp)
 
 # Each of these is left out if its library is absent.
-find_package(PkgConfig)
 if(PKG_CONFIG_FOUND)
     pkg_check_modules(modbus IMPORTED_TARGET libmodbus)
     pkg_check_modules(ncurses IMPORTED_TARGET ncursesw)
@@ -88,6 +87,22 @@ if(sqlite_FOUND)
     target_link_libraries(mpmlog PRIVATE PkgConfig::sqlite nlohmann_json::nlohmann_json)
 else()
     message(STATUS "No SQLite: skipping mpmlog")
+endif()
+
+if(tango_FOUND)
+    add_tool(mpmtango
+        mpmtango/clients.cpp mpmtango/gate.cpp mpmtango/grants.cpp mpmtango/health.cpp
+        mpmtango/main.cpp mpmtango/memory.cpp mpmtango/reads.cpp mpmtango/registration.cpp
+        mpmtango/served_node.cpp mpmtango/service.cpp)
+    # A unit of their own, since tango.h has macros with common names and opens whole namespaces.
+    add_library(cesr_tango_devices STATIC
+        mpmtango/tango/gateway.cpp mpmtango/tango/gateway_device.cpp mpmtango/tango/glue.cpp
+        mpmtango/tango/node_device.cpp mpmtango/tango/node_devices.cpp mpmtango/tango/server.cpp)
+    target_link_libraries(cesr_tango_devices PRIVATE cesr_tool PkgConfig::tango)
+    # GCC warns of this inside Tango's AutoTangoMonitor.
+    target_compile_options(cesr_tango_devices PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    target_link_libraries(mpmtango PRIVATE cesr_tango_devices)
+    install(FILES mpmtango/cesr-tango@.service DESTINATION lib/systemd/system)
 endif()
 
 install(DIRECTORY mpmctl/systemd/ DESTINATION lib/systemd/system)

@@ -19,10 +19,7 @@ public:
 
     int run(const Command& /*command*/) override {
         const SaveSet setpoints = read_save_file(*file_, "nothing was compared");
-        const auto port = target_.port(PortAccess::read_only);
-        Database database(*port);
-        Deadline deadline = target_.deadline();
-        const Definitions nodes = read_definitions(database, deadline);
+        const Definitions nodes = target_.reader()->definitions();
         const NameIndex by_name = index_by_name(nodes);
 
         Table table;

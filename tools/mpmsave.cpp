@@ -39,31 +39,22 @@ public:
 
 private:
     [[nodiscard]] Definitions read_nodes(std::span<const std::string> wanted) const {
-        const auto port = target_.port(PortAccess::read_only);
-        Database database(*port);
-        Deadline deadline = target_.deadline();
+        const auto reader = target_.reader();
         if (wanted.empty()) {
-            return read_definitions(database, deadline);
+            return reader->definitions();
         }
         const Mpm mpm = target_.open(Mpm::Access::read_only);
-        std::vector<Name> names;
+        Definitions nodes;
         for (const std::string& text : wanted) {
             const Name name = Name::parse(find_node(mpm, text).info().name);
-            if (std::ranges::count(names, name) == 0) {
-                names.push_back(name);
+            if (index_by_name(nodes).contains(name)) {
+                continue;
+            }
+            nodes.push_back(reader->definition(name, std::nullopt));
+            if (setpoints_of({nodes.back()}).empty()) {
+                fail(Status::missing_property, "{} has no commands to save", name.quoted());
             }
         }
-        Definitions nodes;
-        database.read(deadline, [&] {
-            nodes.clear();
-            for (const Name& name : names) {
-                const NodeView& node = database.find(name);
-                nodes.push_back(read_definition(node, node.elements(), Labels::with));
-                if (setpoints_of({nodes.back()}).empty()) {
-                    fail(Status::missing_property, "{} has no commands to save", name.quoted());
-                }
-            }
-        });
         return nodes;
     }
 

@@ -46,6 +46,7 @@ struct NodeInfo {
     int last = 0;
     std::vector<int> processors;
     std::vector<Property> properties;
+    std::uint32_t generation = 0; ///< Changes with every load of its memory.
 };
 
 /// A handle on a named vector of elements. It keeps its Mpm attached, follows the node through

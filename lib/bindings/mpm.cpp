@@ -3,6 +3,7 @@
 
 #include "client/watcher.hpp"
 #include "port/fail.hpp"
+#include "remote/backends.hpp"
 
 namespace cesr {
 
@@ -34,8 +35,9 @@ struct detail::NodeHandle {
 
 namespace {
 
-NodeInfo info_of(const NodeHead& head) {
-    NodeInfo info{head.name.text(), head.first, head.last, {}, head.properties.list()};
+NodeInfo info_of(const LoadedHead& head) {
+    NodeInfo info{head.name.text(),       head.first,     head.last, {},
+                  head.properties.list(), head.generation};
     for_each_port(head.processors(), [&](int processor) { info.processors.push_back(processor); });
     return info;
 }
@@ -236,8 +238,12 @@ Node Mpm::node(std::string_view name) const {
 }
 
 std::vector<NodeInfo> Mpm::nodes() const {
+    const Listing listing = backend_->list();
+    if (listing.gap) {
+        std::rethrow_exception(listing.gap);
+    }
     std::vector<NodeInfo> nodes;
-    for (const NodeHead& head : backend_->list()) {
+    for (const LoadedHead& head : listing.nodes) {
         nodes.push_back(info_of(head));
     }
     return nodes;

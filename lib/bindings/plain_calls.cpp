@@ -1,72 +1,10 @@
 #include "bindings/plain_calls.hpp"
 
 #include "client/watcher.hpp"
-#include "port/fail.hpp"
 #include "port/text.hpp"
-
-#include <utility>
 
 namespace cesr::detail::plain {
 namespace {
-
-constexpr int success = static_cast<int>(Status::ok);
-/// What old programs expect of a lock that another holds.
-constexpr int held_by_another = -1;
-
-/// An array, because a thread may make calls while its destructors run.
-thread_local std::array<char, 1024> error_text{};
-
-/// For the same reason, the elements are held by a plain pointer, which this frees.
-thread_local const TransferError* transfer_error = nullptr;
-struct TransferErrorOwner {
-    static void replace(const TransferError* error) { delete std::exchange(transfer_error, error); }
-    ~TransferErrorOwner() { replace(nullptr); }
-};
-
-[[gnu::cold, gnu::noinline]] int report(Status status, const std::exception& error) {
-    thread_local const TransferErrorOwner owner;
-    const auto* transfer = dynamic_cast<const TransferError*>(&error);
-    TransferErrorOwner::replace(transfer != nullptr ? new (std::nothrow) TransferError(*transfer)
-                                                    : nullptr);
-    const std::string_view message = error.what();
-    error_text[message.copy(error_text.data(), error_text.size() - 1)] = '\0';
-    return status == Status::locked ? held_by_another : static_cast<int>(status);
-}
-
-/// Never destroyed, since other threads may be in a call at exit.
-std::atomic<Backend*> shared_backend = nullptr;
-
-/// Without a lock, which a child of fork() could find taken.
-[[gnu::cold, gnu::noinline]] Backend& make_shared_backend() {
-    std::unique_ptr<Backend> made = make_backend({}, PortAccess::read_write);
-    Backend* known = nullptr;
-    return shared_backend.compare_exchange_strong(known, made.get()) ? *made.release() : *known;
-}
-
-Backend& backend() {
-    Backend* known = shared_backend.load(std::memory_order_acquire);
-    return known != nullptr ? *known : make_shared_backend();
-}
-
-template <typename Call>
-int guarded(Call call) noexcept {
-    try {
-        call(backend());
-        return success;
-    } catch (const Error& error) {
-        return report(error.status(), error);
-    } catch (const std::exception& error) {
-        return report(Status::system_error, error);
-    }
-}
-
-template <typename Type>
-Type* checked(Type* pointer) {
-    if (pointer == nullptr) {
-        fail(Status::bad_argument, "a name or a buffer is a null pointer");
-    }
-    return pointer;
-}
 
 Name name_of(std::string_view node) {
     checked(node.data());
@@ -89,26 +27,14 @@ int connect() noexcept {
 }
 
 int disconnect() noexcept {
-    return guarded([](Backend& mpm) { mpm.detach(); });
+    return guarded([](Backend& mpm) {
+        mpm.detach();
+        forget_backend();
+    });
 }
 
 int set_timeout(int milliseconds) noexcept {
     return guarded([=](Backend& mpm) { mpm.set_timeout(std::chrono::milliseconds(milliseconds)); });
-}
-
-const char* last_error() noexcept {
-    return error_text.data();
-}
-
-int last_failed_elements(std::int32_t* elements, int capacity) noexcept {
-    if (transfer_error == nullptr) {
-        return 0;
-    }
-    const auto count = static_cast<int>(transfer_error->elements().size());
-    if (elements != nullptr) {
-        std::copy_n(transfer_error->elements().begin(), std::min(count, capacity), elements);
-    }
-    return count;
 }
 
 int count(std::string_view node) noexcept {

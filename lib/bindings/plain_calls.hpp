@@ -1,7 +1,7 @@
-// What the C and Fortran calls share: one attachment for the program, and statuses for exceptions.
+// The C and Fortran calls, apart from how each language passes its arguments.
 #pragma once
 
-#include "client/backend.hpp"
+#include "bindings/plain_guard.hpp"
 
 namespace cesr::detail::plain {
 
@@ -15,9 +15,6 @@ struct Elements {
 int connect() noexcept;
 int disconnect() noexcept;
 int set_timeout(int milliseconds) noexcept;
-/// This thread's last failure.
-const char* last_error() noexcept;
-int last_failed_elements(std::int32_t* elements, int capacity) noexcept;
 
 int count(std::string_view node) noexcept;
 

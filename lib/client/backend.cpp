@@ -1,6 +1,5 @@
 #include "client/backend.hpp"
 
-#include "client/local_backend.hpp"
 #include "port/fail.hpp"
 #include "port/text.hpp"
 
@@ -21,6 +20,8 @@ Duration timeout_from_seconds(double seconds) {
     return std::chrono::ceil<Duration>(Seconds(seconds));
 }
 
+} // namespace
+
 Duration spin_from_environment() {
     const char* setting = secure_getenv("CESR_SPIN");
     const std::string_view text = setting != nullptr ? setting : "";
@@ -33,8 +34,6 @@ Duration spin_from_environment() {
     }
     return text.empty() ? default_spin : std::chrono::microseconds(microseconds);
 }
-
-} // namespace
 
 Duration timeout_from_text(std::string_view what, std::string_view text) {
     double seconds = 0;
@@ -58,15 +57,6 @@ void Backend::set_timeout(Duration timeout) {
 
 void Backend::set_spin(Duration spin) {
     spin_ = spin;
-}
-
-std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access) {
-    const Duration spin = spin_from_environment();
-    auto backend = make_local_backend(
-        [address = std::string(address), access] { return open_port(address, access); },
-        timeout_from_environment());
-    backend->set_spin(spin);
-    return backend;
 }
 
 } // namespace cesr::detail

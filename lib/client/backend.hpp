@@ -1,11 +1,13 @@
 // The calls of libcesr, apart from the language they are made in and the way to the memory.
 #pragma once
 
-#include "database/node_view.hpp"
+#include "database/definition.hpp"
+#include "request/lock_record.hpp"
 
 #include <cesr/mpm.hpp>
 
 #include <atomic>
+#include <exception>
 #include <functional>
 
 namespace cesr::detail {
@@ -25,6 +27,15 @@ struct HardwareCall {
     Word* commands = nullptr;     ///< For a get, if wanted.
     /// It does not wait for a processor that still owes the answer to an earlier request.
     bool is_scan = false;
+};
+
+struct LoadedHead : NodeHead {
+    Word generation = 0; ///< Of the database that it is from.
+};
+
+struct Listing {
+    std::vector<LoadedHead> nodes;
+    std::exception_ptr gap; ///< Of several memories, why one is left out.
 };
 
 class PendingTransfer {
@@ -47,8 +58,13 @@ public:
     /// Gives back every lock and reservation, and every packet that is not in use.
     virtual void detach() = 0;
 
-    virtual NodeHead describe(const Name& name) = 0;
-    virtual std::vector<NodeHead> list() = 0;
+    virtual LoadedHead describe(const Name& name) = 0;
+    virtual Listing list() = 0;
+    /// Every property of some of a node's elements, or else of all.
+    virtual NodeDefinition definition(const Name& name, std::optional<Range> range) = 0;
+    virtual Definitions definitions() = 0;
+    /// The locks and reservations of a node, or else of all. It needs no database.
+    virtual std::vector<LockRecord> holders(std::optional<Name> name) = 0;
 
     virtual void transfer(const HardwareCall& call) = 0;
     virtual std::unique_ptr<PendingTransfer> start(const HardwareCall& call) = 0;
@@ -69,13 +85,11 @@ public:
     virtual void reserve(const Selection& elements, std::string_view holder) = 0;
     virtual void release(const Selection& elements) = 0;
 
+    [[nodiscard]] Duration timeout() const { return timeout_.load(std::memory_order_relaxed); }
     void set_timeout(Duration timeout);
     void set_spin(Duration spin);
 
 protected:
-    [[nodiscard]] Deadline new_deadline() const {
-        return Deadline(timeout_.load(std::memory_order_relaxed));
-    }
     [[nodiscard]] Duration spin() const { return spin_.load(std::memory_order_relaxed); }
 
 private:
@@ -83,13 +97,12 @@ private:
     std::atomic<Duration> spin_ = default_spin;
 };
 
-/// Not yet attached. An empty address is resolved at each attach.
-std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access);
-
 /// Seconds as a timeout. Throws, naming `what`, unless it is above 0 and at most a day.
 Duration timeout_from_text(std::string_view what, std::string_view text);
 /// $CESR_TIMEOUT, or else the default.
 Duration timeout_from_environment();
+/// $CESR_SPIN, or else the default.
+Duration spin_from_environment();
 
 /// Programs hold signed words, and the memory words without a sign.
 inline Word* as_words(std::int32_t* values) {

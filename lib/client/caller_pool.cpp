@@ -16,7 +16,7 @@ void CallerPool::Lease::trim() {
 CallerPool::Lease CallerPool::lease_any(Deadline& deadline) {
     std::size_t index = 0;
     const auto find_slot = [&] {
-        for (index = 0; index < most_calls; ++index) {
+        for (index = 0; index < calls_; ++index) {
             if (slots_[index].try_lend()) {
                 return true;
             }
@@ -24,7 +24,7 @@ CallerPool::Lease CallerPool::lease_any(Deadline& deadline) {
         return false;
     };
     if (!poll_until(deadline, find_slot)) {
-        fail(Status::busy, "this program already has {} calls in flight", most_calls);
+        fail(Status::busy, "this program already has {} calls in flight", calls_);
     }
     Slot& slot = slots_[index];
     Lease lease(slot, index < most_idle_packets);
@@ -49,7 +49,7 @@ std::shared_ptr<Attachment> CallerPool::attachment() {
                 return attachment_;
             }
         }
-        spare = std::make_shared<Attachment>(open_());
+        spare = std::make_shared<Attachment>(open_(), holder_);
     }
 }
 
@@ -70,6 +70,16 @@ void CallerPool::detach() {
             slot.lent.store(false, std::memory_order_release);
         }
     }
+}
+
+bool CallerPool::holds_any() {
+    std::shared_ptr<Attachment> present;
+    {
+        const std::lock_guard lock(fork_mutex());
+        present = attachment_;
+    }
+    return present && present->usable() &&
+           (present->locks.holds_any() || present->reservations.holds_any());
 }
 
 bool CallerPool::retire_if_gone(Attachment& attachment) {

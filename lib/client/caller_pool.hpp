@@ -13,13 +13,15 @@ using PortOpener = std::function<std::unique_ptr<Port>()>;
 
 /// What the threads of one process share of one memory.
 struct Attachment {
-    explicit Attachment(std::unique_ptr<Port> opened) : port(std::move(opened)) {}
+    Attachment(std::unique_ptr<Port> opened, const Holder& holder)
+        : port(std::move(opened)), locks(*port, LockKind::advisory, holder),
+          reservations(*port, LockKind::reservation, holder) {}
 
     [[nodiscard]] bool usable() const { return !retired && !port->inherited(); }
 
     std::unique_ptr<Port> port;
-    RangeLocks locks{*port, LockKind::advisory};
-    RangeLocks reservations{*port, LockKind::reservation};
+    RangeLocks locks;
+    RangeLocks reservations;
     std::atomic<bool> retired = false;
 };
 
@@ -67,7 +69,9 @@ public:
         bool keeps_packet_;
     };
 
-    explicit CallerPool(PortOpener open) : open_(std::move(open)) {}
+    /// Calls beyond `calls` in flight wait their turn.
+    explicit CallerPool(PortOpener open, Holder holder = {}, std::size_t calls = most_calls)
+        : open_(std::move(open)), holder_(std::move(holder)), calls_(std::min(calls, most_calls)) {}
 
     Lease lease(Deadline& deadline) {
         if (Slot& first = slots_.front(); first.try_lend()) {
@@ -79,6 +83,8 @@ public:
         return lease_any(deadline);
     }
     void detach();
+    /// Whether it has a lock or a reservation.
+    [[nodiscard]] bool holds_any();
 
     /// Runs `call` with a lease, and once more if the memory it had turns out to be gone.
     template <typename Call>
@@ -117,6 +123,8 @@ private:
     std::shared_ptr<Attachment> attachment();
 
     PortOpener open_;
+    Holder holder_;
+    std::size_t calls_;
     std::shared_ptr<Attachment> attachment_; ///< Under fork_mutex().
     std::array<Slot, most_calls> slots_;
 };

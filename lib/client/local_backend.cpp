@@ -4,7 +4,7 @@
 #include "client/reservations.hpp"
 #include "client/sampling.hpp"
 #include "client/transfer.hpp"
-#include "database/definition.hpp"
+#include "request/survey.hpp"
 
 namespace cesr::detail {
 namespace {
@@ -34,8 +34,8 @@ private:
 
 class LocalBackend final : public Backend {
 public:
-    LocalBackend(PortOpener open, Duration timeout)
-        : Backend(timeout), pool_(std::make_shared<CallerPool>(std::move(open))) {}
+    LocalBackend(std::shared_ptr<CallerPool> pool, Duration timeout)
+        : Backend(timeout), pool_(std::move(pool)) {}
 
     void attach() override {
         run([](Lease& caller, Deadline& deadline) { caller->database.read(deadline, [] {}); });
@@ -43,21 +43,48 @@ public:
 
     void detach() override { pool_->detach(); }
 
-    NodeHead describe(const Name& name) override {
-        NodeHead head;
-        run([&](Lease& caller, Deadline& deadline) {
-            Database& database = caller->database;
-            database.read(deadline, [&] { head = database.find(name).current_head(); });
+    LoadedHead describe(const Name& name) override {
+        return read([&](Database& database) {
+            return LoadedHead{database.find(name).current_head(), database.load().generation()};
         });
-        return head;
     }
 
-    std::vector<NodeHead> list() override {
-        std::vector<NodeHead> heads;
+    Listing list() override {
+        Listing listing;
         run([&](Lease& caller, Deadline& deadline) {
-            heads = read_heads(caller->database, deadline);
+            for (const NodeHead& head : read_heads(caller->database, deadline)) {
+                listing.nodes.push_back({head, caller->database.load().generation()});
+            }
         });
-        return heads;
+        return listing;
+    }
+
+    NodeDefinition definition(const Name& name, std::optional<Range> range) override {
+        return read([&](Database& database) {
+            const NodeView& node = database.find(name);
+            return read_definition(node, range.value_or(node.elements()), Labels::with);
+        });
+    }
+
+    Definitions definitions() override {
+        Definitions nodes;
+        run([&](Lease& caller, Deadline& deadline) {
+            nodes = read_definitions(caller->database, deadline);
+        });
+        return nodes;
+    }
+
+    std::vector<LockRecord> holders(std::optional<Name> name) override {
+        std::vector<LockRecord> records;
+        run([&](Lease& caller, Deadline& /*deadline*/) {
+            Port& port = caller->database.port();
+            port.check();
+            is_formatted(port); // Another layout would be misread.
+            records = survey_locks(port);
+        });
+        std::erase_if(records,
+                      [&](const LockRecord& record) { return name && record.name != name; });
+        return records;
     }
 
     void transfer(const HardwareCall& call) override {
@@ -136,8 +163,17 @@ public:
 private:
     template <typename Call>
     void run(Call call) {
-        Deadline deadline = new_deadline();
+        Deadline deadline(timeout());
         pool_->run(deadline, [&](Lease& caller) { call(caller, deadline); });
+    }
+
+    template <typename Reader>
+    std::invoke_result_t<Reader, Database&> read(Reader reader) {
+        std::invoke_result_t<Reader, Database&> result;
+        run([&](Lease& caller, Deadline& deadline) {
+            caller->database.read(deadline, [&] { result = reader(caller->database); });
+        });
+        return result;
     }
 
     template <typename Call>
@@ -153,7 +189,11 @@ private:
 } // namespace
 
 std::unique_ptr<Backend> make_local_backend(PortOpener open, Duration timeout) {
-    return std::make_unique<LocalBackend>(std::move(open), timeout);
+    return make_local_backend(std::make_shared<CallerPool>(std::move(open)), timeout);
+}
+
+std::unique_ptr<Backend> make_local_backend(std::shared_ptr<CallerPool> pool, Duration timeout) {
+    return std::make_unique<LocalBackend>(std::move(pool), timeout);
 }
 
 } // namespace cesr::detail

@@ -145,6 +145,12 @@ private:
 /// `address` itself; if it is empty $CESR_MPM, or else vme:0 if it is there, or shm:default.
 std::string resolve_address(std::string_view address);
 
+constexpr std::string_view tango_scheme = "tango://";
+/// Whether it is the address of a gateway, to which there is no port.
+constexpr bool is_tango_address(std::string_view address) {
+    return address.starts_with(tango_scheme);
+}
+
 /// Attaches to a memory that exists.
 std::unique_ptr<Port> open_port(std::string_view address, PortAccess access);
 

@@ -43,6 +43,11 @@ struct stat status_of(const Descriptor& file, const std::string& address) {
 } // namespace
 
 std::string shm_path(const std::string& address) {
+    if (is_tango_address(address)) {
+        fail(Status::bad_argument,
+             "this works only on a computer with the memory itself, and {} is a gateway's address",
+             quote(address));
+    }
     constexpr std::string_view scheme = "shm:";
     constexpr std::string_view allowed =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-";
@@ -51,9 +56,8 @@ std::string shm_path(const std::string& address) {
     if (name.empty() || name.size() > longest_name ||
         name.find_first_not_of(allowed) != std::string::npos) {
         fail(Status::bad_argument,
-             "{} is not a memory address: write vme:N, or shm:NAME with up to {} letters, digits, "
-             "'.', "
-             "'_' and '-'",
+             "{} is not a memory address: write vme:N, tango://HOST:PORT, or shm:NAME with up to "
+             "{} letters, digits, '.', '_' and '-'",
              quote(address), longest_name);
     }
     return fmt::format("{}/cesr.{}", shm_folder, name);

@@ -12,13 +12,13 @@ LockRecord RangeLocks::record_for(const Name& name, Range range) const {
             .name = name,
             .first = static_cast<Word>(range.first),
             .last = static_cast<Word>(range.last),
-            .process = static_cast<Word>(getpid())};
+            .process = usual_.process != 0 ? usual_.process : static_cast<Word>(getpid())};
 }
 
 void RangeLocks::lock(const Name& name, Range range, std::string_view holder, bool wait,
                       Deadline& deadline, const Announce& announce) {
     Record wanted = record_for(name, range);
-    wanted.set_holder(holder);
+    wanted.set_holder(holder.empty() ? usual_.name : holder);
     std::optional<Record> rival;
     // Two that claim at once both step back, so even one who won't wait must try again.
     poll_until(deadline, [&] {
@@ -140,6 +140,11 @@ void RangeLocks::copy_upper_part(Record record, Word first, Deadline& deadline,
 void RangeLocks::unlock_all() {
     const std::lock_guard lock(mutex_);
     release_if([](const Held&) { return true; });
+}
+
+bool RangeLocks::holds_any() {
+    const std::lock_guard lock(mutex_);
+    return !held_.empty();
 }
 
 std::vector<LockRecord> RangeLocks::held_by_others(const Name& name, Deadline& deadline) {

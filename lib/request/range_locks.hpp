@@ -9,25 +9,33 @@
 
 namespace cesr::detail {
 
+/// Whom the lock table names. Left empty, it is this program and process.
+struct Holder {
+    std::string name;
+    Word process = 0;
+};
+
 /// One attachment's locks of one kind, for all its threads.
 ///
 /// Records name their node, so they outlast a load. The table itself has no lock: a claim is
 /// written first and checked against the others afterwards.
 class RangeLocks {
 public:
-    RangeLocks(Port& port, LockKind kind) : port_(port), kind_(kind) {}
+    RangeLocks(Port& port, LockKind kind, Holder usual)
+        : port_(port), kind_(kind), usual_(std::move(usual)) {}
 
     /// Called when a new record is held, and before any that it takes over from is given up. If it
     /// throws, the new one is given up instead.
     using Announce = std::function<void()>;
 
     /// Throws if another holds any of the range: at once, or else at the deadline. An empty
-    /// `holder` stands for the program's name.
+    /// `holder` stands for the usual one.
     void lock(const Name& name, Range range, std::string_view holder, bool wait, Deadline& deadline,
               const Announce& announce = {});
     /// Frees what we hold of the range. Throws if we hold none and another does.
     void unlock(const Name& name, Range range, Deadline& deadline, const Announce& announce = {});
     void unlock_all();
+    [[nodiscard]] bool holds_any();
 
     /// What others hold of the node.
     std::vector<LockRecord> held_by_others(const Name& name, Deadline& deadline);
@@ -60,6 +68,7 @@ private:
 
     Port& port_;
     LockKind kind_;
+    Holder usual_;
     std::mutex mutex_;
     std::list<Held> held_; ///< No two overlap.
 };

@@ -87,6 +87,14 @@ Option Command::texts(const std::string& name, const std::string& form, Texts& v
     return Option(option);
 }
 
+Option Command::pairs(const std::string& name, const std::string& form, Texts& values,
+                      const std::string& help) {
+    return Option(app_->add_option(name, values, help)
+                      ->type_name(form)
+                      ->type_size(2)
+                      ->allow_extra_args(false));
+}
+
 void Command::take_words() {
     app_->allow_extras();
 }

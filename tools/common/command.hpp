@@ -48,8 +48,11 @@ public:
     Option flag(const std::string& name, bool& value, const std::string& help);
     Option text(const std::string& name, const std::string& form, Text& value,
                 const std::string& help);
-    /// An option that takes `count` values each time it is given.
+    /// An option that takes `count` values. With one, it may be given again.
     Option texts(const std::string& name, const std::string& form, Texts& values, int count,
+                 const std::string& help);
+    /// An option that takes two, and may be given again.
+    Option pairs(const std::string& name, const std::string& form, Texts& values,
                  const std::string& help);
     /// For words that the parser would spoil: it drops an empty one, and splits one like "[1,2]".
     void take_words();

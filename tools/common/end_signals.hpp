@@ -2,9 +2,7 @@
 #pragma once
 
 #include "common/tool.hpp"
-
-#include <condition_variable>
-#include <csignal>
+#include "port/threads.hpp"
 
 namespace cesr::tools {
 
@@ -29,30 +27,6 @@ public:
 
 private:
     sigset_t signals_{};
-};
-
-/// Sleeps, but no longer than until `stop`.
-inline void pause_unless(const std::stop_token& stop, Duration time) {
-    std::mutex unshared;
-    std::unique_lock lock(unshared);
-    std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
-}
-
-/// Times at even steps. Those that have passed are left out, not made up for.
-class Ticker {
-public:
-    explicit Ticker(Duration period) : period_(period) {}
-
-    /// How long it is until the next.
-    Duration advance() {
-        const auto now = Clock::now();
-        next_ = std::max(next_ + period_, now);
-        return next_ - now;
-    }
-
-private:
-    Duration period_;
-    Clock::time_point next_ = Clock::now();
 };
 
 } // namespace cesr::tools

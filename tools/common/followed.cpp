@@ -1,8 +1,6 @@
 #include "common/followed.hpp"
 
 #include "common/nearest_names.hpp"
-#include "database/header.hpp"
-#include "database/node_view.hpp"
 #include "port/text.hpp"
 
 #include <fnmatch.h>
@@ -45,10 +43,15 @@ std::vector<Choice> read_choices(const Texts& words) {
 }
 
 std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
-    const std::vector<NodeInfo> nodes = mpm.nodes();
+    std::vector<NodeInfo> nodes;
     std::vector<Choice> choices;
     for (const Choice& wanted : read_choices(words)) {
-        Texts names = matching_nodes(nodes, wanted.node);
+        // Only a pattern needs the list, which fails while any of several gateways is down.
+        const bool is_pattern = wanted.node.find_first_of("*?[\\") != std::string::npos;
+        if (is_pattern && nodes.empty()) {
+            nodes = mpm.nodes();
+        }
+        Texts names = is_pattern ? matching_nodes(nodes, wanted.node) : Texts();
         if (names.empty()) {
             names = {find_node(mpm, wanted.node).info().name};
         }
@@ -60,21 +63,15 @@ std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
 }
 
 Followed::Followed(const Mpm& mpm, Choice choice, Duration period, std::int32_t deadband)
-    : choice_(std::move(choice)), node_(mpm.node(choice_.node)), header_(mpm.node("MPM_HEADER")),
-      period_(period), deadband_(deadband) {
+    : choice_(std::move(choice)), node_(mpm.node(choice_.node)), period_(period),
+      deadband_(deadband) {
     refresh();
-}
-
-Word Followed::present_generation() const {
-    std::int32_t load = 0;
-    header_.get_memory(layout::load_word / sizeof(Word), {&load, 1});
-    return LoadWord{static_cast<Word>(load)}.generation();
 }
 
 /// A load may have changed the node's range or labels.
 void Followed::refresh() {
-    generation_ = present_generation();
     const NodeInfo info = node_.info();
+    generation_ = info.generation;
     const int first = choice_.first.value_or(info.first);
     const Range range{first, choice_.last.value_or(info.last)};
     if (!watch_ || first != first_ || range.count() != readings_.size()) {
@@ -116,9 +113,9 @@ void Pace::add_options(Command& command) {
     command.text("--for", "TIME", length_, "End after so long, such as 30s, 10m or 8h");
 }
 
-Duration Pace::period() const {
+Duration period_argument(const Text& option) {
     return std::chrono::milliseconds(
-        bounded_argument("--period", period_.value_or("100"), 1, 86'400'000));
+        bounded_argument("--period", option.value_or("100"), 1, 86'400'000));
 }
 
 Clock::time_point Pace::end() const {

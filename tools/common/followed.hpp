@@ -45,15 +45,13 @@ public:
     /// Of the database that the labels are from.
     [[nodiscard]] Word generation() const { return generation_; }
     /// False if there has been a load since the last look. Throws if the memory cannot say.
-    [[nodiscard]] bool is_current() const { return present_generation() == generation_; }
+    [[nodiscard]] bool is_current() const { return node_.info().generation == generation_; }
 
 private:
-    [[nodiscard]] Word present_generation() const;
     void refresh();
 
     Choice choice_;
     Node node_;
-    Node header_;
     Word generation_ = 0;
     Duration period_;
     std::int32_t deadband_;
@@ -66,12 +64,15 @@ private:
     std::string trouble_;
 };
 
+/// The value of --period, or its default. Throws UsageError.
+Duration period_argument(const Text& option);
+
 /// The options --period and --for.
 class Pace {
 public:
     void add_options(Command& command);
 
-    [[nodiscard]] Duration period() const;
+    [[nodiscard]] Duration period() const { return period_argument(period_); }
     /// When to stop, if we start now.
     [[nodiscard]] Clock::time_point end() const;
 

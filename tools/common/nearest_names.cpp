@@ -25,13 +25,17 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
     return row.back();
 }
 
-std::string nearest_names(const Mpm& mpm, const std::string& name) {
+/// Empty if there are none, or the name itself is there and yet cannot be used.
+std::string nearest_names(const Mpm& mpm, const std::string& name) try {
     constexpr std::size_t most_names = 3;
     constexpr std::size_t longest_compared = 32;
     const std::string wanted = lower_case(name.substr(0, longest_compared));
     std::vector<std::pair<std::size_t, std::string>> ranked;
     for (const NodeInfo& node : mpm.nodes()) {
         const std::string known = lower_case(node.name);
+        if (known == wanted) {
+            return "";
+        }
         const bool is_part = known.find(wanted) != std::string::npos;
         ranked.emplace_back(is_part ? 1 : edit_distance(wanted, known), node.name);
     }
@@ -41,6 +45,8 @@ std::string nearest_names(const Mpm& mpm, const std::string& name) {
         names += fmt::format("{}{}", i == 0 ? "" : ", ", quote(ranked[i].second));
     }
     return names;
+} catch (const Error&) {
+    return "";
 }
 
 } // namespace
@@ -49,7 +55,9 @@ Node find_node(const Mpm& mpm, const std::string& name) {
     try {
         return mpm.node(name);
     } catch (const ArgumentError& error) {
-        fail(error.status(), "{}; the nearest are {}", error.what(), nearest_names(mpm, name));
+        const std::string nearest = nearest_names(mpm, name);
+        fail(error.status(), "{}{}{}", error.what(), nearest.empty() ? "" : "; the nearest are ",
+             nearest);
     }
 }
 

@@ -1,8 +1,8 @@
 #include "common/tool.hpp"
 
-#include "client/backend.hpp"
 #include "port/fail.hpp"
 #include "port/text.hpp"
+#include "remote/backends.hpp"
 
 #include <cstdio>
 #include <ctime>
@@ -55,6 +55,13 @@ Mpm Target::open(Mpm::Access access) const {
     Mpm mpm = Mpm::open(address(), access);
     mpm.set_timeout(longest);
     return mpm;
+}
+
+std::unique_ptr<Backend> Target::reader() const {
+    const Duration longest = timeout();
+    auto backend = make_backend(address(), PortAccess::read_only);
+    backend->set_timeout(longest);
+    return backend;
 }
 
 int run_tool(Tool& tool, const char* name, int argc, char** argv) noexcept {

@@ -1,8 +1,8 @@
 // What every tool does alike: the shared options, errors and exit codes.
 #pragma once
 
+#include "client/backend.hpp"
 #include "common/command.hpp"
-#include "port/port.hpp"
 #include "source/numbers.hpp"
 
 #include <cesr/mpm.hpp>
@@ -28,15 +28,17 @@ public:
     void set_default_address(std::string address) { default_address_ = std::move(address); }
 
     [[nodiscard]] std::string address() const;
+    [[nodiscard]] Duration timeout() const;
     [[nodiscard]] Deadline deadline() const { return Deadline(timeout()); }
     [[nodiscard]] Mpm open(Mpm::Access access) const;
+    /// Read-only, for what the public calls leave out.
+    [[nodiscard]] std::unique_ptr<Backend> reader() const;
+    /// Throws for a gateway.
     [[nodiscard]] std::unique_ptr<Port> port(PortAccess access) const {
         return open_port(address(), access);
     }
 
 private:
-    [[nodiscard]] Duration timeout() const;
-
     Text address_;
     std::string default_address_;
     Text seconds_;

@@ -1,6 +1,6 @@
 #include "mpmctl/autosave.hpp"
 
-#include "common/end_signals.hpp"
+#include "port/threads.hpp"
 
 #include <filesystem>
 

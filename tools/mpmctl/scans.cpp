@@ -1,8 +1,8 @@
 #include "mpmctl/scans.hpp"
 
-#include "common/end_signals.hpp"
 #include "common/followed.hpp"
 #include "common/log.hpp"
+#include "port/threads.hpp"
 
 namespace cesr::tools {
 namespace {

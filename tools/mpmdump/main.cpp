@@ -56,7 +56,7 @@ public:
         } else if (node_) {
             show_node(target_, node_query());
         } else {
-            list_nodes(target_.open(Mpm::Access::read_only), format());
+            list_nodes(target_, format());
         }
         return exit_success;
     }

@@ -44,26 +44,15 @@ std::vector<NodeHead> guarded_nodes(Port& port) {
 } // namespace
 
 void show_source(const Target& target, Format format) {
-    const auto port = target.port(PortAccess::read_only);
-    Database database(*port);
-    Deadline deadline = target.deadline();
-    const Definitions nodes = read_definitions(database, deadline);
+    const Definitions nodes = target.reader()->definitions();
     fmt::print("{}", format == Format::csv ? write_csv(nodes) : write_source(nodes));
 }
 
 void show_csv(const Target& target, const Name& name, Range range) {
-    const auto port = target.port(PortAccess::read_only);
-    Database database(*port);
-    Deadline deadline = target.deadline();
-    Definitions nodes;
-    database.read(deadline,
-                  [&] { nodes = {read_definition(database.find(name), range, Labels::with)}; });
-    fmt::print("{}", write_csv(nodes));
+    fmt::print("{}", write_csv({target.reader()->definition(name, range)}));
 }
 
 void show_locks(const Target& target, Format format) {
-    const auto port = target.port(PortAccess::read_only);
-    is_formatted(*port); // Another layout would be misread.
     using enum PropertyKind;
     Report table{{"kind", label}, {"node", label},   {"first", count},
                  {"last", count}, {"holder", label}, {"process", count}};
@@ -77,23 +66,26 @@ void show_locks(const Target& target, Format format) {
         (column++)->texts.push_back(holder);
         (column++)->words.push_back(process);
     };
-    for (const LockRecord& lock : survey_locks(*port)) {
+    for (const LockRecord& lock : target.reader()->holders(std::nullopt)) {
         const std::string kind = lock.kind == LockKind::reservation ? "reservation" : "lock";
         add(lock.stage == LockStage::held ? kind : "claim to a " + kind, lock.name.text(),
             lock.range(), lock.holder(), lock.process);
     }
-    for (const NodeHead& head : guarded_nodes(*port)) {
-        add("write under way", head.name.text(), {head.first, head.last}, "", 0);
-    }
-    if (port->is_taken(layout::load_word)) {
-        add("load under way", "", {}, "", 0);
+    if (!is_tango_address(target.address())) {
+        const auto port = target.port(PortAccess::read_only);
+        for (const NodeHead& head : guarded_nodes(*port)) {
+            add("write under way", head.name.text(), {head.first, head.last}, "", 0);
+        }
+        if (port->is_taken(layout::load_word)) {
+            add("load under way", "", {}, "", 0);
+        }
     }
     print_report(table, format);
 }
 
 void note_locks(const Target& target, const Name& name, Range range) {
-    for (const LockRecord& lock : survey_locks(*target.port(PortAccess::read_only))) {
-        if (lock.name == name && lock.range().overlaps(range)) {
+    for (const LockRecord& lock : target.reader()->holders(name)) {
+        if (lock.range().overlaps(range)) {
             fmt::print("{}\n", lock.in_words());
         }
     }

@@ -6,6 +6,8 @@
 
 #include <fmt/chrono.h>
 
+#include <set>
+
 namespace cesr::tools {
 namespace {
 
@@ -170,20 +172,29 @@ void print_node(const Target& target, const NodeReader& reader, const NodeQuery&
 
 } // namespace
 
-void list_nodes(const Mpm& mpm, Format format) {
+void list_nodes(const Target& target, Format format) {
+    const Listing listing = target.reader()->list();
     ReportColumn names{"node", PropertyKind::label};
     ReportColumn firsts{"first", PropertyKind::integer};
     ReportColumn lasts{"last", PropertyKind::integer};
     ReportColumn processors{"processors", PropertyKind::label};
-    for (const NodeInfo& node : mpm.nodes()) {
-        names.texts.push_back(node.name);
+    std::set<std::string> seen;
+    for (const NodeHead& node : listing.nodes) {
+        names.texts.push_back(node.name.text());
         firsts.words.push_back(static_cast<Word>(node.first));
         lasts.words.push_back(static_cast<Word>(node.last));
-        processors.texts.push_back(fmt::format("{}", fmt::join(node.processors, " ")));
+        std::string& ports = processors.texts.emplace_back(port_list(node.processors()));
+        std::erase(ports, ',');
+        if (!seen.insert(node.name.text()).second) {
+            print_warnings({node.name.quoted() + " is served twice, and so cannot be used"});
+        }
     }
     print_report(format == Format::values ? Report{names}
                                           : Report{names, firsts, lasts, processors},
                  format);
+    if (listing.gap) {
+        std::rethrow_exception(listing.gap);
+    }
 }
 
 void show_node(const Target& target, const NodeQuery& query) {

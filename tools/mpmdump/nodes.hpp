@@ -5,7 +5,8 @@
 
 namespace cesr::tools {
 
-void list_nodes(const Mpm& mpm, Format format);
+/// If one of several gateways fails, lists the others' nodes and then throws.
+void list_nodes(const Target& target, Format format);
 
 struct NodeQuery {
     std::string name;

@@ -1,6 +1,6 @@
 #include "mpmlog/log_writer.hpp"
 
-#include "common/end_signals.hpp"
+#include "port/threads.hpp"
 
 #include <sys/file.h>
 

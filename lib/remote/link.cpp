@@ -1,0 +1,136 @@
+#include "remote/link.hpp"
+
+#include "client/failures.hpp"
+#include "port/fail.hpp"
+
+#include <numeric>
+
+namespace cesr::detail {
+namespace {
+
+std::chrono::milliseconds whole_milliseconds(Duration time) {
+    using std::chrono::milliseconds;
+    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
+}
+
+bool moves_hardware(const Question& question) {
+    const bool is_request = question.call == Call::start || question.call == Call::finish;
+    return question.call == Call::put || question.call == Call::increment ||
+           (is_request && question.argument != static_cast<Word>(Operation::get));
+}
+
+[[noreturn]] void raise_lost_answer(const Question& question, std::string_view cause) {
+    const std::string node = question.elements.name.quoted();
+    if (question.call == Call::start && !moves_hardware(question)) {
+        fail(Status::no_memory, "{} was not read: {}", node, cause);
+    }
+    if (!moves_hardware(question)) {
+        fail(Status::uncertain, "{}: the call may have been carried out: {}", node, cause);
+    }
+    std::vector<int> elements(question.elements.range.count());
+    std::iota(elements.begin(), elements.end(), static_cast<int>(question.elements.range.first));
+    Failures all;
+    all.add(0, Status::uncertain, fmt::format("may have been written: {}", cause), elements);
+    all.raise(node, true, true);
+}
+
+} // namespace
+
+Link::Link(std::string title, const std::string& locator, PortAccess access)
+    : title_(std::move(title)), read_only_(access == PortAccess::read_only),
+      peer_(std::make_shared<Peer>(title_, locator)),
+      keeper_([this] { renew(); }, [this] { leave(); }) {}
+
+Link::~Link() {
+    keeper_.end();
+}
+
+void Link::relocate(const std::string& locator) {
+    const std::lock_guard lock(peer_mutex_);
+    if (locator != peer_->locator()) {
+        peer_ = std::make_shared<Peer>(title_, locator);
+    }
+}
+
+Answer Link::ask(Question& question, Deadline& deadline) {
+    question.timeout = whole_milliseconds(deadline.remaining() - network_allowance);
+    question.client = client_;
+    question.read_only = read_only_;
+    std::unique_lock lock(peer_mutex_);
+    const std::shared_ptr<const Peer> peer = peer_;
+    lock.unlock();
+    return Answer::decode(peer->command(call_names.at(static_cast<std::size_t>(question.call)),
+                                        ParcelForm::both, question.encode(), deadline));
+}
+
+void Link::admit(Question& question, Deadline& deadline) {
+    Question request{Call::ticket, question.elements,
+                     static_cast<Word>(whole_milliseconds(deadline.remaining()).count())};
+    const Answer answer = ask(request, deadline);
+    answer.raise();
+    question.ticket = ParcelReader(answer.data).nonce();
+}
+
+Answer Link::act(Question& question, Deadline& deadline) {
+    std::uint64_t believed = holding_;
+    question.holding = believed != 0;
+    Answer answer;
+    try {
+        answer = ask(question, deadline);
+    } catch (const Error& error) {
+        raise_lost_answer(question, error.what());
+    }
+    if (answer.holds_ended) {
+        holding_.compare_exchange_strong(believed, 0);
+    }
+    if (answer.status == Status::uncertain && answer.failed.empty()) {
+        raise_lost_answer(question, answer.message);
+    }
+    return answer;
+}
+
+void Link::change_holds(Question question, Deadline& deadline) {
+    std::unique_lock alone(holds_mutex_, std::defer_lock);
+    if (!poll_until(deadline, [&] { return alone.try_lock(); })) {
+        fail(Status::busy, "another thread has been in a lock call for {} s", deadline.seconds());
+    }
+    keeper_.start();
+    admit(question, deadline);
+    const Answer answer = act(question, deadline);
+    answer.raise();
+    holding_ = answer.holding ? ++changes_ : 0;
+}
+
+void Link::request_started() {
+    keeper_.start();
+    ++requests_;
+}
+
+void Link::renew() noexcept {
+    if (holding_ == 0 && requests_ == 0) {
+        return;
+    }
+    try {
+        Question question{Call::renew};
+        Deadline deadline(2 * renewal_period);
+        ask(question, deadline);
+    } catch (const std::exception&) {
+        // The next may get through. If the lease ends, the program's next write is told.
+    }
+}
+
+void Link::leave() noexcept {
+    if (holding_.exchange(0) == 0) {
+        return;
+    }
+    try {
+        Question question{Call::leave};
+        Deadline deadline(network_allowance);
+        admit(question, deadline); // So that it cannot come late, and end what we take next.
+        ask(question, deadline);
+    } catch (const std::exception&) {
+        // It is no longer renewed.
+    }
+}
+
+} // namespace cesr::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "remote/lease.hpp"
+#include "remote/messages.hpp"
+#include "remote/peer.hpp"
+
+namespace cesr::detail {
+
+/// A gateway has the whole of a call's timeout, and its answer may take this much longer.
+constexpr std::chrono::milliseconds network_allowance{500};
+
+/// One attachment's dealings with one gateway. Thread-safe. Deadlines include the allowance.
+class Link {
+public:
+    /// `title` is what messages call the gateway.
+    Link(std::string title, const std::string& locator, PortAccess access);
+    ~Link();
+
+    /// For a gateway that has been restarted.
+    void relocate(const std::string& locator);
+
+    /// For a question that may come twice. Throws Undelivered; other failures are in the answer.
+    Answer ask(Question& question, Deadline& deadline);
+
+    /// Gets the question its ticket. Once it has returned, the selection is known to be valid.
+    void admit(Question& question, Deadline& deadline);
+    /// Asks a question that has its ticket. If the answer is lost, that is `uncertain`.
+    Answer act(Question& question, Deadline& deadline);
+
+    /// Makes a call for locks or reservations, and keeps what it leaves us alive.
+    void change_holds(Question question, Deadline& deadline);
+    /// Between these two, the gateway keeps a request of ours.
+    void request_started();
+    void request_ended() { --requests_; }
+
+    /// Gives back every lock and reservation: now, or else when the lease ends.
+    void leave() noexcept;
+
+private:
+    void renew() noexcept;
+
+    std::string title_;
+    bool read_only_;
+    Nonce client_ = new_nonce();
+    std::mutex peer_mutex_;
+    std::shared_ptr<const Peer> peer_;
+
+    std::mutex holds_mutex_; ///< Keeps the answers about holds in order.
+    std::uint64_t changes_ = 0;
+    /// The number of the change that left us holding something, or else 0.
+    std::atomic<std::uint64_t> holding_ = 0;
+    std::atomic<int> requests_ = 0;
+    LeaseKeeper keeper_;
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,129 @@
+// The commands of a gateway's own device, by which the library makes its calls. Each takes a
+// Question and returns an Answer, as a DevVarLongStringArray.
+#pragma once
+
+#include "client/backend.hpp"
+#include "remote/transport.hpp"
+
+namespace cesr::detail {
+
+/// The first number of every question and answer.
+constexpr Word message_version = 1;
+/// In one call.
+constexpr std::size_t most_remote_elements = 1U << 20;
+
+/// A client that holds something says so this often, and loses it after so long a silence.
+constexpr std::chrono::milliseconds renewal_period{500};
+constexpr std::chrono::milliseconds lease_time{3000};
+
+enum class Call {
+    attach,
+    list,
+    describe,
+    definition, ///< Of the whole node if the argument is 1.
+    definitions,
+    holders, ///< Of every node if the argument is 1.
+    get,     ///< With the commands, before the readbacks, if the argument is 1.
+    sample,  ///< The argument is the period in milliseconds.
+    get_property,
+    get_limits,
+    get_labels,
+    /// Checks the selection, and gives the ticket for one of the calls below. The argument is the
+    /// milliseconds that it is good for. So none of those is carried out twice, or long after its
+    /// caller gave up, or by a gateway that has since been restarted.
+    ticket,
+    put,
+    increment,
+    put_memory,
+    put_property,
+    put_labels,
+    start,   ///< The argument is the Operation. Its ticket then stands for the request.
+    lock,    ///< For these two the argument is the process, and the texts are the program's
+    reserve, ///< name and the holder's.
+    unlock,
+    release,
+    finish,
+    withdraw,
+    renew,
+    leave,
+};
+
+constexpr auto call_names = std::to_array<const char*>(
+    {"Attach",    "List",        "Describe",  "Definition", "Definitions", "Holders", "Get",
+     "Sample",    "GetProperty", "GetLimits", "GetLabels",  "Ticket",      "Put",     "Increment",
+     "PutMemory", "PutProperty", "PutLabels", "Start",      "Lock",        "Reserve", "Unlock",
+     "Release",   "Finish",      "Withdraw",  "Renew",      "Leave"});
+static_assert(call_names.size() == static_cast<std::size_t>(Call::leave) + 1);
+
+/// Random, and never 0.
+using Nonce = std::uint64_t;
+Nonce new_nonce();
+
+struct Question {
+    Call call = Call::attach;
+    Selection elements{};
+    Word argument = 0;
+    Parcel data{};
+    std::chrono::milliseconds timeout{};
+    Nonce client = 0;
+    Nonce ticket = 0;
+    bool read_only = false;
+    bool holding = false; ///< The client believes that it has locks or reservations.
+
+    [[nodiscard]] Parcel encode() const;
+    /// Throws for another version, or for what no library sends.
+    static Question decode(Call call, Parcel parcel);
+};
+
+struct Answer {
+    Status status = Status::ok;
+    std::string message{};
+    std::vector<int> failed{};   ///< The elements of a TransferError.
+    bool range_is_valid = false; ///< With a failure.
+    bool holding = false;        ///< After a call for locks: the client still has some.
+    bool holds_ended = false;    ///< It had lost them, and so nothing was done.
+    Parcel data{};
+
+    [[nodiscard]] Parcel encode() const;
+    static Answer decode(Parcel parcel);
+
+    void set_failure(const Error& error);
+    /// Throws what the gateway caught, if anything.
+    void raise() const;
+};
+
+template <typename Record>
+void append(Parcel& parcel, const Record& record) {
+    const auto words = std::bit_cast<std::array<Word, sizeof record / word_bytes>>(record);
+    parcel.numbers.insert(parcel.numbers.end(), words.begin(), words.end());
+}
+void append_nonce(Parcel& parcel, Nonce nonce);
+void append_reading(Parcel& parcel, const Reading& reading);
+void append_definition(Parcel& parcel, const NodeDefinition& node);
+
+/// Takes a parcel apart. It came from the network, so whatever is missing or absurd throws.
+class ParcelReader {
+public:
+    explicit ParcelReader(const Parcel& parcel) : numbers_(parcel.numbers), texts_(parcel.texts) {}
+
+    [[nodiscard]] bool at_end() const { return numbers_.empty(); }
+
+    std::span<const Word> words(std::size_t count);
+    std::span<const std::string> texts(std::size_t count);
+    template <typename Record>
+    Record record() {
+        std::array<Word, sizeof(Record) / word_bytes> copy{};
+        std::ranges::copy(words(copy.size()), copy.begin());
+        return std::bit_cast<Record>(copy);
+    }
+    Nonce nonce();
+    LoadedHead head();
+    Reading reading();
+    NodeDefinition definition();
+
+private:
+    std::span<const Word> numbers_;
+    std::span<const std::string> texts_;
+};
+
+} // namespace cesr::detail

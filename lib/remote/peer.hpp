@@ -1,0 +1,59 @@
+#pragma once
+
+#include "port/waiting.hpp"
+#include "remote/transport.hpp"
+
+#include <cesr/error.hpp>
+
+#include <memory>
+
+namespace cesr::detail {
+
+struct Endpoint {
+    /// From HOST:PORT. Throws ArgumentError, naming `what`.
+    static Endpoint parse(std::string_view what, std::string_view text);
+
+    [[nodiscard]] std::string text() const;
+    /// Of the object that a server there knows by `key`.
+    [[nodiscard]] std::string locator(std::string_view key) const;
+
+    std::string host;
+    std::uint16_t port = 0;
+};
+
+/// A command has failed on the way. Its status is `timeout` if the peer was silent, and else
+/// `no_memory`.
+class Undelivered : public MemoryError {
+public:
+    Undelivered(Delivery delivery, const std::string& message, std::string reason)
+        : MemoryError(delivery == Delivery::silent ? Status::timeout : Status::no_memory, message),
+          delivery_(delivery), reason_(std::make_shared<const std::string>(std::move(reason))) {}
+
+    [[nodiscard]] Delivery delivery() const { return delivery_; }
+    /// Whether the device itself refused, with that Tango reason.
+    [[nodiscard]] bool has_reason(std::string_view reason) const { return *reason_ == reason; }
+
+private:
+    Delivery delivery_;
+    std::shared_ptr<const std::string> reason_; // Shared, so that copying cannot throw.
+};
+
+/// A Tango device on another computer. Thread-safe.
+class Peer {
+public:
+    /// `title` is what messages call it.
+    Peer(std::string title, std::string locator);
+
+    [[nodiscard]] const std::string& locator() const { return locator_; }
+
+    /// Throws Undelivered.
+    Parcel command(const char* name, ParcelForm form, const Parcel& argument,
+                   Deadline& deadline) const;
+
+private:
+    std::string title_;
+    std::string locator_;
+    std::unique_ptr<Transport> transport_;
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,340 @@
+#include "remote/remote_backend.hpp"
+
+#include "port/fail.hpp"
+#include "port/text.hpp"
+#include "remote/plugin.hpp"
+#include "remote/remote_transfer.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace cesr::detail {
+namespace {
+
+/// The elements that each node was last known to have. Programs ignore statuses, so a get that
+/// cannot reach its gateway must still zero its buffer; but a bad range says nothing of the size.
+class KnownRanges {
+public:
+    void note(const Selection& valid) {
+        const std::lock_guard lock(mutex_);
+        Range& known = ranges_.try_emplace(valid.name, valid.range).first->second;
+        known = {std::min(known.first, valid.range.first), std::max(known.last, valid.range.last)};
+    }
+
+    bool contains(const Selection& elements) {
+        const std::lock_guard lock(mutex_);
+        const auto known = ranges_.find(elements.name);
+        const Range range = elements.range;
+        return known != ranges_.end() && known->second.first <= range.first &&
+               range.first <= range.last && range.last <= known->second.last;
+    }
+
+private:
+    std::mutex mutex_;
+    std::unordered_map<Name, Range, NameHasher> ranges_;
+};
+
+class RemoteBackend final : public Backend {
+public:
+    RemoteBackend(std::string_view address, PortAccess access, Duration timeout)
+        : Backend(timeout), names_(new NameSpace(address, access), [](const NameSpace* names) {
+              if (!transport_is_inherited()) {
+                  delete names;
+              }
+          }) {}
+
+    void attach() override {
+        Deadline deadline = begin_call();
+        names_->attach(deadline);
+    }
+
+    void detach() override {
+        if (!transport_is_inherited()) {
+            names_->leave();
+        }
+    }
+
+    LoadedHead describe(const Name& name) override {
+        const LoadedHead head = ParcelReader(ask({Call::describe, {name, {}}})).head();
+        known_.note({name, {head.first, head.last}});
+        return head;
+    }
+
+    Listing list() override {
+        Listing listing;
+        ask_all({Call::list}, &listing.gap,
+                [&](ParcelReader& reader) { listing.nodes.push_back(reader.head()); });
+        return listing;
+    }
+
+    NodeDefinition definition(const Name& name, std::optional<Range> range) override {
+        return ParcelReader(ask({Call::definition, {name, range.value_or(Range())}, !range}))
+            .definition();
+    }
+
+    Definitions definitions() override {
+        Definitions nodes;
+        ask_all({Call::definitions}, nullptr,
+                [&](ParcelReader& reader) { nodes.push_back(reader.definition()); });
+        const NameIndex by_name = index_by_name(nodes);
+        for (std::size_t index = 0; index < nodes.size(); ++index) {
+            if (const Name& name = nodes[index].head.name; by_name.at(name) != index) {
+                fail(Status::unknown_node, "{} is served twice; see 'mpmdump'", name.quoted());
+            }
+        }
+        return nodes;
+    }
+
+    std::vector<LockRecord> holders(std::optional<Name> name) override {
+        std::vector<LockRecord> records;
+        const auto take = [&](ParcelReader& reader) {
+            records.push_back(reader.record<LockRecord>());
+        };
+        if (name) {
+            take_all(ask({Call::holders, {*name, {}}}), take);
+        } else {
+            ask_all({Call::holders, {}, true}, nullptr, take);
+        }
+        return records;
+    }
+
+    void transfer(const HardwareCall& call) override {
+        if (call.operation == Operation::get) {
+            read(
+                {Call::get, call.elements, call.commands != nullptr},
+                [&](const Answer& answer) { deliver(answer, call); }, [&] { zero_results(call); });
+        } else {
+            write({call.operation == Operation::put ? Call::put : Call::increment, call.elements},
+                  call.values);
+        }
+    }
+
+    std::unique_ptr<PendingTransfer> start(const HardwareCall& call) override {
+        Question question{Call::start, call.elements, static_cast<Word>(call.operation)};
+        try {
+            Link& link = change(question, [&] { load(question, call.values); });
+            return std::make_unique<RemoteTransfer>(names_, link, question, call,
+                                                    timeout() + network_allowance);
+        } catch (const Error& error) {
+            if (error.status() != Status::bad_range && error.status() != Status::unknown_node &&
+                is_known(call.elements)) {
+                zero_results(call);
+            }
+            throw;
+        }
+    }
+
+    void sample(const Selection& elements, Duration period, Reading* readings) override {
+        const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(period).count();
+        const Parcel found = ask({Call::sample, elements, static_cast<Word>(milliseconds)});
+        ParcelReader reader(found);
+        std::generate_n(readings, elements.range.count(), [&] { return reader.reading(); });
+    }
+
+    void put_memory(const Selection& elements, const Word* values) override {
+        write({Call::put_memory, elements}, values);
+    }
+
+    void get_property(const Selection& elements, Property property, Word* words) override {
+        read_words({Call::get_property, elements, static_cast<Word>(property)}, nullptr, words);
+    }
+
+    void put_property(const Selection& elements, Property property, const Word* words) override {
+        write({Call::put_property, elements, static_cast<Word>(property)}, words);
+    }
+
+    void get_limits(const Selection& elements, Word* low, Word* high) override {
+        read_words({Call::get_limits, elements}, low, high);
+    }
+
+    void get_labels(const Selection& elements, const LabelSink& sink) override {
+        const auto give = [&](std::span<const std::string> labels) {
+            for (std::size_t offset = 0; offset < labels.size(); ++offset) {
+                sink(offset, std::string_view(labels[offset]).substr(0, longest_label));
+            }
+        };
+        read(
+            {Call::get_labels, elements},
+            [&](const Answer& answer) {
+                answer.raise();
+                give(ParcelReader(answer.data).texts(elements.range.count()));
+            },
+            [&] { give(std::vector<std::string>(elements.range.count())); });
+    }
+
+    void put_labels(const Selection& elements, const LabelSource& source) override {
+        Question question{Call::put_labels, elements};
+        change(question, [&] {
+            question.data.texts.resize(elements.range.count());
+            for (std::size_t offset = 0; std::string & label : question.data.texts) {
+                label = sendable(source(offset++));
+            }
+        });
+    }
+
+    void lock(const Selection& elements, bool wait) override {
+        // We do the waiting, so that a program that has vanished is in nobody's queue.
+        Deadline patience(wait ? timeout() : Duration::zero());
+        for (patience.start();; std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
+            try {
+                return change_holds(Call::lock, elements, {},
+                                    wait ? patience.remaining() : timeout());
+            } catch (const RefusedError& error) {
+                if (error.status() != Status::locked || patience.expired()) {
+                    throw;
+                }
+            }
+        }
+    }
+
+    void unlock(const Selection& elements) override {
+        change_holds(Call::unlock, elements, {}, timeout());
+    }
+
+    void reserve(const Selection& elements, std::string_view holder) override {
+        change_holds(Call::reserve, elements, holder, timeout());
+    }
+
+    void release(const Selection& elements) override {
+        change_holds(Call::release, elements, {}, timeout());
+    }
+
+private:
+    static Deadline begin_call(Duration time) {
+        require_own_transport();
+        Deadline deadline(time + network_allowance);
+        deadline.start();
+        return deadline;
+    }
+    [[nodiscard]] Deadline begin_call() const { return begin_call(timeout()); }
+
+    /// Tango would cut it short.
+    static std::string sendable(std::string_view text) {
+        if (text.find('\0') != std::string_view::npos) {
+            fail(Status::bad_argument, "{} has a control character; nothing was changed",
+                 quote(text));
+        }
+        return std::string(text);
+    }
+
+    static void load(Question& question, const Word* values) {
+        if (values != nullptr) {
+            question.data.numbers.assign(values, values + question.elements.range.count());
+        }
+    }
+
+    template <typename Take>
+    static void take_all(const Parcel& parcel, Take take) {
+        for (ParcelReader reader(parcel); !reader.at_end();) {
+            take(reader);
+        }
+    }
+
+    bool is_known(const Selection& elements) {
+        return !transport_is_inherited() && known_.contains(elements);
+    }
+
+    Parcel ask(Question question) {
+        Deadline deadline = begin_call();
+        return names_->with_link(question.elements.name, deadline, [&](Link& link) {
+            Answer answer = link.ask(question, deadline);
+            answer.raise();
+            return std::move(answer.data);
+        });
+    }
+
+    /// Each gateway has a timeout of its own. With a `gap`, one that fails is left out.
+    template <typename Take>
+    void ask_all(Question question, std::exception_ptr* gap, Take take) {
+        Deadline deadline = begin_call();
+        const std::vector<std::string> gateways = names_->gateways(deadline);
+        for (const std::string& gateway : gateways) {
+            try {
+                const Answer answer = names_->link_to(gateway, deadline).ask(question, deadline);
+                answer.raise();
+                take_all(answer.data, take);
+            } catch (const Error&) {
+                if (gap == nullptr || gateways.size() == 1) {
+                    throw;
+                }
+                *gap = std::current_exception();
+            }
+            deadline.reset();
+        }
+    }
+
+    template <typename Take, typename Zero>
+    void read(Question question, Take take, Zero zero) {
+        Deadline deadline = begin_call();
+        bool range_is_valid = false;
+        try {
+            names_->with_link(question.elements.name, deadline, [&](Link& link) {
+                const Answer answer = link.ask(question, deadline);
+                range_is_valid = answer.range_is_valid;
+                if (range_is_valid) {
+                    known_.note(question.elements);
+                }
+                take(answer);
+            });
+        } catch (const TransferError&) {
+            throw;
+        } catch (const Error& error) {
+            if (range_is_valid ||
+                (error.status() != Status::bad_range && error.status() != Status::unknown_node &&
+                 is_known(question.elements))) {
+                zero();
+            }
+            throw;
+        }
+    }
+
+    /// For an answer of one vector, or of two.
+    void read_words(Question question, Word* former, Word* latter) {
+        const HardwareCall buffers{
+            .elements = question.elements, .readbacks = latter, .commands = former};
+        read(
+            std::move(question), [&](const Answer& answer) { deliver(answer, buffers); },
+            [&] { zero_results(buffers); });
+    }
+
+    /// `fill` may read the caller's buffer, since the range has been checked by then.
+    template <typename Fill>
+    Link& change(Question& question, Fill fill) {
+        Deadline deadline = begin_call();
+        return *names_->with_link(question.elements.name, deadline, [&](Link& link) {
+            link.admit(question, deadline);
+            known_.note(question.elements);
+            fill();
+            deliver(link.act(question, deadline), {.elements = question.elements});
+            return &link;
+        });
+    }
+
+    void write(Question question, const Word* values) {
+        change(question, [&] { load(question, values); });
+    }
+
+    void change_holds(Call call, const Selection& elements, std::string_view holder,
+                      Duration time) {
+        const Question question{call,
+                                elements,
+                                static_cast<Word>(getpid()),
+                                {{}, {printable(program_invocation_short_name), sendable(holder)}}};
+        Deadline deadline = begin_call(time);
+        names_->with_link(elements.name, deadline,
+                          [&](Link& link) { link.change_holds(question, deadline); });
+    }
+
+    std::shared_ptr<NameSpace> names_;
+    KnownRanges known_;
+};
+
+} // namespace
+
+std::unique_ptr<Backend> make_remote_backend(std::string_view address, PortAccess access,
+                                             Duration timeout) {
+    return std::make_unique<RemoteBackend>(address, access, timeout);
+}
+
+} // namespace cesr::detail

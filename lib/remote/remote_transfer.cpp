@@ -1,0 +1,72 @@
+#include "remote/remote_transfer.hpp"
+
+#include "port/fail.hpp"
+#include "remote/plugin.hpp"
+
+namespace cesr::detail {
+
+void deliver(const Answer& answer, const HardwareCall& call) {
+    const Range range = call.elements.range;
+    if (std::ranges::any_of(answer.failed, [&](int element) {
+            return !range.overlaps({element, element});
+        })) {
+        fail(Status::damaged, "the gateway's answer is about other elements");
+    }
+    if (answer.status == Status::ok || !answer.failed.empty()) {
+        ParcelReader reader(answer.data);
+        for (Word* results : {call.commands, call.readbacks}) {
+            if (results != nullptr) {
+                std::ranges::copy(reader.words(range.count()), results);
+            }
+        }
+    }
+    answer.raise();
+}
+
+void zero_results(const HardwareCall& call) {
+    for (Word* results : {call.commands, call.readbacks}) {
+        if (results != nullptr) {
+            std::fill_n(results, call.elements.range.count(), 0);
+        }
+    }
+}
+
+RemoteTransfer::RemoteTransfer(std::shared_ptr<NameSpace> names, Link& link, const Question& start,
+                               const HardwareCall& call, Duration time)
+    : names_(std::move(names)), link_(link), question_{.call = Call::finish,
+                                                       .elements = start.elements,
+                                                       .argument = start.argument,
+                                                       .ticket = start.ticket},
+      call_(call), time_(time) {
+    link_.request_started();
+}
+
+RemoteTransfer::~RemoteTransfer() {
+    if (transport_is_inherited()) {
+        return;
+    }
+    link_.request_ended();
+    try {
+        if (!is_finished_) {
+            question_.call = Call::withdraw;
+            Deadline deadline(time_);
+            link_.ask(question_, deadline);
+        }
+    } catch (const std::exception&) {
+        // The gateway drops it when the lease ends.
+    }
+}
+
+void RemoteTransfer::finish() {
+    require_own_transport();
+    is_finished_ = true;
+    Deadline deadline(time_);
+    if (call_.operation != Operation::get) {
+        deliver(link_.act(question_, deadline), call_);
+        return;
+    }
+    zero_results(call_);
+    deliver(link_.ask(question_, deadline), call_);
+}
+
+} // namespace cesr::detail

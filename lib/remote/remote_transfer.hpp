@@ -1,0 +1,30 @@
+#pragma once
+
+#include "remote/name_space.hpp"
+
+namespace cesr::detail {
+
+/// Fills the buffers of a get from its answer, and throws what the gateway caught.
+void deliver(const Answer& answer, const HardwareCall& call);
+void zero_results(const HardwareCall& call);
+
+/// A request that a gateway has started, and keeps until we finish or withdraw it.
+class RemoteTransfer final : public PendingTransfer {
+public:
+    /// `start` is the question that started it. `time` includes the network's allowance.
+    RemoteTransfer(std::shared_ptr<NameSpace> names, Link& link, const Question& start,
+                   const HardwareCall& call, Duration time);
+    ~RemoteTransfer() override;
+
+    void finish() override;
+
+private:
+    std::shared_ptr<NameSpace> names_; ///< Keeps the link.
+    Link& link_;
+    Question question_;
+    HardwareCall call_;
+    Duration time_;
+    bool is_finished_ = false;
+};
+
+} // namespace cesr::detail

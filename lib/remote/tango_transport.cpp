@@ -1,0 +1,128 @@
+// The plugin. It calls Tango's device interface directly: a DeviceProxy repeats a command that
+// was cut off, waits a second between attempts to connect, and has no deadline for those.
+#include "remote/tango_parcel.hpp"
+
+#include <cesr/export.h>
+
+#include <unistd.h>
+
+#include <mutex>
+
+namespace cesr::detail {
+namespace {
+
+/// The program's own, if it uses Tango too. The first four options are those that Tango would set.
+CORBA::ORB_ptr orb() {
+    static CORBA::ORB_ptr const instance = [] {
+        const char* options[][2] = {
+            {"clientCallTimeOutPeriod", "3000"},
+            {"verifyObjectExistsAndType", "0"},
+            {"maxGIOPConnectionPerServer", "128"},
+            {"giopMaxMsgSize", "268435456"},
+            {"throwTransientOnTimeOut", "1"},
+            // Else it starts a thread, which would take the program's signals.
+            {"scanGranularity", "0"},
+            {nullptr, nullptr}};
+        int count = 0;
+        return CORBA::ORB_init(count, nullptr, "omniORB4", options);
+    }();
+    return instance;
+}
+
+void pack(ParcelForm form, const Parcel& parcel, CORBA::Any& any) {
+    if (form == ParcelForm::both) {
+        any <<= to_tango(parcel);
+    } else if (form == ParcelForm::texts) {
+        auto* texts = new Tango::DevVarStringArray;
+        copy_texts(parcel.texts, *texts);
+        any <<= texts;
+    } else {
+        any <<= parcel.texts.at(0).c_str();
+    }
+}
+
+Parcel unpack(const CORBA::Any& any) {
+    if (const Tango::DevVarLongStringArray* both = nullptr; any >>= both) {
+        return from_tango(*both);
+    }
+    if (const Tango::DevVarStringArray* texts = nullptr; any >>= texts) {
+        return {{}, texts_of(*texts)};
+    }
+    if (const char* text = nullptr; any >>= text) {
+        return {{}, {text}};
+    }
+    return {};
+}
+
+class TangoTransport final : public Transport {
+public:
+    explicit TangoTransport(std::string locator) : locator_(std::move(locator)) {
+        client_.cpp_clnt(static_cast<CORBA::ULong>(getpid()));
+    }
+
+    Delivery command(const char* name, ParcelForm form, const Parcel& argument, Parcel& result,
+                     std::chrono::milliseconds timeout) override {
+        try {
+            CORBA::Any sent;
+            pack(form, argument, sent);
+            const Loan loan(*this);
+            omniORB::setClientCallTimeout(loan.device, static_cast<CORBA::ULong>(timeout.count()));
+            const CORBA::Any_var received =
+                loan.device->command_inout_4(name, sent, Tango::DEV, client_);
+            result = unpack(received.in());
+            return Delivery::answered;
+        } catch (const Tango::DevFailed& failure) {
+            result.texts = {"", ""};
+            if (failure.errors.length() != 0) {
+                result.texts = {failure.errors[0].reason.in(), failure.errors[0].desc.in()};
+            }
+            return Delivery::refused;
+        } catch (const CORBA::OBJECT_NOT_EXIST&) {
+            return Delivery::no_device;
+        } catch (const CORBA::SystemException& failure) {
+            const char* minor = failure.NP_minorString();
+            result.texts = {minor != nullptr ? minor : failure._name()};
+            const bool timed_out = failure.minor() == omni::TRANSIENT_CallTimedout ||
+                                   CORBA::TIMEOUT::_downcast(&failure) != nullptr;
+            return timed_out ? Delivery::silent : Delivery::unreachable;
+        } catch (const CORBA::Exception& failure) {
+            result.texts = {failure._name()};
+            return Delivery::unreachable;
+        }
+    }
+
+private:
+    /// A timeout belongs to a reference, so each call in flight has one of its own.
+    struct Loan {
+        explicit Loan(TangoTransport& lender) : owner(lender) {
+            const std::lock_guard lock(owner.mutex_);
+            if (owner.idle_.empty()) {
+                const CORBA::Object_var object = orb()->string_to_object(owner.locator_.c_str());
+                device = Tango::Device_4::_unchecked_narrow(object);
+            } else {
+                device = owner.idle_.back();
+                owner.idle_.pop_back();
+            }
+        }
+        ~Loan() {
+            const std::lock_guard lock(owner.mutex_);
+            owner.idle_.push_back(device);
+        }
+
+        TangoTransport& owner;
+        Tango::Device_4_var device;
+    };
+
+    std::string locator_;
+    Tango::ClntIdent client_;
+    std::mutex mutex_;
+    std::vector<Tango::Device_4_var> idle_;
+};
+
+} // namespace
+
+CESR_API Transport* cesr_open_transport(const char* locator) {
+    return new TangoTransport(locator);
+}
+
+} // namespace cesr::detail

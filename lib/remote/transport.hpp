@@ -1,0 +1,45 @@
+// All that the library asks of Tango: a command on a device. A plugin provides it, so that a
+// program that stays on one computer never loads Tango.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace cesr::detail {
+
+/// A command's argument or result.
+struct Parcel {
+    std::vector<std::uint32_t> numbers{};
+    std::vector<std::string> texts{};
+};
+
+/// The Tango type that an argument is sent as.
+enum class ParcelForm {
+    text,  ///< DevString.
+    texts, ///< DevVarStringArray.
+    both,  ///< DevVarLongStringArray.
+};
+
+enum class Delivery {
+    answered,
+    refused,     ///< The device threw. The result has its reason and its description.
+    no_device,   ///< A server answered that it has no such device.
+    unreachable, ///< There is no connection, or it broke. The result has the cause.
+    silent,      ///< The time passed.
+};
+
+/// Thread-safe. It connects, and connects again, as commands need it. When a connection breaks,
+/// the ORB may send a command a second time: so none may do harm if it comes twice.
+class Transport {
+public:
+    virtual ~Transport() = default;
+    virtual Delivery command(const char* name, ParcelForm form, const Parcel& argument,
+                             Parcel& result, std::chrono::milliseconds timeout) = 0;
+};
+
+/// The plugin's one entry. `locator` is a corbaloc: or an IOR:. The caller owns the result.
+extern "C" Transport* cesr_open_transport(const char* locator);
+
+} // namespace cesr::detail

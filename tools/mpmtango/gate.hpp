@@ -1,0 +1,59 @@
+#pragma once
+
+#include "client/backend.hpp"
+#include "common/tool.hpp"
+#include "mpmtango/grants.hpp"
+#include "port/descriptor.hpp"
+
+#include <mutex>
+
+namespace cesr::tools {
+
+/// What a remote caller wants to change.
+struct Change {
+    Ipv4 client;
+    std::string verb; ///< Such as "put".
+    Selection elements;
+    std::string values{};
+    Right right = Right::write;
+};
+
+/// As a Change has them.
+std::string values_text(std::span<const Word> words, PropertyKind kind = PropertyKind::integer);
+
+/// Every remote write passes here. It is logged before it is made, and its outcome after.
+/// Thread-safe.
+class Gate {
+public:
+    /// Without a file, the log goes to standard error.
+    Gate(Grants grants, const Text& log_file);
+
+    /// Logs a refusal, and throws it, unless the change is granted.
+    void require_grant(const Change& change);
+    void refuse(const Change& change, std::string_view reason);
+
+    using Write = std::function<void()>;
+    void pass(const Change& change, const Write& write) { note(begin(change, write), "ok"); }
+
+    /// For a write in two steps. The first returns its number in the log.
+    std::uint64_t begin(const Change& change, const Write& write);
+    void finish(std::uint64_t number, const Write& write);
+    /// False, with errno set, if the log cannot be written.
+    bool note(std::uint64_t number, std::string_view text);
+
+    /// Refuses all later writes, and waits for those under way.
+    void close();
+
+private:
+    /// Logs its failure.
+    void attempt(std::uint64_t number, const Write& write);
+
+    Grants grants_;
+    Descriptor file_;
+    std::mutex file_mutex_;
+    std::atomic<std::uint64_t> count_ = 0;
+    std::atomic<int> under_way_ = 0;
+    std::atomic<bool> closed_ = false;
+};
+
+} // namespace cesr::tools

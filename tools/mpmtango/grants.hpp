@@ -1,0 +1,41 @@
+// Who may change what.
+#pragma once
+
+#include "database/name.hpp"
+
+#include <vector>
+
+namespace cesr::tools {
+
+struct Ipv4 {
+    static std::optional<Ipv4> parse(const std::string& text);
+    [[nodiscard]] std::string text() const;
+
+    std::uint32_t bits = 0;
+};
+
+enum class Right {
+    write,    ///< Commands and other state, locks and reservations.
+    settings, ///< Limits, scales, addresses and labels: these could get round the rest.
+};
+
+class Grants {
+public:
+    /// `clients` is like 10.0.0.7 or 10.0.0.0/24. Throws UsageError.
+    void add(Right right, const std::string& nodes, const std::string& clients);
+
+    [[nodiscard]] bool empty() const { return grants_.empty(); }
+    [[nodiscard]] bool allow(Right right, const detail::Name& node, Ipv4 client) const;
+
+private:
+    struct Grant {
+        Right right;
+        std::string nodes;
+        std::uint32_t network;
+        std::uint32_t mask;
+    };
+
+    std::vector<Grant> grants_;
+};
+
+} // namespace cesr::tools

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "client/local_backend.hpp"
+#include "common/tool.hpp"
+
+namespace cesr::tools {
+
+/// The longest that the gateway waits for any caller, whatever that one's timeout.
+constexpr Duration longest_remote_wait = std::chrono::minutes(1);
+
+/// The memory that is served. Callers share its attachments, unless they hold something.
+class ServedMemory {
+public:
+    /// `timeout` is for callers that bring none.
+    ServedMemory(std::string address, Duration timeout)
+        : address_(std::move(address)), timeout_(timeout) {}
+
+    [[nodiscard]] const std::string& address() const { return address_; }
+
+    [[nodiscard]] std::unique_ptr<Backend> calls() const { return calls(shared_, timeout_); }
+    [[nodiscard]] static std::unique_ptr<Backend> calls(std::shared_ptr<CallerPool> pool,
+                                                        Duration timeout) {
+        return make_local_backend(std::move(pool), std::min(timeout, longest_remote_wait));
+    }
+
+    [[nodiscard]] const std::shared_ptr<CallerPool>& pool(PortAccess access) const {
+        return access == PortAccess::read_only ? read_only_ : shared_;
+    }
+    [[nodiscard]] std::shared_ptr<CallerPool> new_pool(PortAccess access, Holder holder) const {
+        // However many call, the programs on this computer must find packets too.
+        constexpr std::size_t most_calls = layout::packet_count / 2;
+        return std::make_shared<CallerPool>(
+            [address = address_, access] { return open_port(address, access); }, std::move(holder),
+            most_calls);
+    }
+
+private:
+    std::string address_;
+    Duration timeout_;
+    std::shared_ptr<CallerPool> shared_ = new_pool(PortAccess::read_write, {});
+    std::shared_ptr<CallerPool> read_only_ = new_pool(PortAccess::read_only, {});
+};
+
+/// The number of elements, for a buffer. Throws if the range is bad and large, or beyond the limit.
+std::size_t buffer_size(Backend& calls, const Selection& elements);
+/// Throws unless the node has the elements.
+void require_elements(Backend& calls, const Selection& elements);
+
+} // namespace cesr::tools

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "mpmtango/memory.hpp"
+#include "remote/messages.hpp"
+
+namespace cesr::tools {
+
+/// Answers a question that changes nothing. If it throws TransferError, `found` has the rest.
+void answer_read(Backend& calls, const Question& question, Parcel& found);
+
+/// The argument of a question about a property.
+Property property_of(const Question& question);
+
+} // namespace cesr::tools

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "common/tool.hpp"
+#include "remote/tango_database.hpp"
+
+#include <set>
+
+namespace cesr::tools {
+
+constexpr const char* node_class_name = "CesrNode";
+constexpr const char* gateway_class_name = "CesrGateway";
+
+/// A gateway's entries in a Tango database. They stay while it is stopped, so that its nodes are
+/// then reported as down and not as unknown.
+class Registration {
+public:
+    Registration(const Endpoint& database, std::string gateway, Duration timeout);
+
+    /// Defines the server, if it is new. Throws if it is running elsewhere.
+    void claim() const;
+    /// Makes the devices of these members the gateway's only nodes.
+    void list(const std::set<std::string>& members);
+    /// Gives each its alias where that is free. Returns the devices of other gateways that have one
+    /// of the same members.
+    Texts check_names();
+    void stop() const;
+    /// Throws if it is running, or unknown.
+    void remove() const;
+
+private:
+    [[nodiscard]] bool is_known() const;
+    void require_stopped() const;
+    [[nodiscard]] std::string server() const { return "mpmtango/" + gateway_; }
+    /// Each command has the whole timeout.
+    Deadline& in_time() const;
+
+    TangoDatabase database_;
+    std::string gateway_;
+    mutable Deadline deadline_;
+    std::set<std::string> members_;
+    std::set<std::string> with_alias_;
+};
+
+} // namespace cesr::tools

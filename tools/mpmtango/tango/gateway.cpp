@@ -1,0 +1,107 @@
+#include "mpmtango/gateway.hpp"
+
+#include "mpmtango/tango/node_devices.hpp"
+#include "mpmtango/tango/server.hpp"
+#include "port/threads.hpp"
+#include "remote/device_names.hpp"
+
+namespace cesr::tools {
+namespace {
+
+/// Between looks at the processors, the leases and the database's generation.
+constexpr Duration housekeeping_step = std::chrono::milliseconds(100);
+
+template <typename Step>
+void repeat(const std::stop_token& stop, Duration period, Step step) {
+    const omni_thread::ensure_self known_to_tango;
+    for (Ticker ticker(period); !stop.stop_requested(); pause_unless(stop, ticker.advance())) {
+        step();
+    }
+}
+
+class Gateway {
+public:
+    explicit Gateway(GatewaySettings settings)
+        : settings_(std::move(settings)), memory_(settings_.memory, settings_.timeout),
+          gate_(settings_.grants, settings_.log_file) {
+        memory_.calls()->attach();
+    }
+
+    void serve() {
+        start();
+        NodeDevices devices(settings_.name, *node_class_, {memory_, gate_, health_},
+                            registration_ ? &*registration_ : nullptr, bulletin_);
+        const std::jthread keeper([&](const std::stop_token& stop) {
+            repeat(stop, housekeeping_step, [&] {
+                health_.look(housekeeping_step);
+                service_.end_leases(housekeeping_step);
+            });
+        });
+        const std::jthread scanner([&](const std::stop_token& stop) {
+            repeat(stop, settings_.period, [&] { devices.scan(settings_.period, stop); });
+        });
+        devices.follow();
+        fmt::print("serving {} of {} at tango://{}, {}\n", counted(devices.size(), "node"),
+                   memory_.address(), settings_.listen.text(),
+                   settings_.grants.empty() ? "read-only" : "with grants to write");
+        std::fflush(stdout);
+        repeat(ending_.get_token(), housekeeping_step, [&] { devices.follow(); });
+        gate_.close();
+        if (registration_) {
+            registration_->stop();
+        }
+        std::this_thread::sleep_for(housekeeping_step); // For the last answers to leave.
+    }
+
+private:
+    void start() {
+        {
+            const SignalsBlocked blocked; // Tango has a thread for them, later.
+            start_orb(settings_.listen);
+            if (settings_.database) {
+                registration_.emplace(*settings_.database, settings_.name, settings_.timeout);
+                registration_->claim();
+            }
+        }
+        health_.look(housekeeping_step);
+        start_tango(settings_, [this] {
+            node_class_ = new NodeClass(node_class_name);
+            gateway_class_ = new GatewayClass(gateway_class_name, gateway_device(settings_.name),
+                                              service_, bulletin_, [this] { end(); });
+            return std::vector<Tango::DeviceClass*>{node_class_, gateway_class_};
+        });
+        gateway_class_->answer_at_key();
+    }
+
+    /// If this returned, Tango would destroy the devices under our threads.
+    [[noreturn]] void end() {
+        ending_.request_stop();
+        for (;;) {
+            pause();
+        }
+    }
+
+    GatewaySettings settings_;
+    ServedMemory memory_;
+    Gate gate_;
+    Service service_{memory_, gate_};
+    ProcessorHealth health_{memory_};
+    Bulletin bulletin_;
+    std::optional<Registration> registration_;
+    NodeClass* node_class_ = nullptr;
+    GatewayClass* gateway_class_ = nullptr;
+    std::stop_source ending_;
+};
+
+} // namespace
+
+void run_gateway(GatewaySettings settings) {
+    try {
+        static Gateway gateway(std::move(settings));
+        gateway.serve();
+    } catch (const CORBA::Exception& failure) {
+        fail(Status::system_error, "Tango failed: {}", failure_text(failure));
+    }
+}
+
+} // namespace cesr::tools
