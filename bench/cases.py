@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import time
 
-from rigs import (BIN, CPUS, Ring, numbers_from, on, output_of, ring,
+from rigs import (BIN, CPUS, Ring, gateway, numbers_from, on, output_of, ring,
                   tango_test)
 
 Round = dict[str, float]
@@ -42,6 +42,22 @@ def measure_tango(results: Round, program: str) -> None:
                     on(HERE, BIN / "tango_probe", device, count)))
     for count, found in times.items():
         note(results, f"tango {count}", min(found))
+
+
+def measure_gateway(results: Round, source: pathlib.Path) -> None:
+    """Its best too. The processor has the core that the client has not."""
+    times: dict[str, list[list[float]]] = {"vxgetn": [], "vxputn": []}
+    with ring(source, "--cpu", THERE[0]) as live:
+        for cpus in [HERE, THERE]:
+            with gateway(live, cpus) as remote:
+                for call, found in times.items():
+                    found.append(remote.probe(HERE, call, ONE, 98))
+        with gateway(live, CPUS) as remote:
+            # It fails if any call does.
+            rates = remote.probe(CPUS, "crowd", ONE, 100)
+    results["remote slowest"] = min(rates)
+    for call, found in times.items():
+        note(results, f"remote {call}", min(found))
 
 
 def measure_calls(results: Round, small: pathlib.Path,
@@ -149,6 +165,7 @@ def measure_round(tango: str, small: pathlib.Path,
                   large: pathlib.Path) -> Round:
     results: Round = {}
     measure_tango(results, tango)
+    measure_gateway(results, small)
     measure_calls(results, small, large)
     measure_defaults(results, small)
     measure_slow_buses(results, small)

@@ -111,13 +111,26 @@ void time_a_call(const std::string& call, const char* node, int count) {
 
 void count_calls(const char* node, std::size_t clients) {
     SharedWord* calls = share_words(clients);
-    std::vector<std::int32_t> readings(static_cast<std::size_t>(vnumbr_c(node)));
+    // No call comes before the forks, after which a child could not use a gateway.
     for (std::size_t client = 0; client < clients; ++client) {
         if (fork_helper()) {
+            const int count = vnumbr_c(node);
+            require(std::min<int>(count, CESR_OK));
+            std::vector<std::int32_t> readings(static_cast<std::size_t>(count));
             for (;; ++calls[client].value) {
-                require(vxgetn_c(node, 1, static_cast<int>(readings.size()), readings.data()));
+                require(vxgetn_c(node, 1, count, readings.data()));
             }
         }
+    }
+    const auto require_all_alive = [] {
+        if (waitpid(-1, nullptr, WNOHANG) != 0) {
+            throw std::runtime_error("a client has failed");
+        }
+    };
+    while (std::any_of(calls, calls + clients,
+                       [](const SharedWord& word) { return word.value == 0; })) {
+        std::this_thread::sleep_for(10ms);
+        require_all_alive();
     }
     const auto count_now = [&] {
         std::vector<std::uint32_t> counts(clients);
@@ -129,9 +142,7 @@ void count_calls(const char* node, std::size_t clients) {
     const auto [start, before] = count_now();
     std::this_thread::sleep_for(500ms);
     const auto [end, after] = count_now();
-    if (waitpid(-1, nullptr, WNOHANG) != 0) {
-        throw std::runtime_error("a client has failed");
-    }
+    require_all_alive();
     for (std::size_t client = 0; client < clients; ++client) {
         std::printf("%.1f ", (after[client] - before[client]) /
                                  std::chrono::duration<double>(end - start).count());

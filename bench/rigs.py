@@ -1,4 +1,4 @@
-"""What the benchmark runs: memories with their processors, and TangoTest."""
+"""What the benchmark runs: memories, their gateways, and TangoTest."""
 
 import contextlib
 import os
@@ -75,11 +75,31 @@ def ring(source: pathlib.Path, *options: Word) -> Iterator[Ring]:
         output_of(made.tool("mpmctl", "down"))
 
 
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return int(free.getsockname()[1])
+
+
+@contextlib.contextmanager
+def gateway(live: Ring, cpus: Sequence[int]) -> Iterator[Ring]:
+    """The same memory, by way of mpmtango on loopback."""
+    listen = f"127.0.0.1:{free_port()}"
+    with subprocess.Popen(
+            on(cpus, BIN / "mpmtango", "--mpm", live.address, "--listen",
+               listen, "--allow-write", "*", "127.0.0.1", "--log", os.devnull),
+            stdout=subprocess.PIPE) as server:
+        try:
+            if server.stdout is None or not server.stdout.readline():
+                raise RuntimeError("mpmtango did not start")
+            yield Ring(f"tango://{listen}")
+        finally:
+            server.kill()
+
+
 @contextlib.contextmanager
 def tango_test(program: str, cpus: Sequence[int]) -> Iterator[str]:
     """Serves on loopback with no database, and gives the device's name."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     server = subprocess.Popen(
         on(cpus, program, "bench", "-nodb", "-dlist", "sys/tg_test/1",
            "-ORBendPoint", f"giop:tcp:127.0.0.1:{port}"),

@@ -60,7 +60,8 @@ Answer Link::ask(Question& question, Deadline& deadline) {
     const std::shared_ptr<const Peer> peer = peer_;
     lock.unlock();
     return Answer::decode(peer->command(call_names.at(static_cast<std::size_t>(question.call)),
-                                        ParcelForm::both, question.encode(), deadline));
+                                        ParcelForm::numbers, {question.encode()}, deadline)
+                              .numbers);
 }
 
 void Link::admit(Question& question, Deadline& deadline) {
@@ -68,7 +69,7 @@ void Link::admit(Question& question, Deadline& deadline) {
                      static_cast<Word>(whole_milliseconds(deadline.remaining()).count())};
     const Answer answer = ask(request, deadline);
     answer.raise();
-    question.ticket = ParcelReader(answer.data).nonce();
+    question.ticket = PayloadReader(answer.data).nonce();
 }
 
 Answer Link::act(Question& question, Deadline& deadline) {

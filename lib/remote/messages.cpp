@@ -45,20 +45,20 @@ void require_sense(bool holds) {
     }
 }
 
-Parcel begin_message(const Parcel& data) {
+Payload begin_message(const Payload& data) {
     constexpr std::size_t longest_head = 16;
-    Parcel parcel{{}, data.texts};
-    parcel.numbers.reserve(longest_head + data.numbers.size());
-    parcel.numbers.push_back(message_version);
-    return parcel;
+    Payload payload;
+    payload.reserve(longest_head + data.size());
+    payload.push_back(message_version);
+    return payload;
 }
 
-void end_message(Parcel& parcel, const Parcel& data) {
-    parcel.numbers.insert(parcel.numbers.end(), data.numbers.begin(), data.numbers.end());
+void end_message(Payload& payload, const Payload& data) {
+    payload.insert(payload.end(), data.begin(), data.end());
 }
 
-ParcelReader open_message(const Parcel& parcel) {
-    ParcelReader reader(parcel);
+PayloadReader open_message(const Payload& payload) {
+    PayloadReader reader(payload);
     if (const auto version = reader.record<Word>(); version != message_version) {
         fail(Status::wrong_version,
              "the library and the gateway have messages of different versions, {} and {}",
@@ -68,9 +68,8 @@ ParcelReader open_message(const Parcel& parcel) {
 }
 
 /// Leaves what the reader has not taken.
-void drop_head(Parcel& parcel, ParcelReader& reader) {
-    parcel.numbers.erase(parcel.numbers.begin(),
-                         parcel.numbers.begin() + (reader.words(0).data() - parcel.numbers.data()));
+void drop_head(Payload& payload, PayloadReader& reader) {
+    payload.erase(payload.begin(), payload.begin() + (reader.words(0).data() - payload.data()));
 }
 
 NodeHead checked_head(const NodeHead& head) {
@@ -90,19 +89,19 @@ Nonce new_nonce() {
     return nonce;
 }
 
-Parcel Question::encode() const {
-    Parcel parcel = begin_message(data);
-    append(parcel,
+Payload Question::encode() const {
+    Payload payload = begin_message(data);
+    append(payload,
            QuestionHead{static_cast<Word>(timeout.count()), read_only, holding, elements.name,
                         narrowed(elements.range.first), narrowed(elements.range.last), argument});
-    append_nonce(parcel, client);
-    append_nonce(parcel, ticket);
-    end_message(parcel, data);
-    return parcel;
+    append_nonce(payload, client);
+    append_nonce(payload, ticket);
+    end_message(payload, data);
+    return payload;
 }
 
-Question Question::decode(Call call, Parcel parcel) {
-    ParcelReader reader = open_message(parcel);
+Question Question::decode(Call call, Payload payload) {
+    PayloadReader reader = open_message(payload);
     const auto head = reader.record<QuestionHead>();
     Question question{.call = call,
                       .elements = {head.name == Name() ? Name() : Name::parse(head.name.text()),
@@ -113,36 +112,34 @@ Question Question::decode(Call call, Parcel parcel) {
                       .ticket = reader.nonce(),
                       .read_only = head.read_only != 0,
                       .holding = head.holding != 0};
-    drop_head(parcel, reader);
-    question.data = std::move(parcel);
+    drop_head(payload, reader);
+    question.data = std::move(payload);
     return question;
 }
 
-Parcel Answer::encode() const {
-    Parcel parcel = begin_message(data);
-    append(parcel, AnswerHead{status, range_is_valid, holding, holds_ended,
-                              static_cast<Word>(failed.size())});
-    parcel.numbers.insert(parcel.numbers.end(), failed.begin(), failed.end());
-    end_message(parcel, data);
-    if (status != Status::ok) {
-        parcel.texts = {message};
-    }
-    return parcel;
+Payload Answer::encode() const {
+    Payload payload = begin_message(data);
+    append(payload, AnswerHead{status, range_is_valid, holding, holds_ended,
+                               static_cast<Word>(failed.size())});
+    payload.insert(payload.end(), failed.begin(), failed.end());
+    append_text(payload, message);
+    end_message(payload, data);
+    return payload;
 }
 
-Answer Answer::decode(Parcel parcel) {
-    ParcelReader reader = open_message(parcel);
+Answer Answer::decode(Payload payload) {
+    PayloadReader reader = open_message(payload);
     const auto head = reader.record<AnswerHead>();
     require_sense(head.status == Status::ok || head.status < Status{});
     const std::span failed = reader.words(head.failed_count);
     Answer answer{.status = head.status,
-                  .message = head.status != Status::ok ? printable(reader.texts(1).front()) : "",
+                  .message = printable(reader.text()),
                   .failed = {failed.begin(), failed.end()},
                   .range_is_valid = head.range_is_valid != 0,
                   .holding = head.holding != 0,
                   .holds_ended = head.holds_ended != 0};
-    drop_head(parcel, reader);
-    answer.data = std::move(parcel);
+    drop_head(payload, reader);
+    answer.data = std::move(payload);
     return answer;
 }
 
@@ -165,46 +162,63 @@ void Answer::raise() const {
     }
 }
 
-void append_nonce(Parcel& parcel, Nonce nonce) {
-    append(parcel, std::array{static_cast<Word>(nonce >> 32), static_cast<Word>(nonce)});
+void append_text(Payload& payload, std::string_view text) {
+    const std::size_t words = (text.size() + word_bytes - 1) / word_bytes;
+    payload.push_back(static_cast<Word>(text.size()));
+    payload.resize(payload.size() + words);
+    pack_text(text, '\0', std::span(payload).last(words));
 }
 
-void append_reading(Parcel& parcel, const Reading& reading) {
+void append_nonce(Payload& payload, Nonce nonce) {
+    append(payload, std::array{static_cast<Word>(nonce >> 32), static_cast<Word>(nonce)});
+}
+
+void append_reading(Payload& payload, const Reading& reading) {
     const auto time = reading.time.time_since_epoch() / std::chrono::milliseconds(1);
-    append(parcel, ReadingRecord{reading.value, reading.command, static_cast<Word>(reading.quality),
-                                 static_cast<Word>(time / 1000), static_cast<Word>(time % 1000)});
+    append(payload,
+           ReadingRecord{reading.value, reading.command, static_cast<Word>(reading.quality),
+                         static_cast<Word>(time / 1000), static_cast<Word>(time % 1000)});
 }
 
-void append_definition(Parcel& parcel, const NodeDefinition& node) {
-    append(parcel, node.head);
-    for (const auto& [property, words] : node.vectors) {
-        parcel.numbers.insert(parcel.numbers.end(), words.begin(), words.end());
+void append_definition(Payload& payload, const NodeDefinition& node) {
+    append(payload, node.head);
+    for (const std::string& label : node.labels) {
+        append_text(payload, label);
     }
-    parcel.texts.insert(parcel.texts.end(), node.labels.begin(), node.labels.end());
+    for (const auto& [property, words] : node.vectors) {
+        payload.insert(payload.end(), words.begin(), words.end());
+    }
 }
 
-std::span<const Word> ParcelReader::words(std::size_t count) {
-    require_sense(count <= numbers_.size());
-    return std::exchange(numbers_, numbers_.subspan(count)).first(count);
+std::span<const Word> PayloadReader::words(std::size_t count) {
+    require_sense(count <= rest_.size());
+    return std::exchange(rest_, rest_.subspan(count)).first(count);
 }
 
-std::span<const std::string> ParcelReader::texts(std::size_t count) {
-    require_sense(count <= texts_.size());
-    return std::exchange(texts_, texts_.subspan(count)).first(count);
+std::string PayloadReader::text() {
+    const auto size = record<Word>();
+    return unpack_text(words(size / word_bytes + (size % word_bytes != 0 ? 1 : 0))).substr(0, size);
 }
 
-Nonce ParcelReader::nonce() {
+std::vector<std::string> PayloadReader::texts(std::size_t count) {
+    require_sense(count <= rest_.size());
+    std::vector<std::string> found(count);
+    std::ranges::generate(found, [this] { return text(); });
+    return found;
+}
+
+Nonce PayloadReader::nonce() {
     const std::span halves = words(2);
     return Nonce{halves[0]} << 32 | halves[1];
 }
 
-LoadedHead ParcelReader::head() {
+LoadedHead PayloadReader::head() {
     const auto head = record<LoadedHead>();
     checked_head(head);
     return head;
 }
 
-Reading ParcelReader::reading() {
+Reading PayloadReader::reading() {
     const auto found = record<ReadingRecord>();
     require_sense(found.quality <= static_cast<Word>(Quality::failed));
     return {found.value, found.command, static_cast<Quality>(found.quality),
@@ -212,14 +226,14 @@ Reading ParcelReader::reading() {
                                                   std::chrono::milliseconds(found.milliseconds))};
 }
 
-NodeDefinition ParcelReader::definition() {
+NodeDefinition PayloadReader::definition() {
     NodeDefinition node;
     node.head = checked_head(record<NodeHead>());
+    if (node.head.properties.has(Property::label)) {
+        node.labels = texts(node.head.count());
+    }
     for (const Property property : node.head.properties.list()) {
-        if (property == Property::label) {
-            const std::span labels = texts(node.head.count());
-            node.labels.assign(labels.begin(), labels.end());
-        } else {
+        if (property != Property::label) {
             const std::span values = words(node.head.count());
             node.vectors[property].assign(values.begin(), values.end());
         }

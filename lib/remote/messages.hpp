@@ -1,9 +1,9 @@
 // The commands of a gateway's own device, by which the library makes its calls. Each takes a
-// Question and returns an Answer, as a DevVarLongStringArray.
+// Question and returns an Answer, as a DevVarLongArray: a type with strings is slower
+// to send.
 #pragma once
 
 #include "client/backend.hpp"
-#include "remote/transport.hpp"
 
 namespace cesr::detail {
 
@@ -59,20 +59,23 @@ static_assert(call_names.size() == static_cast<std::size_t>(Call::leave) + 1);
 using Nonce = std::uint64_t;
 Nonce new_nonce();
 
+/// What is sent: records and texts, one after another.
+using Payload = std::vector<Word>;
+
 struct Question {
     Call call = Call::attach;
     Selection elements{};
     Word argument = 0;
-    Parcel data{};
+    Payload data{};
     std::chrono::milliseconds timeout{};
     Nonce client = 0;
     Nonce ticket = 0;
     bool read_only = false;
     bool holding = false; ///< The client believes that it has locks or reservations.
 
-    [[nodiscard]] Parcel encode() const;
+    [[nodiscard]] Payload encode() const;
     /// Throws for another version, or for what no library sends.
-    static Question decode(Call call, Parcel parcel);
+    static Question decode(Call call, Payload payload);
 };
 
 struct Answer {
@@ -82,10 +85,10 @@ struct Answer {
     bool range_is_valid = false; ///< With a failure.
     bool holding = false;        ///< After a call for locks: the client still has some.
     bool holds_ended = false;    ///< It had lost them, and so nothing was done.
-    Parcel data{};
+    Payload data{};
 
-    [[nodiscard]] Parcel encode() const;
-    static Answer decode(Parcel parcel);
+    [[nodiscard]] Payload encode() const;
+    static Answer decode(Payload payload);
 
     void set_failure(const Error& error);
     /// Throws what the gateway caught, if anything.
@@ -93,23 +96,25 @@ struct Answer {
 };
 
 template <typename Record>
-void append(Parcel& parcel, const Record& record) {
+void append(Payload& payload, const Record& record) {
     const auto words = std::bit_cast<std::array<Word, sizeof record / word_bytes>>(record);
-    parcel.numbers.insert(parcel.numbers.end(), words.begin(), words.end());
+    payload.insert(payload.end(), words.begin(), words.end());
 }
-void append_nonce(Parcel& parcel, Nonce nonce);
-void append_reading(Parcel& parcel, const Reading& reading);
-void append_definition(Parcel& parcel, const NodeDefinition& node);
+void append_text(Payload& payload, std::string_view text);
+void append_nonce(Payload& payload, Nonce nonce);
+void append_reading(Payload& payload, const Reading& reading);
+void append_definition(Payload& payload, const NodeDefinition& node);
 
-/// Takes a parcel apart. It came from the network, so whatever is missing or absurd throws.
-class ParcelReader {
+/// Takes a payload apart. It came from the network, so whatever is missing or absurd throws.
+class PayloadReader {
 public:
-    explicit ParcelReader(const Parcel& parcel) : numbers_(parcel.numbers), texts_(parcel.texts) {}
+    explicit PayloadReader(const Payload& payload) : rest_(payload) {}
 
-    [[nodiscard]] bool at_end() const { return numbers_.empty(); }
+    [[nodiscard]] bool at_end() const { return rest_.empty(); }
 
     std::span<const Word> words(std::size_t count);
-    std::span<const std::string> texts(std::size_t count);
+    std::string text();
+    std::vector<std::string> texts(std::size_t count);
     template <typename Record>
     Record record() {
         std::array<Word, sizeof(Record) / word_bytes> copy{};
@@ -122,8 +127,7 @@ public:
     NodeDefinition definition();
 
 private:
-    std::span<const Word> numbers_;
-    std::span<const std::string> texts_;
+    std::span<const Word> rest_;
 };
 
 } // namespace cesr::detail

@@ -56,7 +56,7 @@ public:
     }
 
     LoadedHead describe(const Name& name) override {
-        const LoadedHead head = ParcelReader(ask({Call::describe, {name, {}}})).head();
+        const LoadedHead head = PayloadReader(ask({Call::describe, {name, {}}})).head();
         known_.note({name, {head.first, head.last}});
         return head;
     }
@@ -64,19 +64,19 @@ public:
     Listing list() override {
         Listing listing;
         ask_all({Call::list}, &listing.gap,
-                [&](ParcelReader& reader) { listing.nodes.push_back(reader.head()); });
+                [&](PayloadReader& reader) { listing.nodes.push_back(reader.head()); });
         return listing;
     }
 
     NodeDefinition definition(const Name& name, std::optional<Range> range) override {
-        return ParcelReader(ask({Call::definition, {name, range.value_or(Range())}, !range}))
+        return PayloadReader(ask({Call::definition, {name, range.value_or(Range())}, !range}))
             .definition();
     }
 
     Definitions definitions() override {
         Definitions nodes;
         ask_all({Call::definitions}, nullptr,
-                [&](ParcelReader& reader) { nodes.push_back(reader.definition()); });
+                [&](PayloadReader& reader) { nodes.push_back(reader.definition()); });
         const NameIndex by_name = index_by_name(nodes);
         for (std::size_t index = 0; index < nodes.size(); ++index) {
             if (const Name& name = nodes[index].head.name; by_name.at(name) != index) {
@@ -88,7 +88,7 @@ public:
 
     std::vector<LockRecord> holders(std::optional<Name> name) override {
         std::vector<LockRecord> records;
-        const auto take = [&](ParcelReader& reader) {
+        const auto take = [&](PayloadReader& reader) {
             records.push_back(reader.record<LockRecord>());
         };
         if (name) {
@@ -127,8 +127,8 @@ public:
 
     void sample(const Selection& elements, Duration period, Reading* readings) override {
         const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(period).count();
-        const Parcel found = ask({Call::sample, elements, static_cast<Word>(milliseconds)});
-        ParcelReader reader(found);
+        const Payload found = ask({Call::sample, elements, static_cast<Word>(milliseconds)});
+        PayloadReader reader(found);
         std::generate_n(readings, elements.range.count(), [&] { return reader.reading(); });
     }
 
@@ -158,7 +158,7 @@ public:
             {Call::get_labels, elements},
             [&](const Answer& answer) {
                 answer.raise();
-                give(ParcelReader(answer.data).texts(elements.range.count()));
+                give(PayloadReader(answer.data).texts(elements.range.count()));
             },
             [&] { give(std::vector<std::string>(elements.range.count())); });
     }
@@ -166,9 +166,9 @@ public:
     void put_labels(const Selection& elements, const LabelSource& source) override {
         Question question{Call::put_labels, elements};
         change(question, [&] {
-            question.data.texts.resize(elements.range.count());
-            for (std::size_t offset = 0; std::string & label : question.data.texts) {
-                label = sendable(source(offset++));
+            question.data.clear();
+            for (std::size_t offset = 0; offset < elements.range.count(); ++offset) {
+                append_text(question.data, source(offset));
             }
         });
     }
@@ -209,24 +209,15 @@ private:
     }
     [[nodiscard]] Deadline begin_call() const { return begin_call(timeout()); }
 
-    /// Tango would cut it short.
-    static std::string sendable(std::string_view text) {
-        if (text.find('\0') != std::string_view::npos) {
-            fail(Status::bad_argument, "{} has a control character; nothing was changed",
-                 quote(text));
-        }
-        return std::string(text);
-    }
-
     static void load(Question& question, const Word* values) {
         if (values != nullptr) {
-            question.data.numbers.assign(values, values + question.elements.range.count());
+            question.data.assign(values, values + question.elements.range.count());
         }
     }
 
     template <typename Take>
-    static void take_all(const Parcel& parcel, Take take) {
-        for (ParcelReader reader(parcel); !reader.at_end();) {
+    static void take_all(const Payload& payload, Take take) {
+        for (PayloadReader reader(payload); !reader.at_end();) {
             take(reader);
         }
     }
@@ -235,7 +226,7 @@ private:
         return !transport_is_inherited() && known_.contains(elements);
     }
 
-    Parcel ask(Question question) {
+    Payload ask(Question question) {
         Deadline deadline = begin_call();
         return names_->with_link(question.elements.name, deadline, [&](Link& link) {
             Answer answer = link.ask(question, deadline);
@@ -317,10 +308,9 @@ private:
 
     void change_holds(Call call, const Selection& elements, std::string_view holder,
                       Duration time) {
-        const Question question{call,
-                                elements,
-                                static_cast<Word>(getpid()),
-                                {{}, {printable(program_invocation_short_name), sendable(holder)}}};
+        Question question{call, elements, static_cast<Word>(getpid())};
+        append_text(question.data, printable(program_invocation_short_name));
+        append_text(question.data, holder);
         Deadline deadline = begin_call(time);
         names_->with_link(elements.name, deadline,
                           [&](Link& link) { link.change_holds(question, deadline); });

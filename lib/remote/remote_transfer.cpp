@@ -13,7 +13,7 @@ void deliver(const Answer& answer, const HardwareCall& call) {
         fail(Status::damaged, "the gateway's answer is about other elements");
     }
     if (answer.status == Status::ok || !answer.failed.empty()) {
-        ParcelReader reader(answer.data);
+        PayloadReader reader(answer.data);
         for (Word* results : {call.commands, call.readbacks}) {
             if (results != nullptr) {
                 std::ranges::copy(reader.words(range.count()), results);

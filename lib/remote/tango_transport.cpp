@@ -1,6 +1,7 @@
 // The plugin. It calls Tango's device interface directly: a DeviceProxy repeats a command that
 // was cut off, waits a second between attempts to connect, and has no deadline for those.
-#include "remote/tango_parcel.hpp"
+#include "remote/tango_numbers.hpp"
+#include "remote/transport.hpp"
 
 #include <cesr/export.h>
 
@@ -30,20 +31,30 @@ CORBA::ORB_ptr orb() {
 }
 
 void pack(ParcelForm form, const Parcel& parcel, CORBA::Any& any) {
-    if (form == ParcelForm::both) {
-        any <<= to_tango(parcel);
+    if (form == ParcelForm::numbers) {
+        any <<= new_tango_array(parcel.numbers);
     } else if (form == ParcelForm::texts) {
-        auto* texts = new Tango::DevVarStringArray;
-        copy_texts(parcel.texts, *texts);
+        Tango::DevVarStringArray texts;
+        texts.length(static_cast<CORBA::ULong>(parcel.texts.size()));
+        for (CORBA::ULong i = 0; i < texts.length(); ++i) {
+            texts[i] = parcel.texts[i].c_str();
+        }
         any <<= texts;
     } else {
         any <<= parcel.texts.at(0).c_str();
     }
 }
 
+std::vector<std::string> texts_of(const Tango::DevVarStringArray& array) {
+    return {array.get_buffer(), array.get_buffer() + array.length()};
+}
+
 Parcel unpack(const CORBA::Any& any) {
+    if (const Tango::DevVarLongArray* numbers = nullptr; any >>= numbers) {
+        return {numbers_of(*numbers)};
+    }
     if (const Tango::DevVarLongStringArray* both = nullptr; any >>= both) {
-        return from_tango(*both);
+        return {numbers_of(both->lvalue), texts_of(both->svalue)};
     }
     if (const Tango::DevVarStringArray* texts = nullptr; any >>= texts) {
         return {{}, texts_of(*texts)};

@@ -17,9 +17,9 @@ struct Parcel {
 
 /// The Tango type that an argument is sent as.
 enum class ParcelForm {
-    text,  ///< DevString.
-    texts, ///< DevVarStringArray.
-    both,  ///< DevVarLongStringArray.
+    numbers, ///< DevVarLongArray.
+    text,    ///< DevString.
+    texts,   ///< DevVarStringArray.
 };
 
 enum class Delivery {

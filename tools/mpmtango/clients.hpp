@@ -7,7 +7,7 @@
 namespace cesr::tools {
 
 struct StartedRequest {
-    Parcel buffer; ///< The values to write, or those read.
+    Payload buffer; ///< The values to write, or those read.
     std::unique_ptr<PendingTransfer> transfer;
     std::uint64_t log_number = 0; ///< Of a write.
 };

@@ -6,12 +6,12 @@ Property property_of(const Question& question) {
     return checked_property(static_cast<Property>(std::min<Word>(question.argument, UINT8_MAX)));
 }
 
-void answer_read(Backend& calls, const Question& question, Parcel& found) {
+void answer_read(Backend& calls, const Question& question, Payload& found) {
     const Selection& elements = question.elements;
     const bool flag = question.argument == 1;
     const auto vectors = [&](std::size_t count) {
-        found.numbers.resize(count * buffer_size(calls, elements));
-        return std::pair(found.numbers.data(), &found.numbers.back() + 1 - elements.range.count());
+        found.resize(count * buffer_size(calls, elements));
+        return std::pair(found.data(), &found.back() + 1 - elements.range.count());
     };
     switch (question.call) {
     case Call::list:
@@ -59,12 +59,15 @@ void answer_read(Backend& calls, const Question& question, Parcel& found) {
         calls.get_limits(elements, low, high);
         break;
     }
-    case Call::get_labels:
-        found.texts.resize(buffer_size(calls, elements));
-        calls.get_labels(elements, [&](std::size_t offset, std::string_view label) {
-            found.texts[offset] = label;
-        });
+    case Call::get_labels: {
+        Texts labels(buffer_size(calls, elements));
+        calls.get_labels(
+            elements, [&](std::size_t offset, std::string_view label) { labels[offset] = label; });
+        for (const std::string& label : labels) {
+            append_text(found, label);
+        }
         break;
+    }
     default:
         calls.attach();
     }

@@ -24,7 +24,7 @@ void Registration::require_stopped() const {
         return;
     }
     try {
-        Peer("", locator).command("Renew", ParcelForm::both, {}, in_time());
+        Peer("", locator).command("Renew", ParcelForm::numbers, {}, in_time());
     } catch (const Undelivered&) {
         return;
     }

@@ -28,8 +28,10 @@ bool starts_get(const Question& question) {
 
 Change change_of(const Question& question, Ipv4 caller) {
     Change change{caller, lower_case(call_names.at(static_cast<std::size_t>(question.call))),
-                  question.elements, values_text(question.data.numbers)};
-    if (starts_get(question)) {
+                  question.elements, values_text(question.data)};
+    if (is_about_holds(question.call)) {
+        change.values.clear();
+    } else if (starts_get(question)) {
         change.verb = "get";
     } else if (question.call == Call::start) {
         change.verb = operation_asked(question) == Operation::put ? "put" : "increment";
@@ -38,13 +40,14 @@ Change change_of(const Question& question, Ipv4 caller) {
     } else if (question.call == Call::put_property) {
         const Property property = property_of(question);
         change.verb = fmt::format("put {} of", property_name(property));
-        change.values = values_text(question.data.numbers, kind_of(property));
+        change.values = values_text(question.data, kind_of(property));
         change.right = is_state(property) ? Right::write : Right::settings;
     } else if (question.call == Call::put_labels) {
         change.verb = "put label of";
         change.right = Right::settings;
-        for (const std::string& label : question.data.texts) {
-            change.values += " " + enclosed(label, '\'');
+        change.values.clear();
+        for (PayloadReader labels(question.data); !labels.at_end();) {
+            change.values += " " + enclosed(labels.text(), '\'');
         }
     }
     return change;
@@ -62,7 +65,7 @@ std::string holder_at(std::string name, Ipv4 address) {
 
 } // namespace
 
-Parcel Service::answer(Call call, Parcel argument, Ipv4 caller) {
+Payload Service::answer(Call call, Payload argument, Ipv4 caller) {
     Answer answer;
     try {
         Question question = Question::decode(call, std::move(argument));
@@ -162,10 +165,10 @@ void Service::redeem(Question& question, const Change& change, Answer& answer) {
 void Service::write(const Question& question, const Change& change) {
     const Selection& elements = change.elements;
     const auto calls = writing_calls(question);
-    ParcelReader reader(question.data);
+    PayloadReader reader(question.data);
     const std::size_t count = buffer_size(*calls, elements);
     if (question.call == Call::put_labels) {
-        const std::span labels = reader.texts(count);
+        const Texts labels = reader.texts(count);
         calls->put_labels(elements,
                           [&](std::size_t offset) -> std::string_view { return labels[offset]; });
         return;
@@ -182,7 +185,7 @@ void Service::write(const Question& question, const Change& change) {
 
 void Service::change_holds(const Question& question, const Change& change, Answer& answer) {
     gate_.require_grant(change);
-    const std::span names = ParcelReader(question.data).texts(2);
+    const Texts names = PayloadReader(question.data).texts(2);
     LockRecord().set_holder(names[1]); // Refused as on this computer, before it is cut to fit.
     const auto attachment = clients_.attach(
         question.client, memory_, {holder_at(names[0], change.client), question.argument});
@@ -207,13 +210,14 @@ void Service::start(Question& question, const Change& change) {
         const auto calls = starts_get(question) ? shared_calls(question) : writing_calls(question);
         const std::size_t count = buffer_size(*calls, question.elements);
         if (starts_get(question)) {
-            request.buffer = {std::vector<Word>(count)};
-            request.transfer = calls->start(
-                {.elements = question.elements, .readbacks = request.buffer.numbers.data()});
+            request.buffer.assign(count, 0);
+            request.transfer =
+                calls->start({.elements = question.elements, .readbacks = request.buffer.data()});
         } else {
             request.log_number = gate_.begin(change, [&] {
-                request.transfer = calls->start({operation_asked(question), question.elements,
-                                                 ParcelReader(request.buffer).words(count).data()});
+                request.transfer =
+                    calls->start({operation_asked(question), question.elements,
+                                  PayloadReader(request.buffer).words(count).data()});
             });
         }
         clients_.keep(question.client, question.ticket, std::move(request));

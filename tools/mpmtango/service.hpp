@@ -12,7 +12,7 @@ public:
     Service(const ServedMemory& memory, Gate& gate) : memory_(memory), gate_(gate) {}
 
     /// Failures go into the answer.
-    Parcel answer(Call call, Parcel argument, Ipv4 caller);
+    Payload answer(Call call, Payload argument, Ipv4 caller);
 
     /// To be called at even steps. Frees what vanished clients held.
     void end_leases(Duration step);

@@ -1,7 +1,6 @@
 #include "mpmtango/tango/gateway_device.hpp"
 
 #include "remote/device_names.hpp"
-#include "remote/tango_parcel.hpp"
 
 namespace cesr::tools {
 namespace {
@@ -64,17 +63,12 @@ void GatewayClass::attribute_factory(std::vector<Tango::Attr*>& attributes) {
 
 void GatewayClass::command_factory() {
     for (std::size_t index = 0; index < call_names.size(); ++index) {
-        const auto body = [this, call = static_cast<Call>(index)](
-                              GatewayDevice&, const CORBA::Any& argument, CORBA::Any& result) {
-            const Tango::DevVarLongStringArray* question = nullptr;
-            if (!(argument >>= question)) {
-                fail(Status::bad_argument, "the argument is a DevVarLongStringArray");
-            }
-            result <<= to_tango(service_.answer(call, from_tango(*question), present_caller()));
+        const auto body = [this, call = static_cast<Call>(index)](GatewayDevice&,
+                                                                  Payload question) {
+            return service_.answer(call, std::move(question), present_caller());
         };
         command_list.push_back(new CommandOf<GatewayDevice>(
-            call_names[index], Tango::DEVVAR_LONGSTRINGARRAY, Tango::DEVVAR_LONGSTRINGARRAY,
-            "For libcesr", "For libcesr", body));
+            call_names[index], Tango::DEVVAR_LONGARRAY, "For libcesr", "For libcesr", body));
         command_list.back()->set_disp_level(Tango::EXPERT);
     }
 }

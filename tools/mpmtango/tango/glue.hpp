@@ -4,6 +4,7 @@
 #include "mpmtango/grants.hpp"
 #include "port/fail.hpp"
 #include "remote/messages.hpp"
+#include "remote/tango_numbers.hpp"
 
 #include <tango.h>
 
@@ -47,19 +48,24 @@ protected:
     virtual void require_right_to_configure() = 0;
 };
 
+/// It takes a DevVarLongArray, and gives one or nothing.
 template <typename Device>
 class CommandOf final : public Tango::Command {
 public:
-    using Body = std::function<void(Device&, const CORBA::Any& argument, CORBA::Any& result)>;
+    using Body = std::function<detail::Payload(Device&, detail::Payload argument)>;
 
-    CommandOf(const char* title, Tango::CmdArgType takes, Tango::CmdArgType gives,
-              const char* argument, const char* result, Body body)
-        : Command(title, takes, gives, argument, result), body_(std::move(body)) {}
+    CommandOf(const char* title, Tango::CmdArgType gives, const char* argument, const char* result,
+              Body body)
+        : Command(title, Tango::DEVVAR_LONGARRAY, gives, argument, result), body_(std::move(body)) {
+    }
 
     CORBA::Any* execute(Tango::DeviceImpl* device, const CORBA::Any& argument) override {
-        auto result = std::make_unique<CORBA::Any>();
-        for_tango([&] { body_(static_cast<Device&>(*device), argument, *result); });
-        return result.release();
+        const Tango::DevVarLongArray* numbers = nullptr;
+        extract(argument, numbers);
+        const detail::Payload result = for_tango(
+            [&] { return body_(static_cast<Device&>(*device), detail::numbers_of(*numbers)); });
+        return get_out_type() == Tango::DEV_VOID ? insert()
+                                                 : insert(detail::new_tango_array(result));
     }
 
 private:

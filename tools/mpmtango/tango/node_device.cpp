@@ -1,7 +1,5 @@
 #include "mpmtango/tango/node_device.hpp"
 
-#include "remote/tango_parcel.hpp"
-
 namespace cesr::tools {
 namespace {
 
@@ -78,40 +76,33 @@ constexpr auto scanned_attributes = std::to_array<Scanned>({
      [](const Reading& a, const Reading& b) { return a.quality == b.quality; }},
 });
 
-std::vector<Word> numbers_in(const CORBA::Any& argument) {
-    const Tango::DevVarLongArray* numbers = nullptr;
-    if (!(argument >>= numbers)) {
-        fail(Status::bad_argument, "the argument is a DevVarLongArray");
-    }
-    return numbers_of(*numbers);
-}
-
 Tango::Command* new_get(const char* name, bool from_hardware) {
-    return new CommandOf<NodeDevice>(
-        name, Tango::DEVVAR_LONGARRAY, Tango::DEVVAR_LONGARRAY, "The first element and the last",
-        "Their values", [=](NodeDevice& device, const CORBA::Any& argument, CORBA::Any& result) {
-            Tango::DevVarLongArray values;
-            copy_numbers(device.node.get(numbers_in(argument), from_hardware), values);
-            result <<= values;
-        });
+    return new CommandOf<NodeDevice>(name, Tango::DEVVAR_LONGARRAY,
+                                     "The first element and the last", "Their values",
+                                     [=](NodeDevice& device, const Payload& argument) {
+                                         return device.node.get(argument, from_hardware);
+                                     });
 }
 
 Tango::Command* new_put(const char* name, std::optional<Operation> operation) {
-    return new CommandOf<NodeDevice>(
-        name, Tango::DEVVAR_LONGARRAY, Tango::DEV_VOID,
-        "The first element, and a value for it and each that follows", "",
-        [=](NodeDevice& device, const CORBA::Any& argument, CORBA::Any& /*result*/) {
-            device.node.put(present_caller(), numbers_in(argument), operation);
-        });
+    return new CommandOf<NodeDevice>(name, Tango::DEV_VOID,
+                                     "The first element, and a value for it and each that follows",
+                                     "", [=](NodeDevice& device, const Payload& argument) {
+                                         device.node.put(present_caller(), argument, operation);
+                                         return Payload();
+                                     });
 }
 
 } // namespace
 
 NodeDevice::NodeDevice(Tango::DeviceClass* kind, const std::string& name, const ServedNode& served)
     : GuardedDevice(kind, name, "A node of a CESR multi-port memory"), node(served) {
-    set_change_event("State", true, false);
     for (const Scanned& scanned : scanned_attributes) {
-        set_change_event(scanned.name, true, false);
+        with_events_.push_back(&get_device_attr()->get_attr_by_name(scanned.name));
+    }
+    with_events_.push_back(&get_device_attr()->get_attr_by_name("State"));
+    for (Tango::Attribute* attribute : with_events_) {
+        attribute->set_change_event(true, false);
     }
 }
 
@@ -130,13 +121,8 @@ void NodeDevice::require_right_to_configure() {
     node.require_right_to_configure(present_caller());
 }
 
-bool NodeDevice::has_subscribers() {
-    return std::ranges::any_of(get_device_attr()->get_attribute_list(),
-                               &Tango::Attribute::change_event_subscribed);
-}
-
 void NodeDevice::scan(Duration period) {
-    if (!has_subscribers()) {
+    if (std::ranges::none_of(with_events_, &Tango::Attribute::change_event_subscribed)) {
         sent_.clear();
         sent_failure_.clear();
         sent_state_.reset();

@@ -21,10 +21,10 @@ public:
 
 private:
     void require_right_to_configure() override;
-    [[nodiscard]] bool has_subscribers();
     void send_changes(std::span<const Reading> readings);
     void send_failure(const Error& error);
 
+    std::vector<Tango::Attribute*> with_events_;
     std::string status_;
     std::vector<Reading> sent_; ///< Empty unless the last events had values.
     std::string sent_failure_;

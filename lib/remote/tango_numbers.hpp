@@ -1,0 +1,24 @@
+// Words as Tango's type. Only the plugin and the gateway include this.
+#pragma once
+
+#include <idl/tango.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+namespace cesr::detail {
+
+/// For an Any to take over.
+inline Tango::DevVarLongArray* new_tango_array(const std::vector<std::uint32_t>& numbers) {
+    auto* array = new Tango::DevVarLongArray;
+    array->length(static_cast<CORBA::ULong>(numbers.size()));
+    std::ranges::copy(numbers, array->get_buffer());
+    return array;
+}
+
+inline std::vector<std::uint32_t> numbers_of(const Tango::DevVarLongArray& array) {
+    return {array.get_buffer(), array.get_buffer() + array.length()};
+}
+
+} // namespace cesr::detail
