@@ -30,9 +30,11 @@ unite() {
 # The kernel's and QEMU's own builds check what is compiled inside them.
 tidy_units() {
     unite lib-lower 'lib/port/*.cpp' 'lib/database/*.cpp' 'lib/request/*.cpp' 'lib/source/*.cpp'
-    unite lib-upper 'lib/client/*.cpp' 'lib/processor/*.cpp' 'lib/bindings/*.cpp'
+    unite lib-upper 'lib/client/*.cpp' 'lib/processor/*.cpp' 'lib/bindings/*.cpp' \
+        'lib/remote/*.cpp' ':!lib/remote/tango_orb.cpp' ':!lib/remote/tango_transport.cpp'
     unite tests 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/client/allocation_test.cpp'
-    unite tools 'tools/*.cpp' ':!tools/mpmwatch/screen.cpp'
+    unite tools 'tools/*.cpp' ':!tools/mpmwatch/screen.cpp' ':!tools/mpmtango/tango'
+    unite tango 'tools/mpmtango/tango/*.cpp' lib/remote/tango_{orb,transport}.cpp
     unite examples 'examples/*.cpp' bench/probe.cpp
     project_files tests/client/allocation_test.cpp 'tests/programs/*.c' bench/tango_probe.cpp \
         tools/mpmwatch/screen.cpp python/native.cpp
@@ -43,16 +45,16 @@ tidy() {
     local settings=.clang-tidy flags=(-std=c++20)
     case $1 in
     *-tests.cpp | tests/*) settings=tests/.clang-tidy ;;&
-    *-tools.cpp | tools/* | bench/* | python/*) settings=tools/.clang-tidy ;;&
+    *-tools.cpp | *-tango.cpp | tools/* | bench/* | python/*) settings=tools/.clang-tidy ;;&
     *.c) flags=(-std=c99 -D_POSIX_C_SOURCE=200809L) ;;
     *-tools.cpp) flags+=(-DCESR_MODBUS=1 -isystem /usr/include/modbus) ;;
     python/*) flags+=(-isystem "$(echo /usr/include/python3.*)") ;;
-    bench/*) flags=(-std=c++17 -isystem /usr/include/tango) ;;
+    *-tango.cpp | bench/*) flags+=(-isystem /usr/include/tango) ;;
     esac
     # The analyser's usual 225,000 steps for each function take many minutes.
     flags+=(-Xclang -analyzer-config -Xclang max-nodes=20000)
     clang-tidy --quiet --config-file="$settings" "$1" -- "${flags[@]}" -fno-caret-diagnostics \
-        -Wall -Wextra -I{include,lib,tools,tests,driver/uapi} -DCESR_{VERSION,FUZZ_SEEDS}='""'
+        -Wall -Wextra -I{include,lib,tools,tests,driver/uapi} -DCESR_{VERSION,FUZZ_SEEDS,PLUGIN,TO_LIBRARIES}='""'
 }
 
 # It runs in the background, on whatever time the tests leave.

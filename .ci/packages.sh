@@ -2,11 +2,12 @@
 # The Debian packages that ./dev needs.
 
 build_packages=(cmake ninja-build g++ gfortran libfmt-dev libcli11-dev nlohmann-json3-dev
-    pkg-config libmodbus-dev libncurses-dev libsqlite3-dev pybind11-dev python3-dev python3-numpy)
+    pkg-config libmodbus-dev libncurses-dev libsqlite3-dev pybind11-dev python3-dev python3-numpy
+    libtango-dev)
 test_packages=(catch2 make python3-pytest strace git clang-format clang-tidy shellcheck flake8 mypy
-    systemd tmux groff-base python3-pymodbus python3-serial-asyncio)
+    systemd tmux groff-base python3-pymodbus python3-serial-asyncio python3-tango iproute2
+    mariadb-server-core mariadb-client-core libmariadb3)
 packaging_packages=(build-essential debhelper dh-dkms dh-python git adduser)
-bench_packages=(libtango-dev)
 fuzz_packages=(clang libclang-rt-dev)
 vm_packages=(dpkg-dev xz-utils bzip2 make meson pkg-config libglib2.0-dev libpixman-1-dev libfdt-dev
     zlib1g-dev qemu-system-data seabios busybox-static cpio kmod libelf1 pahole python3-pytest)

@@ -111,14 +111,11 @@ void time_a_call(const std::string& call, const char* node, int count) {
 
 void count_calls(const char* node, std::size_t clients) {
     SharedWord* calls = share_words(clients);
-    // No call comes before the forks, after which a child could not use a gateway.
+    std::vector<std::int32_t> readings(static_cast<std::size_t>(vnumbr_c(node)));
     for (std::size_t client = 0; client < clients; ++client) {
         if (fork_helper()) {
-            const int count = vnumbr_c(node);
-            require(std::min<int>(count, CESR_OK));
-            std::vector<std::int32_t> readings(static_cast<std::size_t>(count));
             for (;; ++calls[client].value) {
-                require(vxgetn_c(node, 1, count, readings.data()));
+                require(vxgetn_c(node, 1, static_cast<int>(readings.size()), readings.data()));
             }
         }
     }

@@ -139,7 +139,7 @@ set_target_properties(cesr PROPERTIES
 
 # Loaded by the first call to a tango:// address. It serves this release of the library alone.
 if(tango_FOUND)
-    add_library(cesr_tango MODULE remote/tango_transport.cpp)
+    add_library(cesr_tango MODULE remote/tango_orb.cpp remote/tango_transport.cpp)
     set_target_properties(cesr_tango PROPERTIES
         PREFIX "" OUTPUT_NAME ${plugin} CXX_VISIBILITY_PRESET hidden)
     target_include_directories(cesr_tango PRIVATE . ${PROJECT_SOURCE_DIR}/include)

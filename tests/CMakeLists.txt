@@ -3,7 +3,7 @@ find_package(Catch2 2 REQUIRED)
 # Optimising the tests themselves only makes them slow to build.
 add_compile_options(-O0)
 
-add_library(cesr_test_support STATIC support/child.cpp support/ring.cpp)
+add_library(cesr_test_support STATIC support/child.cpp support/gateway.cpp support/ring.cpp)
 target_include_directories(cesr_test_support PUBLIC .)
 # libcesr.so comes first, so that the public calls under test are the ones users link.
 target_link_libraries(cesr_test_support PUBLIC cesr cesr_internal)
@@ -36,6 +36,13 @@ add_suite(client
     processor/conversion_test.cpp
     processor/field_bus_test.cpp
     processor/scaling_test.cpp)
+if(TARGET mpmtango)
+    add_test(NAME remote_client COMMAND client_tests --warn NoAssertions ~[local])
+    set_tests_properties(remote_client PROPERTIES
+        TIMEOUT 600 ENVIRONMENT CESR_TEST_GATEWAY=$<TARGET_FILE:mpmtango>)
+elseif(CESR_TANGO)
+    message(FATAL_ERROR "The tests need Tango, unless CESR_TANGO is off")
+endif()
 add_suite(faults
     faults/client_test.cpp faults/loader_test.cpp faults/processor_test.cpp faults/rig.cpp)
 add_suite(warm client/allocation_test.cpp)
@@ -76,13 +83,15 @@ if(NOT CESR_SANITIZE)
 endif()
 
 # Programs that the tests in tools/ run against a ring.
-add_executable(c_calls programs/c_calls.c)
-set_target_properties(c_calls PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
-target_compile_definitions(c_calls PRIVATE _POSIX_C_SOURCE=200809L)
+foreach(program c_calls esrf_calls leaving)
+    add_executable(${program} programs/${program}.c)
+    set_target_properties(${program} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+    target_compile_definitions(${program} PRIVATE _POSIX_C_SOURCE=200809L)
+endforeach()
 add_executable(fortran_functions programs/fortran_functions.f90)
 target_link_libraries(fortran_functions PRIVATE cesr)
 add_executable(fortran_subroutines programs/fortran_subroutines.f90)
 add_executable(spinning_client programs/spinning_client.cpp)
-foreach(program c_calls fortran_subroutines spinning_client)
+foreach(program c_calls esrf_calls leaving fortran_subroutines spinning_client)
     target_link_libraries(${program} PRIVATE cesr)
 endforeach()

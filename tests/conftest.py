@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from gateways import EVERYTHING, Gateway
 from harness import EXAMPLE, Site
 
 
@@ -15,12 +16,8 @@ def pytest_runtest_makereport():
 
 @pytest.fixture
 def site(tmp_path):
-    made = Site(tmp_path)
-    yield made
-    made.run("mpmctl", "down")
-    for process in made.started:
-        process.kill()
-        process.wait()
+    with Site(tmp_path) as made:
+        yield made
 
 
 @pytest.fixture
@@ -33,3 +30,10 @@ def ring(site):
 def unsupervised(site):
     site.run("mpmctl", "up", "--unsupervised", EXAMPLE)
     return site
+
+
+@pytest.fixture(params=["direct", "gateway"])
+def way_to(request):
+    """Gives a site itself or a gateway to it: each has `address` and run()."""
+    return lambda site: \
+        site if request.param == "direct" else Gateway(site, *EVERYTHING)

@@ -91,7 +91,7 @@ endif()
 
 if(tango_FOUND)
     add_tool(mpmtango
-        mpmtango/clients.cpp mpmtango/gate.cpp mpmtango/grants.cpp mpmtango/health.cpp
+        mpmtango/gate.cpp mpmtango/grants.cpp mpmtango/health.cpp
         mpmtango/main.cpp mpmtango/memory.cpp mpmtango/reads.cpp mpmtango/registration.cpp
         mpmtango/served_node.cpp mpmtango/service.cpp)
     # A unit of their own, since tango.h has macros with common names and opens whole namespaces.

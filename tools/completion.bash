@@ -47,7 +47,7 @@ _cesr() {
     local wants=files
     case ${tool##*/}:$words in
     mpmdump:0 | mpmpoke:0 | mpmwatch:* | mpmsave:[1-9]* | mpmlog:[1-9]*) wants=nodes ;;
-    mpmdump:* | mpmpoke:* | mpmxbp:*) wants=nothing ;;
+    mpmdump:* | mpmpoke:* | mpmtango:* | mpmxbp:*) wants=nothing ;;
     esac
     if [[ $current == -* ]]; then
         _cesr_offer "$current" < <(grep -oE '^  (-.,)?--[a-z-]+' <<<"$help" | grep -oE -- '--[a-z-]+')
@@ -67,4 +67,4 @@ _cesr() {
     return 0
 }
 
-complete -F _cesr mpm{compare,ctl,dump,load,log,poke,restore,save,watch,xbp}
+complete -F _cesr mpm{compare,ctl,dump,load,log,poke,restore,save,tango,watch,xbp}

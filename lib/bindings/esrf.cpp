@@ -70,22 +70,39 @@ public:
     }
 
     void put(Backend& mpm, DevCmd command, void* in, DevType type) {
-        const Operation operation = operation_for(command);
-        const Word* values = values_in(in, type);
         finish_put();
-        sent_.assign(values, values + count());
-        // A long put has several requests, and a load has it sent again: someone must see to it.
-        auto finish = [transfer = mpm.start({operation, elements_, sent_.data()})]() mutable {
-            std::exchange(transfer, nullptr)->finish();
-        };
-        const SignalsBlocked blocked;
-        put_ =
-            std::make_unique<std::future<void>>(std::async(std::launch::async, std::move(finish)));
-        putter_ = getpid();
+        try {
+            start_put(mpm, command, in, type);
+        } catch (const Error& error) {
+            put_status_ = static_cast<int>(error.status());
+            throw;
+        }
     }
 
 private:
     [[nodiscard]] std::size_t count() const { return elements_.range.count(); }
+
+    void start_put(Backend& mpm, DevCmd command, void* in, DevType type) {
+        const Operation operation = operation_for(command);
+        const Word* values = values_in(in, type);
+        sent_.assign(values, values + count());
+        // A long put has several requests, and a load has it sent again: someone must see to it.
+        // That thread is there first, so that nothing can fail once the put is sent.
+        std::promise<std::unique_ptr<PendingTransfer>> started;
+        auto finish = [transfer = started.get_future()]() mutable { transfer.get()->finish(); };
+        std::optional<SignalsBlocked> blocked(std::in_place);
+        auto finished =
+            std::make_unique<std::future<void>>(std::async(std::launch::async, std::move(finish)));
+        blocked.reset();
+        try {
+            started.set_value(mpm.start({operation, elements_, sent_.data()}));
+        } catch (const std::exception&) {
+            started.set_exception(std::current_exception());
+            throw;
+        }
+        put_ = std::move(finished);
+        putter_ = getpid();
+    }
 
     void finish_put() {
         if (put_ && putter_ != getpid()) {

@@ -14,25 +14,27 @@ struct Keepers {
     std::set<LeaseKeeper*> running;
 };
 
+/// Never destroyed, since other threads may make calls during exit(). A child starts with none.
 Keepers& keepers() {
-    // Never destroyed: other threads may still make calls while the program exits.
-    static auto* const instance = new Keepers;
+    static Keepers* instance = [] {
+        pthread_atfork(nullptr, nullptr, [] { instance = new Keepers; });
+        return new Keepers;
+    }();
     return *instance;
 }
 
 } // namespace
 
+void LeaseKeeper::stop_all() {
+    const std::lock_guard lock(keepers().mutex);
+    for (LeaseKeeper* keeper : std::exchange(keepers().running, {})) {
+        keeper->stop();
+    }
+}
+
 void LeaseKeeper::start() {
     std::call_once(started_, [this] {
-        // This comes after the plugin was loaded, and so runs before that is torn down.
-        [[maybe_unused]] static const int registered = std::atexit([] {
-            if (!transport_is_inherited()) {
-                const std::lock_guard lock(keepers().mutex);
-                for (LeaseKeeper* keeper : std::exchange(keepers().running, {})) {
-                    keeper->stop();
-                }
-            }
-        });
+        before_transport_ends(stop_all);
         const SignalsBlocked blocked;
         thread_ = std::jthread([this](const std::stop_token& stop) {
             for (Ticker ticker(renewal_period); !stop.stop_requested();

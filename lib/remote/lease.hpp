@@ -15,11 +15,12 @@ public:
 
     /// Does nothing the second time.
     void start();
-    /// The owner calls this while it is still whole. So does exit(), for a C program, whose
-    /// attachment is never destroyed.
+    /// The owner calls this while it is still whole.
     void end();
 
 private:
+    /// For exit(), since a C program's attachment is never destroyed.
+    static void stop_all();
     void stop();
 
     std::function<void()> renew_;

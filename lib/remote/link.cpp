@@ -8,11 +8,6 @@
 namespace cesr::detail {
 namespace {
 
-std::chrono::milliseconds whole_milliseconds(Duration time) {
-    using std::chrono::milliseconds;
-    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
-}
-
 bool moves_hardware(const Question& question) {
     const bool is_request = question.call == Call::start || question.call == Call::finish;
     return question.call == Call::put || question.call == Call::increment ||
@@ -46,21 +41,20 @@ Link::~Link() {
 }
 
 void Link::relocate(const std::string& locator) {
-    const std::lock_guard lock(peer_mutex_);
+    const std::lock_guard lock(mutex_);
     if (locator != peer_->locator()) {
         peer_ = std::make_shared<Peer>(title_, locator);
     }
 }
 
-Answer Link::ask(Question& question, Deadline& deadline) {
+Answer Link::ask(Question& question, Deadline& deadline, Peer::Send send) {
     question.timeout = whole_milliseconds(deadline.remaining() - network_allowance);
-    question.client = client_;
     question.read_only = read_only_;
-    std::unique_lock lock(peer_mutex_);
+    std::unique_lock lock(mutex_);
     const std::shared_ptr<const Peer> peer = peer_;
     lock.unlock();
     return Answer::decode(peer->command(call_names.at(static_cast<std::size_t>(question.call)),
-                                        ParcelForm::numbers, {question.encode()}, deadline)
+                                        ParcelForm::numbers, {question.encode()}, deadline, send)
                               .numbers);
 }
 
@@ -75,9 +69,10 @@ void Link::admit(Question& question, Deadline& deadline) {
 Answer Link::act(Question& question, Deadline& deadline) {
     std::uint64_t believed = holding_;
     question.holding = believed != 0;
+    question.client = client_;
     Answer answer;
     try {
-        answer = ask(question, deadline);
+        answer = ask(question, deadline, Peer::Send::once);
     } catch (const Error& error) {
         raise_lost_answer(question, error.what());
     }
@@ -95,43 +90,54 @@ void Link::change_holds(Question question, Deadline& deadline) {
     if (!poll_until(deadline, [&] { return alone.try_lock(); })) {
         fail(Status::busy, "another thread has been in a lock call for {} s", deadline.seconds());
     }
-    keeper_.start();
+    const Renewal meanwhile(*this, client_);
     admit(question, deadline);
     const Answer answer = act(question, deadline);
     answer.raise();
-    holding_ = answer.holding ? ++changes_ : 0;
+    holding_ = answer.holding && question.client == client_ ? ++changes_ : 0;
 }
 
-void Link::request_started() {
-    keeper_.start();
-    ++requests_;
+Link::Renewal::Renewal(Link& link, Nonce key) : link_(link), key_(key) {
+    link_.keeper_.start();
+    const std::lock_guard lock(link_.mutex_);
+    link_.renewed_.insert(key_);
 }
 
-void Link::renew() noexcept {
-    if (holding_ == 0 && requests_ == 0) {
-        return;
+Link::Renewal::~Renewal() {
+    if (depth_ == fork_depth()) {
+        const std::lock_guard lock(link_.mutex_);
+        link_.renewed_.erase(key_);
     }
-    try {
-        Question question{Call::renew};
+}
+
+void Link::renew() noexcept try {
+    Question question{Call::renew};
+    {
+        const std::lock_guard lock(mutex_);
+        for (const Nonce key : renewed_) {
+            append_nonce(question.data, key);
+        }
+    }
+    if (holding_ != 0) {
+        append_nonce(question.data, client_);
+    }
+    if (!question.data.empty()) {
         Deadline deadline(2 * renewal_period);
         ask(question, deadline);
-    } catch (const std::exception&) {
-        // The next may get through. If the lease ends, the program's next write is told.
     }
+} catch (const std::exception&) {
+    // The next may get through. If the lease ends, the program's next write is told.
 }
 
-void Link::leave() noexcept {
-    if (holding_.exchange(0) == 0) {
-        return;
-    }
-    try {
-        Question question{Call::leave};
+void Link::leave() noexcept try {
+    // Under a new name, so that the old locks end with their lease even if this is not heard.
+    Question question{.call = Call::leave, .client = client_.exchange(new_nonce())};
+    if (holding_.exchange(0) != 0) {
         Deadline deadline(network_allowance);
-        admit(question, deadline); // So that it cannot come late, and end what we take next.
         ask(question, deadline);
-    } catch (const std::exception&) {
-        // It is no longer renewed.
     }
+} catch (const std::exception&) {
+    // As above.
 }
 
 } // namespace cesr::detail

@@ -3,6 +3,9 @@
 #include "remote/lease.hpp"
 #include "remote/messages.hpp"
 #include "remote/peer.hpp"
+#include "remote/plugin.hpp"
+
+#include <set>
 
 namespace cesr::detail {
 
@@ -20,18 +23,30 @@ public:
     void relocate(const std::string& locator);
 
     /// For a question that may come twice. Throws Undelivered; other failures are in the answer.
-    Answer ask(Question& question, Deadline& deadline);
+    Answer ask(Question& question, Deadline& deadline,
+               Peer::Send send = Peer::Send::until_answered);
 
     /// Gets the question its ticket. Once it has returned, the selection is known to be valid.
     void admit(Question& question, Deadline& deadline);
-    /// Asks a question that has its ticket. If the answer is lost, that is `uncertain`.
+    /// Asks a question that has its ticket, once. If the answer is lost, that is `uncertain`.
     Answer act(Question& question, Deadline& deadline);
 
     /// Makes a call for locks or reservations, and keeps what it leaves us alive.
     void change_holds(Question question, Deadline& deadline);
-    /// Between these two, the gateway keeps a request of ours.
-    void request_started();
-    void request_ended() { --requests_; }
+
+    /// While this lasts, the gateway keeps what it has under a key.
+    class Renewal {
+    public:
+        Renewal(Link& link, Nonce key);
+        Renewal(const Renewal&) = delete;
+        Renewal& operator=(const Renewal&) = delete;
+        ~Renewal();
+
+    private:
+        Link& link_;
+        Nonce key_;
+        unsigned depth_ = fork_depth();
+    };
 
     /// Gives back every lock and reservation: now, or else when the lease ends.
     void leave() noexcept;
@@ -41,15 +56,15 @@ private:
 
     std::string title_;
     bool read_only_;
-    Nonce client_ = new_nonce();
-    std::mutex peer_mutex_;
+    std::atomic<Nonce> client_ = new_nonce();
+    std::mutex mutex_; ///< For these two.
     std::shared_ptr<const Peer> peer_;
+    std::set<Nonce> renewed_;
 
     std::mutex holds_mutex_; ///< Keeps the answers about holds in order.
     std::uint64_t changes_ = 0;
     /// The number of the change that left us holding something, or else 0.
     std::atomic<std::uint64_t> holding_ = 0;
-    std::atomic<int> requests_ = 0;
     LeaseKeeper keeper_;
 };
 

@@ -12,7 +12,7 @@ constexpr Word message_version = 1;
 /// In one call.
 constexpr std::size_t most_remote_elements = 1U << 20;
 
-/// A client that holds something says so this often, and loses it after so long a silence.
+/// A client renews its locks and requests this often, and loses them after so long a silence.
 constexpr std::chrono::milliseconds renewal_period{500};
 constexpr std::chrono::milliseconds lease_time{3000};
 
@@ -28,9 +28,9 @@ enum class Call {
     get_property,
     get_limits,
     get_labels,
-    /// Checks the selection, and gives the ticket for one of the calls below. The argument is the
-    /// milliseconds that it is good for. So none of those is carried out twice, or long after its
-    /// caller gave up, or by a gateway that has since been restarted.
+    /// Checks the selection, and gives the ticket for one of the calls from `put` to `release`. The
+    /// argument is the milliseconds that it is good for. So a write goes out only on a connection
+    /// that has just worked, and is not carried out long after its caller gave up.
     ticket,
     put,
     increment,
@@ -44,7 +44,7 @@ enum class Call {
     release,
     finish,
     withdraw,
-    renew,
+    renew, ///< The data are the client, if it holds anything, and the tickets of its requests.
     leave,
 };
 

@@ -38,18 +38,24 @@ Peer::Peer(std::string title, std::string locator)
     : title_(std::move(title)), locator_(std::move(locator)), transport_(open_transport(locator_)) {
 }
 
-Parcel Peer::command(const char* name, ParcelForm form, const Parcel& argument,
-                     Deadline& deadline) const {
-    using std::chrono::milliseconds;
-    // To the ORB, no time at all means no limit.
-    const milliseconds timeout =
-        std::max(std::chrono::ceil<milliseconds>(deadline.remaining()), milliseconds(1));
+Parcel Peer::command(const char* name, ParcelForm form, const Parcel& argument, Deadline& deadline,
+                     Send send) const {
+    // Each connection to a server that has been restarted is found dead only by using it.
+    constexpr int most_connections = 128;
     Parcel result;
-    const Delivery delivery = transport_->command(name, form, argument, result, timeout);
+    Delivery delivery{};
+    int repeats = send == Send::once ? 0 : most_connections;
+    do {
+        delivery = transport_->command(name, form, argument, result,
+                                       whole_milliseconds(deadline.remaining()));
+    } while (delivery == Delivery::broken && repeats-- > 0 && !deadline.expired());
     if (delivery == Delivery::answered) {
         return result;
     }
     result.texts.resize(2);
+    if (delivery == Delivery::impossible) {
+        fail(Status::denied, "this process cannot use {}: {}", title_, result.texts[0]);
+    }
     std::string trouble = fmt::format("did not answer within {:g} s", deadline.seconds());
     if (delivery == Delivery::refused) {
         trouble = fmt::format("refused {}: {}", name, printable(result.texts[1]));
@@ -57,6 +63,8 @@ Parcel Peer::command(const char* name, ParcelForm form, const Parcel& argument,
         trouble = "is not there: another server has its port";
     } else if (delivery == Delivery::unreachable) {
         trouble = fmt::format("cannot be reached ({})", result.texts[0]);
+    } else if (delivery == Delivery::broken) {
+        trouble = "broke the connection";
     }
     throw Undelivered(delivery, fmt::format("{} {}", title_, trouble), result.texts[0]);
 }

@@ -9,6 +9,12 @@
 
 namespace cesr::detail {
 
+/// At least one, since to the ORB no time at all means no limit.
+inline std::chrono::milliseconds whole_milliseconds(Duration time) {
+    using std::chrono::milliseconds;
+    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
+}
+
 struct Endpoint {
     /// From HOST:PORT. Throws ArgumentError, naming `what`.
     static Endpoint parse(std::string_view what, std::string_view text);
@@ -46,9 +52,11 @@ public:
 
     [[nodiscard]] const std::string& locator() const { return locator_; }
 
+    enum class Send { once, until_answered };
+
     /// Throws Undelivered.
-    Parcel command(const char* name, ParcelForm form, const Parcel& argument,
-                   Deadline& deadline) const;
+    Parcel command(const char* name, ParcelForm form, const Parcel& argument, Deadline& deadline,
+                   Send send = Send::until_answered) const;
 
 private:
     std::string title_;

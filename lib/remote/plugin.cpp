@@ -1,6 +1,7 @@
 #include "remote/plugin.hpp"
 
 #include "port/fail.hpp"
+#include "port/port.hpp"
 
 #include <dlfcn.h>
 #include <link.h>
@@ -13,14 +14,18 @@
 namespace cesr::detail {
 namespace {
 
-std::atomic<bool> inherited = false;
+std::atomic<unsigned> forks = 0;
+
+[[gnu::constructor]] void count_forks() {
+    pthread_atfork(nullptr, nullptr, [] { ++forks; });
+}
 
 /// Beside libcesr.so; or for a tool, which has this code in itself, where its libraries are. Else
 /// the bare name, for the loader to look for.
 std::string plugin_path() {
     Dl_info info{};
     link_map* object = nullptr;
-    dladdr1(&inherited, &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+    dladdr1(&forks, &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
     const bool is_library = object != nullptr && *object->l_name != '\0';
     std::error_code unknown;
     const std::filesystem::path folder =
@@ -35,34 +40,44 @@ std::string plugin_path() {
     return CESR_PLUGIN;
 }
 
-auto load_plugin() {
-    pthread_atfork(nullptr, nullptr, [] { inherited = true; });
-    void* plugin = dlopen(plugin_path().c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
-    void* entry = plugin != nullptr ? dlsym(plugin, "cesr_open_transport") : nullptr;
+void* load_plugin() {
+    return dlopen(plugin_path().c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+}
+
+/// What is loaded first is shut down last. So a program that is sent to a gateway by its
+/// environment can make calls in all its exit handlers and destructors, as on a local memory.
+[[gnu::constructor]] void load_plugin_early() {
+    const char* address = secure_getenv("CESR_MPM");
+    if (address != nullptr && is_tango_address(address)) {
+        load_plugin();
+    }
+}
+
+template <typename Function>
+Function* plugin_entry(const char* name) {
+    void* plugin = load_plugin();
+    void* entry = plugin != nullptr ? dlsym(plugin, name) : nullptr;
     if (entry == nullptr) {
         fail(Status::no_memory,
              "tango:// addresses need the package libcesr0-tango, or a build with Tango: {}",
              dlerror());
     }
-    return reinterpret_cast<decltype(&cesr_open_transport)>(entry);
+    return reinterpret_cast<Function*>(entry);
 }
 
 } // namespace
 
 std::unique_ptr<Transport> open_transport(const std::string& locator) {
-    static const auto open = load_plugin();
+    static const auto open = plugin_entry<decltype(cesr_open_transport)>("cesr_open_transport");
     return std::unique_ptr<Transport>(open(locator.c_str()));
 }
 
-bool transport_is_inherited() noexcept {
-    return inherited.load(std::memory_order_relaxed);
+void before_transport_ends(void (*make_last_calls)()) {
+    plugin_entry<decltype(cesr_before_unloading)>("cesr_before_unloading")(make_last_calls);
 }
 
-void require_own_transport() {
-    if (transport_is_inherited()) {
-        fail(Status::denied, "a child of fork() cannot use tango:// once its parent has: fork "
-                             "before the first call, or start a new program");
-    }
+unsigned fork_depth() noexcept {
+    return forks.load(std::memory_order_relaxed);
 }
 
 } // namespace cesr::detail

@@ -9,10 +9,11 @@ namespace cesr::detail {
 /// Loads the plugin at first use, or throws.
 std::unique_ptr<Transport> open_transport(const std::string& locator);
 
-/// True in a child of fork() whose parent had loaded the plugin. Tango's connections and mutexes
-/// are then the parent's, and must not be touched even to close them.
-bool transport_is_inherited() noexcept;
-/// Throws in that case.
-void require_own_transport();
+/// Has exit() call this while commands can still be sent.
+void before_transport_ends(void (*make_last_calls)());
+
+/// Grows by one in each child of fork(). What was made at another depth has an ancestor's
+/// threads, mutexes and locks, and must not be touched even to destroy it.
+unsigned fork_depth() noexcept;
 
 } // namespace cesr::detail

@@ -2,7 +2,7 @@
 
 #include "port/fail.hpp"
 #include "port/text.hpp"
-#include "remote/plugin.hpp"
+#include "remote/known_ranges.hpp"
 #include "remote/remote_transfer.hpp"
 
 #include <unistd.h>
@@ -12,48 +12,19 @@
 namespace cesr::detail {
 namespace {
 
-/// The elements that each node was last known to have. Programs ignore statuses, so a get that
-/// cannot reach its gateway must still zero its buffer; but a bad range says nothing of the size.
-class KnownRanges {
-public:
-    void note(const Selection& valid) {
-        const std::lock_guard lock(mutex_);
-        Range& known = ranges_.try_emplace(valid.name, valid.range).first->second;
-        known = {std::min(known.first, valid.range.first), std::max(known.last, valid.range.last)};
-    }
-
-    bool contains(const Selection& elements) {
-        const std::lock_guard lock(mutex_);
-        const auto known = ranges_.find(elements.name);
-        const Range range = elements.range;
-        return known != ranges_.end() && known->second.first <= range.first &&
-               range.first <= range.last && range.last <= known->second.last;
-    }
-
-private:
-    std::mutex mutex_;
-    std::unordered_map<Name, Range, NameHasher> ranges_;
-};
-
 class RemoteBackend final : public Backend {
 public:
     RemoteBackend(std::string_view address, PortAccess access, Duration timeout)
-        : Backend(timeout), names_(new NameSpace(address, access), [](const NameSpace* names) {
-              if (!transport_is_inherited()) {
-                  delete names;
-              }
-          }) {}
+        : Backend(timeout), address_(address), access_(access) {
+        names();
+    }
 
     void attach() override {
         Deadline deadline = begin_call();
-        names_->attach(deadline);
+        names()->attach(deadline);
     }
 
-    void detach() override {
-        if (!transport_is_inherited()) {
-            names_->leave();
-        }
-    }
+    void detach() override { names()->leave(); }
 
     LoadedHead describe(const Name& name) override {
         const LoadedHead head = PayloadReader(ask({Call::describe, {name, {}}})).head();
@@ -113,12 +84,15 @@ public:
     std::unique_ptr<PendingTransfer> start(const HardwareCall& call) override {
         Question question{Call::start, call.elements, static_cast<Word>(call.operation)};
         try {
-            Link& link = change(question, [&] { load(question, call.values); });
-            return std::make_unique<RemoteTransfer>(names_, link, question, call,
-                                                    timeout() + network_allowance);
+            std::unique_ptr<PendingTransfer> pending;
+            change(question, [&](Link& link) {
+                load(question, call.values);
+                pending = std::make_unique<RemoteTransfer>(names(), link, question, call,
+                                                           timeout() + network_allowance);
+            });
+            return pending;
         } catch (const Error& error) {
-            if (error.status() != Status::bad_range && error.status() != Status::unknown_node &&
-                is_known(call.elements)) {
+            if (must_zero(error, call.elements)) {
                 zero_results(call);
             }
             throw;
@@ -165,7 +139,7 @@ public:
 
     void put_labels(const Selection& elements, const LabelSource& source) override {
         Question question{Call::put_labels, elements};
-        change(question, [&] {
+        change(question, [&](Link& /*link*/) {
             question.data.clear();
             for (std::size_t offset = 0; offset < elements.range.count(); ++offset) {
                 append_text(question.data, source(offset));
@@ -202,7 +176,6 @@ public:
 
 private:
     static Deadline begin_call(Duration time) {
-        require_own_transport();
         Deadline deadline(time + network_allowance);
         deadline.start();
         return deadline;
@@ -222,13 +195,29 @@ private:
         }
     }
 
-    bool is_known(const Selection& elements) {
-        return !transport_is_inherited() && known_.contains(elements);
+    /// A child of fork() starts anew, and leaves its parent's undestroyed.
+    std::shared_ptr<NameSpace> names() {
+        const std::lock_guard lock(fork_mutex());
+        if (!names_ || depth_ != fork_depth()) {
+            depth_ = fork_depth();
+            names_.reset(new NameSpace(address_, access_), [depth = depth_](const NameSpace* made) {
+                if (depth == fork_depth()) {
+                    delete made;
+                }
+            });
+        }
+        return names_;
+    }
+
+    /// Whether a get that ends with this error is to zero its buffers.
+    bool must_zero(const Error& error, const Selection& elements) {
+        return error.status() != Status::bad_range && error.status() != Status::unknown_node &&
+               known_.contains(elements);
     }
 
     Payload ask(Question question) {
         Deadline deadline = begin_call();
-        return names_->with_link(question.elements.name, deadline, [&](Link& link) {
+        return names()->with_link(question.elements.name, deadline, [&](Link& link) {
             Answer answer = link.ask(question, deadline);
             answer.raise();
             return std::move(answer.data);
@@ -239,10 +228,10 @@ private:
     template <typename Take>
     void ask_all(Question question, std::exception_ptr* gap, Take take) {
         Deadline deadline = begin_call();
-        const std::vector<std::string> gateways = names_->gateways(deadline);
+        const std::vector<std::string> gateways = names()->gateways(deadline);
         for (const std::string& gateway : gateways) {
             try {
-                const Answer answer = names_->link_to(gateway, deadline).ask(question, deadline);
+                const Answer answer = names()->link_to(gateway, deadline).ask(question, deadline);
                 answer.raise();
                 take_all(answer.data, take);
             } catch (const Error&) {
@@ -260,7 +249,7 @@ private:
         Deadline deadline = begin_call();
         bool range_is_valid = false;
         try {
-            names_->with_link(question.elements.name, deadline, [&](Link& link) {
+            names()->with_link(question.elements.name, deadline, [&](Link& link) {
                 const Answer answer = link.ask(question, deadline);
                 range_is_valid = answer.range_is_valid;
                 if (range_is_valid) {
@@ -271,9 +260,7 @@ private:
         } catch (const TransferError&) {
             throw;
         } catch (const Error& error) {
-            if (range_is_valid ||
-                (error.status() != Status::bad_range && error.status() != Status::unknown_node &&
-                 is_known(question.elements))) {
+            if (range_is_valid || must_zero(error, question.elements)) {
                 zero();
             }
             throw;
@@ -291,19 +278,18 @@ private:
 
     /// `fill` may read the caller's buffer, since the range has been checked by then.
     template <typename Fill>
-    Link& change(Question& question, Fill fill) {
+    void change(Question& question, Fill fill) {
         Deadline deadline = begin_call();
-        return *names_->with_link(question.elements.name, deadline, [&](Link& link) {
+        names()->with_link(question.elements.name, deadline, [&](Link& link) {
             link.admit(question, deadline);
             known_.note(question.elements);
-            fill();
+            fill(link);
             deliver(link.act(question, deadline), {.elements = question.elements});
-            return &link;
         });
     }
 
     void write(Question question, const Word* values) {
-        change(question, [&] { load(question, values); });
+        change(question, [&](Link& /*link*/) { load(question, values); });
     }
 
     void change_holds(Call call, const Selection& elements, std::string_view holder,
@@ -312,11 +298,14 @@ private:
         append_text(question.data, printable(program_invocation_short_name));
         append_text(question.data, holder);
         Deadline deadline = begin_call(time);
-        names_->with_link(elements.name, deadline,
-                          [&](Link& link) { link.change_holds(question, deadline); });
+        names()->with_link(elements.name, deadline,
+                           [&](Link& link) { link.change_holds(question, deadline); });
     }
 
-    std::shared_ptr<NameSpace> names_;
+    std::string address_;
+    PortAccess access_;
+    std::shared_ptr<NameSpace> names_; ///< Under fork_mutex(), like depth_.
+    unsigned depth_ = 0;
     KnownRanges known_;
 };
 

@@ -1,7 +1,6 @@
 #include "remote/remote_transfer.hpp"
 
 #include "port/fail.hpp"
-#include "remote/plugin.hpp"
 
 namespace cesr::detail {
 
@@ -33,19 +32,17 @@ void zero_results(const HardwareCall& call) {
 
 RemoteTransfer::RemoteTransfer(std::shared_ptr<NameSpace> names, Link& link, const Question& start,
                                const HardwareCall& call, Duration time)
-    : names_(std::move(names)), link_(link), question_{.call = Call::finish,
-                                                       .elements = start.elements,
-                                                       .argument = start.argument,
-                                                       .ticket = start.ticket},
-      call_(call), time_(time) {
-    link_.request_started();
-}
+    : names_(std::move(names)), link_(link),
+      renewal_(link, start.ticket), question_{.call = Call::finish,
+                                              .elements = start.elements,
+                                              .argument = start.argument,
+                                              .ticket = start.ticket},
+      call_(call), time_(time) {}
 
 RemoteTransfer::~RemoteTransfer() {
-    if (transport_is_inherited()) {
+    if (depth_ != fork_depth()) {
         return;
     }
-    link_.request_ended();
     try {
         if (!is_finished_) {
             question_.call = Call::withdraw;
@@ -58,7 +55,9 @@ RemoteTransfer::~RemoteTransfer() {
 }
 
 void RemoteTransfer::finish() {
-    require_own_transport();
+    if (depth_ != fork_depth()) {
+        fail(Status::denied, "this request belongs to the parent process");
+    }
     is_finished_ = true;
     Deadline deadline(time_);
     if (call_.operation != Operation::get) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "remote/name_space.hpp"
+#include "remote/plugin.hpp"
 
 namespace cesr::detail {
 
@@ -11,7 +12,7 @@ void zero_results(const HardwareCall& call);
 /// A request that a gateway has started, and keeps until we finish or withdraw it.
 class RemoteTransfer final : public PendingTransfer {
 public:
-    /// `start` is the question that started it. `time` includes the network's allowance.
+    /// `start` has its ticket, and is yet to be asked. `time` includes the network's allowance.
     RemoteTransfer(std::shared_ptr<NameSpace> names, Link& link, const Question& start,
                    const HardwareCall& call, Duration time);
     ~RemoteTransfer() override;
@@ -21,9 +22,11 @@ public:
 private:
     std::shared_ptr<NameSpace> names_; ///< Keeps the link.
     Link& link_;
+    Link::Renewal renewal_;
     Question question_;
     HardwareCall call_;
     Duration time_;
+    unsigned depth_ = fork_depth();
     bool is_finished_ = false;
 };
 

@@ -1,6 +1,7 @@
 // The plugin. It calls Tango's device interface directly: a DeviceProxy repeats a command that
 // was cut off, waits a second between attempts to connect, and has no deadline for those.
 #include "remote/tango_numbers.hpp"
+#include "remote/tango_orb.hpp"
 #include "remote/transport.hpp"
 
 #include <cesr/export.h>
@@ -11,24 +12,6 @@
 
 namespace cesr::detail {
 namespace {
-
-/// The program's own, if it uses Tango too. The first four options are those that Tango would set.
-CORBA::ORB_ptr orb() {
-    static CORBA::ORB_ptr const instance = [] {
-        const char* options[][2] = {
-            {"clientCallTimeOutPeriod", "3000"},
-            {"verifyObjectExistsAndType", "0"},
-            {"maxGIOPConnectionPerServer", "128"},
-            {"giopMaxMsgSize", "268435456"},
-            {"throwTransientOnTimeOut", "1"},
-            // Else it starts a thread, which would take the program's signals.
-            {"scanGranularity", "0"},
-            {nullptr, nullptr}};
-        int count = 0;
-        return CORBA::ORB_init(count, nullptr, "omniORB4", options);
-    }();
-    return instance;
-}
 
 void pack(ParcelForm form, const Parcel& parcel, CORBA::Any& any) {
     if (form == ParcelForm::numbers) {
@@ -71,8 +54,21 @@ public:
         client_.cpp_clnt(static_cast<CORBA::ULong>(getpid()));
     }
 
+    ~TangoTransport() override {
+        const OrbUse use;
+        if (OrbUse::hindrance() == nullptr) {
+            std::ranges::for_each(idle_,
+                                  [](Tango::Device_4_ptr device) { CORBA::release(device); });
+        }
+    }
+
     Delivery command(const char* name, ParcelForm form, const Parcel& argument, Parcel& result,
                      std::chrono::milliseconds timeout) override {
+        const OrbUse use;
+        if (const char* reason = OrbUse::hindrance()) {
+            result.texts = {reason};
+            return Delivery::impossible;
+        }
         try {
             CORBA::Any sent;
             pack(form, argument, sent);
@@ -95,6 +91,9 @@ public:
             result.texts = {minor != nullptr ? minor : failure._name()};
             const bool timed_out = failure.minor() == omni::TRANSIENT_CallTimedout ||
                                    CORBA::TIMEOUT::_downcast(&failure) != nullptr;
+            if (CORBA::COMM_FAILURE::_downcast(&failure) != nullptr) {
+                return Delivery::broken;
+            }
             return timed_out ? Delivery::silent : Delivery::unreachable;
         } catch (const CORBA::Exception& failure) {
             result.texts = {failure._name()};
@@ -121,13 +120,13 @@ private:
         }
 
         TangoTransport& owner;
-        Tango::Device_4_var device;
+        Tango::Device_4_ptr device = nullptr;
     };
 
     std::string locator_;
     Tango::ClntIdent client_;
     std::mutex mutex_;
-    std::vector<Tango::Device_4_var> idle_;
+    std::vector<Tango::Device_4_ptr> idle_;
 };
 
 } // namespace

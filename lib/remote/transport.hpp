@@ -26,12 +26,13 @@ enum class Delivery {
     answered,
     refused,     ///< The device threw. The result has its reason and its description.
     no_device,   ///< A server answered that it has no such device.
-    unreachable, ///< There is no connection, or it broke. The result has the cause.
+    unreachable, ///< There is no connection. The result has the cause.
+    broken,      ///< It was sent, and the connection broke or had broken unnoticed.
     silent,      ///< The time passed.
+    impossible,  ///< This process cannot send it. The result has the reason.
 };
 
-/// Thread-safe. It connects, and connects again, as commands need it. When a connection breaks,
-/// the ORB may send a command a second time: so none may do harm if it comes twice.
+/// Thread-safe. It connects, and connects again, as commands need it. It sends none twice.
 class Transport {
 public:
     virtual ~Transport() = default;
@@ -39,7 +40,12 @@ public:
                              Parcel& result, std::chrono::milliseconds timeout) = 0;
 };
 
-/// The plugin's one entry. `locator` is a corbaloc: or an IOR:. The caller owns the result.
-extern "C" Transport* cesr_open_transport(const char* locator);
+// The plugin's entries.
+extern "C" {
+/// `locator` is a corbaloc: or an IOR:. The caller owns the result.
+Transport* cesr_open_transport(const char* locator);
+/// Has exit() call this while commands can still be sent.
+void cesr_before_unloading(void (*make_last_calls)());
+}
 
 } // namespace cesr::detail

@@ -96,7 +96,8 @@ TEST_CASE("limit mode 1 clamps") {
 }
 
 TEST_CASE("letter case and trailing blanks don't matter, and nothing matches by its start") {
-    const Mpm mpm = Ring("n 'CSR QUAD CUR' 1 98\nn 'AB' 1 1").open();
+    const Ring ring("n 'CSR QUAD CUR' 1 98\nn 'AB' 1 1");
+    const Mpm mpm = ring.open();
     CHECK(mpm.node("csr Quad cur      ").size() == 98);
     CHECK(mpm.node("ab ").info().name == "AB");
     CHECK_FAILS(mpm.node("CSR QUAD CURX"), Status::unknown_node, "1 to 12 characters");
@@ -242,7 +243,7 @@ TEST_CASE("a call of any length is carried out whole") {
 TEST_CASE("a read-only attachment reads the memory and nothing more") {
     const LiveRing ring(small_ring);
     ring.node("BOX").put(1, Values{4});
-    const Mpm mpm = Mpm::open(ring.address(), Mpm::Access::read_only);
+    const Mpm mpm = ring.open(20s, Mpm::Access::read_only);
     CHECK(property(mpm.node("BOX"), Property::val, 1, 1) == Values{4});
     CHECK_FAILS(mpm.node("BOX").put_memory(1, Values{5}), Status::denied, "read-only");
     CHECK_FAILS(get(mpm.node("QUADS"), 1, 1), Status::denied, "read-only");

@@ -29,8 +29,8 @@ TEST_CASE("a lock keeps others off its range alone, and is only advice") {
     holder.lock(3, 5);
     CHECK(locked_elements(ring) == "..xxx.....");
     CHECK(ring.node("QUADS").try_lock(3, 4));
-    const std::string complaint =
-        fmt::format("elements 3 to 5 are locked by 'client_tests', process {}", getpid());
+    const std::string complaint = fmt::format("elements 3 to 5 are locked by {}, process {}",
+                                              ring.holder("client_tests"), getpid());
     CHECK_FAILS(other.lock(1, 3), Status::locked, complaint);
     CHECK_FAILS(other.unlock(3, 3), Status::locked, complaint);
     CHECK(locked_elements(ring) == "..xxx.....");

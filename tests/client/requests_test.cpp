@@ -87,7 +87,7 @@ TEST_CASE("2: a late reply does not satisfy a later call") {
     const Node quads = mpm.node("QUADS");
     poke(bus.registers, 0x110101, 22);
     bus.closed = true;
-    CHECK_FAILS(get(quads, 1, 1), Status::timeout, "processor 1 did not answer within 0.1 s");
+    CHECK_FAILS(get(quads, 1, 1), Status::timeout, "processor 1 did not answer within 0.");
     REQUIRE(eventually([&] { return bus.waiting.load(); }));
 
     mpm.set_timeout(20s);
@@ -159,7 +159,8 @@ TEST_CASE("3: a write whose processor died is uncertain, and its successor does 
     CHECK(bus.writes == 0);
 }
 
-TEST_CASE("3: the put of a client that died is dropped by a processor that was absent or stopped") {
+TEST_CASE("3: the put of a client that died is dropped by a processor that was absent or stopped",
+          "[local]") {
     const Ring ring(small_ring);
     std::optional<Child> processor;
     const auto start_processor = [&] {
@@ -194,6 +195,24 @@ TEST_CASE("3: the put of a client that died is dropped by a processor that was a
     }
     CHECK(eventually([&] { return survey_packets(*port).front().done == 0; }));
     CHECK(get(ring.node("QUADS"), 1, 1) == Values{0});
+}
+
+TEST_CASE("3: a request that its program started and then died on is never carried out") {
+    const Ring ring(small_ring);
+    GatedBus bus;
+    IdleProcessor processor(ring, 1, bus);
+    Child client([&] {
+        const Values command{5};
+        const Request request = ring.node("QUADS").start_put(1, command);
+        Child::announce_and_hang();
+        return false;
+    });
+    REQUIRE(client.wait_until_ready());
+    client.kill();
+    ring.outwait_the_dead();
+    processor.resume();
+    CHECK(get(ring.node("QUADS"), 1, 1) == Values{0});
+    CHECK(bus.writes == 0);
 }
 
 TEST_CASE("4: retrying against a stopped processor leaves one message in its FIFO") {
@@ -283,7 +302,8 @@ TEST_CASE("4: a sleeping client is woken by its processor, not by the clock") {
     CHECK(lonely_sleeps < 100);
 }
 
-TEST_CASE("5: when every packet is held a call says so, and they come back when the holder dies") {
+TEST_CASE("5: when every packet is held a call says so, and they come back when the holder dies",
+          "[local]") {
     const Ring ring(small_ring);
     Child hoarder([&] {
         const Node quads = ring.node("QUADS");

@@ -14,8 +14,9 @@ TEST_CASE("a reservation refuses every kind of write by others, whole, and names
     other.put(1, Values{1, 1, 1, 1});
     const Node holder = ring.node("QUADS");
     holder.reserve(2, 3, "orbit feedback");
-    const std::string complaint = fmt::format(
-        "'QUADS' elements 2 to 3 are reserved by 'orbit feedback', process {}", getpid());
+    const std::string complaint =
+        fmt::format("'QUADS' elements 2 to 3 are reserved by {}, process {}",
+                    ring.holder("orbit feedback"), getpid());
     CHECK_FAILS(other.put(1, Values{5, 5}), Status::reserved, complaint);
     CHECK_FAILS(other.increment(3, Values{5, 5}), Status::reserved, complaint);
     CHECK_FAILS(other.put_memory(2, Values{5}), Status::reserved, complaint);
@@ -46,10 +47,11 @@ TEST_CASE("a reservation outlasts a load and ends with its holder") {
         return false;
     });
     REQUIRE(holder.wait_until_ready());
-    CHECK_FAILS(box.put(1, Values{2}), Status::reserved, "by 'client_tests'");
+    CHECK_FAILS(box.put(1, Values{2}), Status::reserved, "by " + ring.holder("client_tests"));
     ring.load("n 'NEW' 1 50\nn 'BOX' 1 10");
-    CHECK_FAILS(box.put(1, Values{2}), Status::reserved, "by 'client_tests'");
+    CHECK_FAILS(box.put(1, Values{2}), Status::reserved, "by " + ring.holder("client_tests"));
     holder.kill();
+    ring.outwait_the_dead();
     box.put(1, Values{3});
 
     ring.node("BOX").reserve(1, 1);

@@ -129,8 +129,7 @@ TEST_CASE("the hardware is read once for all who watch it, and never by a read-o
     const Ring ring(gauges);
     CountingBus bus;
     const RunningProcessor west(ring, 1, bus);
-    Watch passive =
-        Mpm::open(ring.address(), Mpm::Access::read_only).node("GAUGES").watch(3, 3, 1h);
+    Watch passive = ring.open(20s, Mpm::Access::read_only).node("GAUGES").watch(3, 3, 1h);
     passive.look();
     CHECK(passive.readings()[0].quality == Quality::stale);
     CHECK(bus.reads == 0);

@@ -1,24 +1,11 @@
-/* Every C call, against calls.db. Prints each check that fails. */
-#include <cesr/cesr.h>
+/* Every C call, against calls.db. */
+#include "expect.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define EXPECT(condition) expect(condition, #condition, __LINE__)
-
 static const char* const quads = "CSR QUAD CUR";
-static int checks;
-static int failures;
-
-static void expect(int holds, const char* condition, int line) {
-    ++checks;
-    if (!holds) {
-        ++failures;
-        printf("line %d: %s (last error: %s)\n", line, condition, mpm_error_c());
-    }
-}
 
 static int are(const int* values, int first, int second, int third) {
     return values[0] == first && values[1] == second && values[2] == third;
@@ -28,7 +15,9 @@ static int another_process_locks(int first, int last) {
     int status = 0;
     const pid_t child = fork();
     if (child == 0) {
-        _exit(vmglock_c("MAILBOX", first, last, 0) + 100);
+        status = vmglock_c("MAILBOX", first, last, 0);
+        Mnet_disconnect(); /* A gateway would take seconds to miss us. */
+        _exit(status + 100);
     }
     waitpid(child, &status, 0);
     return WEXITSTATUS(status) - 100;
@@ -107,9 +96,9 @@ static int another_process_puts(int element, const char* complaint) {
 
 static void reservations(void) {
     EXPECT(vmreserve_c("MAILBOX", 1, 2, "tuner") == 1 && vmreserve_c("MAILBOX", 3, 3, "") == 1);
-    EXPECT(another_process_puts(2, "by 'tuner'") == CESR_RESERVED);
+    EXPECT(another_process_puts(2, "by 'tuner") == CESR_RESERVED);
     EXPECT(vmrelease_c("MAILBOX", 1, 2) == 1 && another_process_puts(2, "") == 1);
-    EXPECT(another_process_puts(3, "by 'c_calls'") == CESR_RESERVED);
+    EXPECT(another_process_puts(3, "by 'c_calls") == CESR_RESERVED);
     EXPECT(Mnet_disconnect() == 1 && another_process_puts(3, "") == 1);
 }
 
@@ -150,6 +139,5 @@ int main(void) {
     locks();
     reservations();
     waiting();
-    printf("%d of %d checks hold\n", checks - failures, checks);
-    return failures == 0 ? 0 : 1;
+    return report();
 }

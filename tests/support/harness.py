@@ -15,7 +15,7 @@ EXAMPLE = ROOT / "examples/ring.db"
 QUADS = "CSR QUAD CUR"
 MAILBOX = "SYN MAILBOX"
 TOOLS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmlog", "mpmpoke",
-         "mpmrestore", "mpmsave", "mpmwatch", "mpmxbp"]
+         "mpmrestore", "mpmsave", "mpmtango", "mpmwatch", "mpmxbp"]
 NUMBERS = itertools.count()
 
 
@@ -40,9 +40,9 @@ def wait_for_end(*processes):
 
 
 def send(process, number):
-    """Returns once the process has stopped or ended."""
+    """Returns once the process has stopped, gone on or ended."""
     os.kill(process, number)
-    wanted = "TZ" if number == signal.SIGSTOP else "Z"
+    wanted = {signal.SIGSTOP: "TZ", signal.SIGCONT: "RS"}.get(number, "Z")
     wait_for(lambda: state_of(process) in wanted)
 
 
@@ -60,6 +60,17 @@ class Site:
                     "UBSAN_OPTIONS": "exitcode=99"}
         self.started = []
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        try:
+            self.run("mpmctl", "down")
+        finally:
+            for process in self.started:
+                process.kill()
+                process.wait()
+
     def run(self, *command, code=0, **options):
         """Runs a program to its end, and checks its exit code unless None."""
         result = subprocess.run(
@@ -70,9 +81,9 @@ class Site:
             result.stdout + result.stderr
         return result
 
-    def start(self, *command):
+    def start(self, *command, **options):
         process = subprocess.Popen([str(word) for word in command],
-                                   env=self.env, cwd=self.folder)
+                                   env=self.env, cwd=self.folder, **options)
         self.started.append(process)
         return process
 

@@ -2,6 +2,7 @@
 
 #include "port/shm_file.hpp"
 #include "request/control.hpp"
+#include "request/survey.hpp"
 #include "source/reader.hpp"
 
 #include <cstdio>
@@ -60,13 +61,29 @@ Definitions parse(const std::string& source) {
     return nodes;
 }
 
+Ring::Ring(const std::string& source) {
+    load(source);
+    if (const char* program = std::getenv("CESR_TEST_GATEWAY")) {
+        gateway_.emplace(program, address());
+    }
+}
+
 Kept Ring::load(const std::string& source, Duration timeout, StateFrom state) const {
     Deadline deadline(timeout);
     return load_database(*port(), parse(source), deadline, state);
 }
 
-Mpm Ring::open(Duration timeout) const {
-    Mpm mpm = Mpm::open(address());
+void Ring::outwait_the_dead() const {
+    if (gateway_) {
+        eventually([&] {
+            return survey_locks(*port()).empty() &&
+                   std::ranges::none_of(survey_packets(*port()), &PacketState::start);
+        });
+    }
+}
+
+Mpm Ring::open(Duration timeout, Mpm::Access access) const {
+    Mpm mpm = Mpm::open(gateway_ ? gateway_->address() : address(), access);
     mpm.set_timeout(timeout);
     return mpm;
 }

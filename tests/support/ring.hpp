@@ -3,6 +3,7 @@
 
 #include "database/loader.hpp"
 #include "processor/simulated_bus.hpp"
+#include "support/gateway.hpp"
 
 #include <cesr/cesr.hpp>
 
@@ -42,18 +43,28 @@ private:
 /// Throws at any error in the text.
 Definitions parse(const std::string& source);
 
-/// A memory with a database in it.
+/// A memory with a database in it. With $CESR_TEST_GATEWAY, its clients go through that mpmtango.
 class Ring : public TestMemory {
 public:
-    explicit Ring(const std::string& source) { load(source); }
+    explicit Ring(const std::string& source);
 
     Kept load(const std::string& source, Duration timeout = 10s,
               StateFrom state = StateFrom::memory) const;
     /// With a timeout that a busy machine does not reach.
-    [[nodiscard]] Mpm open(Duration timeout = 20s) const;
+    [[nodiscard]] Mpm open(Duration timeout = 20s,
+                           Mpm::Access access = Mpm::Access::read_write) const;
     [[nodiscard]] Node node(std::string_view name, Duration timeout = 20s) const {
         return open(timeout).node(name);
     }
+    /// What the lock table calls a client of that name, in quotes.
+    [[nodiscard]] std::string holder(std::string_view name) const {
+        return fmt::format("'{}{}'", name, gateway_ ? "@127.0.0.1" : "");
+    }
+    /// Lets pass the time that it takes to miss a client that has died.
+    void outwait_the_dead() const;
+
+private:
+    std::optional<Gateway> gateway_;
 };
 
 /// Throws unless the processor answers, and has finished its first sweep, within 20 s.

@@ -2,10 +2,11 @@
 
 import os
 import re
+import signal
 
 import pytest
 
-from harness import BIN, QUADS, ROOT
+from harness import BIN, QUADS, ROOT, send
 
 SUBROUTINE_OUTPUT = """\
 vnumbr 4
@@ -21,17 +22,25 @@ vstget |FIRST     | Q02 WEST | 5 9
 
 
 @pytest.fixture
-def calls(site):
+def calls(site, way_to):
     source = ROOT / "tests/programs/calls.db"
     without_third = source.read_text().replace("310100", "110100")
-    site.run("mpmctl", "up", "--fault", "210101", site.source(without_third))
+    site.run("mpmctl", "up", "--unsupervised", "--fault", "210101",
+             site.source(without_third))
     site.run("mpmload", source)
-    return site
+    return way_to(site)
 
 
 def test_c(calls):
     assert re.fullmatch(r"(\d\d+) of \1 checks hold\n",
                         calls.run("c_calls").stdout)
+
+
+def test_the_calls_of_the_esrf(site, calls):
+    processor = site.processors(code=1)[1]
+    send(processor, signal.SIGSTOP)
+    assert re.fullmatch(r"(\d\d+) of \1 checks hold\n",
+                        calls.run("esrf_calls", processor).stdout)
 
 
 def test_fortran_functions(calls):
@@ -43,8 +52,8 @@ def test_fortran_subroutines(calls):
     assert calls.run("fortran_subroutines").stdout == SUBROUTINE_OUTPUT
 
 
-def test_the_example_sets_every_quadrupole(ring):
-    assert ring.run("quads").stdout == \
+def test_the_example_sets_every_quadrupole(ring, way_to):
+    assert way_to(ring).run("quads").stdout == \
         "set 98 quadrupoles on 2 processors; 98 read back as set\n"
     values = ring.values("--read", QUADS)
     assert (len(values), values[0], values[97]) == (98, "12010", "-12980")

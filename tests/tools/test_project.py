@@ -8,7 +8,7 @@ from harness import BIN, ROOT
 
 # Client and processor stand side by side.
 LEVELS = {"port": 0, "database": 1, "source": 2, "request": 3, "client": 4,
-          "processor": 4, "bindings": 5}
+          "processor": 4, "remote": 5, "bindings": 6}
 
 
 def test_a_layer_includes_only_those_below_it():
@@ -33,6 +33,9 @@ def test_the_statuses_are_the_same_in_each_language_and_in_the_manual():
     assert statuses("include/cesr/cesr.f90", r"cesr_(\w+) = (-?\d+)") == plain
     assert statuses("python/cesr/_errors.py", r"(\w+) = (-?\d+)\n") == cpp
     assert statuses("docs/calls.md", r"\| `(\w+)` \| (-?\d+)") == cpp
+    reasons = re.findall(r'"([A-Z_]{4,})"[,}]',
+                         (ROOT / "tools/mpmtango/tango/glue.cpp").read_text())
+    assert [name.lower() for name in reasons] == list(cpp)[1:]
 
 
 @pytest.mark.unsanitized
@@ -40,8 +43,9 @@ def test_the_library_exports_and_needs_only_what_it_should(site):
     library = BIN / "../lib/libcesr.so"
     symbols = site.run("nm", "-DC", "--defined-only", library).stdout
     assert " vxgetn_c@@CESR_0\n" in symbols
-    declared = set(re.findall(r"CESR_API [\w *]+?(\w+)\(",
-                              (ROOT / "include/cesr/cesr.h").read_text()))
+    declared = {name for header in ROOT.glob("include/cesr/*.h") for name in
+                re.findall(r"CESR_API [\w *]+?(\w+)\(", header.read_text())
+                if name != "__attribute__"}
     declared |= {name + "_" for name in re.findall(
         r"(?:integer function|procedure\(\w+\) ::) ([\w, ]+)",
         (ROOT / "include/cesr/cesr.f90").read_text())

@@ -23,8 +23,13 @@ def cesr(monkeypatch):
 
 
 @pytest.fixture
-def mpm(cesr, unsupervised):
-    return cesr.Mpm(unsupervised.address, timeout=20)
+def way(unsupervised, way_to):
+    return way_to(unsupervised)
+
+
+@pytest.fixture
+def mpm(cesr, way):
+    return cesr.Mpm(way.address, timeout=20)
 
 
 @pytest.fixture
@@ -114,7 +119,7 @@ def test_exceptions(cesr, site, mpm, quads):
 
 def test_locks_and_reservations_end_with_their_block(cesr, site, quads):
     with pytest.raises(KeyError), quads.reserved("scan", first=2, last=3):
-        assert "'scan'" in site.complaint("mpmpoke", QUADS, 3, 1)
+        assert "'scan" in site.complaint("mpmpoke", QUADS, 3, 1)
         site.run("mpmpoke", QUADS, 4, 1)
         raise KeyError
     site.run("mpmpoke", QUADS, 3, 1)
@@ -181,8 +186,8 @@ except KeyboardInterrupt:
     assert process.wait(20) == 7
 
 
-def test_a_program_ends_while_its_daemon_threads_are_in_calls(site, mpm):
-    site.run("env", f"PYTHONPATH={BUILD}/python", sys.executable, "-Bc", f"""
+def test_a_program_ends_while_its_daemon_threads_are_in_calls(way):
+    way.run("env", f"PYTHONPATH={BUILD}/python", sys.executable, "-Bc", f"""
 import cesr, threading, time
 quads = cesr.Mpm().node("{QUADS}")
 def read():

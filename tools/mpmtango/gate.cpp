@@ -79,6 +79,10 @@ std::uint64_t Gate::begin(const Change& change, const Write& write) {
         if (closed_) {
             fail(Status::no_memory, "the gateway is stopping; nothing was written");
         }
+        if (Clock::now() >= change.expiry) {
+            fail(Status::timeout,
+                 "the gateway took too long to write its log; nothing was written");
+        }
         write();
     });
     return number;

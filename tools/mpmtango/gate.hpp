@@ -16,6 +16,7 @@ struct Change {
     Selection elements;
     std::string values{};
     Right right = Right::write;
+    Clock::time_point expiry{}; ///< Its caller has given up by then, and may have tried again.
 };
 
 /// As a Change has them.

@@ -16,6 +16,7 @@ public:
         : address_(std::move(address)), timeout_(timeout) {}
 
     [[nodiscard]] const std::string& address() const { return address_; }
+    [[nodiscard]] Duration timeout() const { return timeout_; }
 
     [[nodiscard]] std::unique_ptr<Backend> calls() const { return calls(shared_, timeout_); }
     [[nodiscard]] static std::unique_ptr<Backend> calls(std::shared_ptr<CallerPool> pool,

@@ -18,24 +18,27 @@ bool Registration::is_known() const {
     return !database_.devices(gateway_device(gateway_), in_time()).empty();
 }
 
-void Registration::require_stopped() const {
+Delivery Registration::knock() const {
     const std::string locator = database_.locator(gateway_device(gateway_), in_time());
     if (locator.empty()) {
-        return;
+        return Delivery::unreachable;
     }
     try {
         Peer("", locator).command("Renew", ParcelForm::numbers, {}, in_time());
-    } catch (const Undelivered&) {
-        return;
+    } catch (const Undelivered& failure) {
+        return failure.delivery();
     }
     fail(Status::busy, "a gateway called {} is running", quote(gateway_));
 }
 
 void Registration::claim() const {
-    if (is_known()) {
-        require_stopped();
-    } else {
+    if (!is_known()) {
         database_.add_device(server(), gateway_device(gateway_), gateway_class_name, in_time());
+    } else if (knock() == Delivery::silent) {
+        fail(Status::busy,
+             "a gateway called {} does not answer, and may be running; if it is gone for good, see "
+             "--unregister",
+             quote(gateway_));
     }
 }
 
@@ -75,7 +78,7 @@ void Registration::remove() const {
     if (!is_known()) {
         fail(Status::bad_argument, "no gateway called {} is registered", quote(gateway_));
     }
-    require_stopped();
+    knock();
     database_.delete_server(server(), in_time());
 }
 

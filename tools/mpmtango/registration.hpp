@@ -16,7 +16,7 @@ class Registration {
 public:
     Registration(const Endpoint& database, std::string gateway, Duration timeout);
 
-    /// Defines the server, if it is new. Throws if it is running elsewhere.
+    /// Defines the server, if it is new. Throws if it may be running elsewhere.
     void claim() const;
     /// Makes the devices of these members the gateway's only nodes.
     void list(const std::set<std::string>& members);
@@ -29,7 +29,8 @@ public:
 
 private:
     [[nodiscard]] bool is_known() const;
-    void require_stopped() const;
+    /// Throws if the gateway that has this name answers.
+    Delivery knock() const;
     [[nodiscard]] std::string server() const { return "mpmtango/" + gateway_; }
     /// Each command has the whole timeout.
     Deadline& in_time() const;

@@ -69,15 +69,19 @@ void ServedNode::put(Ipv4 caller, std::span<const Word> argument,
     const std::int64_t first = element_of(argument.front());
     const Selection elements{name_, {first, first + std::ssize(values) - 1}};
     const char* verb = operation == Operation::put ? "put" : "increment";
-    facilities_.gate.pass(
-        {caller, operation ? verb : "put in memory", elements, values_text(values)}, [&] {
-            const auto calls = facilities_.memory.calls();
-            if (operation) {
-                calls->transfer({*operation, elements, values.data()});
-            } else {
-                calls->put_memory(elements, values.data());
-            }
-        });
+    const Change change{.client = caller,
+                        .verb = operation ? verb : "put in memory",
+                        .elements = elements,
+                        .values = values_text(values),
+                        .expiry = Clock::now() + facilities_.memory.timeout()};
+    facilities_.gate.pass(change, [&] {
+        const auto calls = facilities_.memory.calls();
+        if (operation) {
+            calls->transfer({*operation, elements, values.data()});
+        } else {
+            calls->put_memory(elements, values.data());
+        }
+    });
 }
 
 void ServedNode::put_all(Ipv4 caller, std::span<const Word> commands) const {

@@ -86,24 +86,38 @@ void Service::dispatch(Question& question, Ipv4 caller, Answer& answer) {
     } else if (question.call == Call::finish) {
         finish(question, answer);
     } else if (question.call == Call::withdraw) {
-        withdraw(clients_.take(question.client, question.ticket), "by its caller");
+        if (const auto request = requests_.take(question.ticket)) {
+            withdraw(*request, "by its caller");
+        }
     } else if (question.call == Call::renew) {
-        clients_.renew(question.client);
+        renew(question);
     } else if (question.call == Call::leave) {
-        if (tickets_.redeem(question.ticket) > Duration::zero()) {
-            clients_.detach(question.client);
+        if (const auto leaving = holders_.take(question.client)) {
+            leaving->attachment->detach();
         }
     } else {
-        const Change change = change_of(question, caller);
-        redeem(question, change, answer);
+        Change change = change_of(question, caller);
+        redeem(question, change);
         if (is_about_holds(question.call)) {
             change_holds(question, change, answer);
         } else if (question.call == Call::start) {
-            start(question, change);
+            start(question, change, answer);
         } else {
-            gate_.pass(change, [&] { write(question, change); });
+            gate_.pass(change, [&] { write(question, change, answer); });
         }
     }
+}
+
+std::shared_ptr<Service::LockHolder> Service::holder_of(const Question& question, Answer& answer) {
+    auto known = holders_.renew(question.client);
+    if (question.holding && !known) {
+        answer.holds_ended = true;
+        fail(Status::denied,
+             "this program's locks and reservations have ended, as the gateway was restarted or "
+             "did not hear from it for {} s; the call on {} did nothing",
+             lease_time / std::chrono::seconds(1), question.elements.name.quoted());
+    }
+    return known;
 }
 
 std::unique_ptr<Backend> Service::shared_calls(const Question& question) const {
@@ -112,9 +126,11 @@ std::unique_ptr<Backend> Service::shared_calls(const Question& question) const {
         question.timeout);
 }
 
-std::unique_ptr<Backend> Service::writing_calls(const Question& question) {
-    const auto own = clients_.attachment_of(question.client);
-    return own ? ServedMemory::calls(own, question.timeout) : shared_calls(question);
+std::unique_ptr<Backend> Service::writing_calls(const Question& question, const Change& change,
+                                                Answer& answer) {
+    const auto own = holder_of(question, answer);
+    return ServedMemory::calls(own ? own->attachment : memory_.pool(PortAccess::read_write),
+                               std::min<Duration>(question.timeout, change.expiry - Clock::now()));
 }
 
 void Service::read(const Question& question, Answer& answer) {
@@ -141,30 +157,20 @@ void Service::issue_ticket(const Question& question, Answer& answer) {
     append_nonce(answer.data, tickets_.issue(std::min(good_for, longest_remote_wait)));
 }
 
-void Service::redeem(Question& question, const Change& change, Answer& answer) {
-    const Duration left = tickets_.redeem(question.ticket);
-    if (left == Duration::zero()) {
-        gate_.refuse(change, "it came twice, late, or from before a restart");
-        fail(Status::uncertain, "the connection to the gateway broke, and nothing is done twice");
+void Service::redeem(const Question& question, Change& change) {
+    change.expiry = tickets_.redeem(question.ticket);
+    if (change.expiry <= Clock::now()) {
+        gate_.refuse(change, "it came late, twice, or from before a restart");
+        fail(Status::uncertain, "the gateway does not expect it, or no longer");
     }
-    question.timeout =
-        std::min(question.timeout, std::chrono::ceil<std::chrono::milliseconds>(left));
     if (question.read_only && !starts_get(question)) {
         fail(Status::denied, "{} is attached read-only", memory_.address());
     }
-    if (question.holding && !clients_.attachment_of(question.client)) {
-        answer.holds_ended = true;
-        gate_.refuse(change, "its caller has lost its locks");
-        fail(Status::denied,
-             "this program's locks and reservations have ended, as the gateway was restarted or "
-             "did not hear from it for {} s; the call on {} did nothing",
-             lease_time / std::chrono::seconds(1), question.elements.name.quoted());
-    }
 }
 
-void Service::write(const Question& question, const Change& change) {
+void Service::write(const Question& question, const Change& change, Answer& answer) {
     const Selection& elements = change.elements;
-    const auto calls = writing_calls(question);
+    const auto calls = writing_calls(question, change, answer);
     PayloadReader reader(question.data);
     const std::size_t count = buffer_size(*calls, elements);
     if (question.call == Call::put_labels) {
@@ -187,9 +193,16 @@ void Service::change_holds(const Question& question, const Change& change, Answe
     gate_.require_grant(change);
     const Texts names = PayloadReader(question.data).texts(2);
     LockRecord().set_holder(names[1]); // Refused as on this computer, before it is cut to fit.
-    const auto attachment = clients_.attach(
-        question.client, memory_, {holder_at(names[0], change.client), question.argument});
-    const auto calls = ServedMemory::calls(attachment, question.timeout);
+    auto own = holder_of(question, answer);
+    if (!own) {
+        own = holders_.keep(question.client, [&] {
+            auto made = std::make_shared<LockHolder>();
+            made->holder = {holder_at(names[0], change.client), question.argument};
+            made->attachment = memory_.new_pool(PortAccess::read_write, made->holder);
+            return made;
+        });
+    }
+    const auto calls = ServedMemory::calls(own->attachment, question.timeout);
     if (question.call == Call::lock) {
         calls->lock(question.elements, false);
     } else if (question.call == Call::reserve) {
@@ -200,63 +213,76 @@ void Service::change_holds(const Question& question, const Change& change, Answe
     } else {
         calls->release(question.elements);
     }
-    answer.holding = attachment->holds_any();
+    answer.holding = own->holds_any = own->attachment->holds_any();
 }
 
-void Service::start(Question& question, const Change& change) {
-    clients_.expect(question.client, question.ticket);
+void Service::start(Question& question, const Change& change, Answer& answer) {
+    const auto new_request = [] { return std::make_shared<StartedRequest>(); };
+    // Its place is taken first, since nothing may be refused once it is sent.
+    requests_.keep(question.ticket, new_request);
+    const auto request = new_request();
     try {
-        StartedRequest request{std::move(question.data), nullptr};
-        const auto calls = starts_get(question) ? shared_calls(question) : writing_calls(question);
-        const std::size_t count = buffer_size(*calls, question.elements);
+        const std::size_t count = buffer_size(*shared_calls(question), question.elements);
         if (starts_get(question)) {
-            request.buffer.assign(count, 0);
-            request.transfer =
-                calls->start({.elements = question.elements, .readbacks = request.buffer.data()});
+            request->buffer.resize(count);
+            request->transfer = shared_calls(question)->start(
+                {.elements = question.elements, .readbacks = request->buffer.data()});
         } else {
-            request.log_number = gate_.begin(change, [&] {
-                request.transfer =
-                    calls->start({operation_asked(question), question.elements,
-                                  PayloadReader(request.buffer).words(count).data()});
+            request->buffer = std::move(question.data);
+            request->log_number = gate_.begin(change, [&] {
+                request->transfer =
+                    writing_calls(question, change, answer)
+                        ->start({operation_asked(question), question.elements,
+                                 PayloadReader(request->buffer).words(count).data()});
             });
         }
-        clients_.keep(question.client, question.ticket, std::move(request));
     } catch (const std::exception&) {
-        clients_.take(question.client, question.ticket);
+        requests_.take(question.ticket);
         throw;
+    }
+    if (!requests_.replace(question.ticket, request)) {
+        withdraw(*request, "as its caller has given up");
     }
 }
 
 void Service::finish(const Question& question, Answer& answer) {
-    StartedRequest request = clients_.take(question.client, question.ticket);
-    if (!request.transfer) {
+    const auto request = requests_.take(question.ticket);
+    if (!request || !request->transfer) {
         const bool is_get = question.argument == static_cast<Word>(Operation::get);
         fail(is_get ? Status::no_memory : Status::uncertain,
              "the gateway no longer has the request: it was restarted, or the connection broke");
     }
-    answer.data = std::move(request.buffer); // The words stay where they are.
-    if (request.log_number == 0) {
-        request.transfer->finish();
-    } else {
-        gate_.finish(request.log_number, [&] { request.transfer->finish(); });
+    if (request->log_number != 0) {
+        gate_.finish(request->log_number, [&] { request->transfer->finish(); });
+        return;
     }
+    answer.data = std::move(request->buffer); // The words stay where they are.
+    std::exchange(request->transfer, nullptr)->finish();
 }
 
-void Service::withdraw(StartedRequest request, std::string_view why) {
+void Service::withdraw(StartedRequest& request, std::string_view why) {
     request.transfer.reset();
     if (request.log_number != 0) {
         gate_.note(request.log_number, fmt::format("withdrawn {}, unless it had begun", why));
     }
 }
 
+void Service::renew(const Question& question) {
+    for (PayloadReader keys(question.data); !keys.at_end();) {
+        const Nonce key = keys.nonce();
+        holders_.renew(key);
+        requests_.renew(key);
+    }
+}
+
 void Service::end_leases(Duration step) {
-    for (Clients::Client& client : clients_.age(step)) {
-        for (auto& [ticket, request] : client.requests) {
-            withdraw(std::move(request), "as its caller has vanished");
-        }
-        if (client.attachment && client.attachment->holds_any()) {
+    for (const auto& request : requests_.age(step)) {
+        withdraw(*request, "as its caller has vanished");
+    }
+    for (const auto& gone : holders_.age(step)) {
+        if (gone->holds_any) {
             Log().say(fmt::format("{}, process {}, has vanished; its locks and reservations end",
-                                  quote(client.holder.name), client.holder.process));
+                                  quote(gone->holder.name), gone->holder.process));
         }
     }
 }

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "mpmtango/clients.hpp"
 #include "mpmtango/gate.hpp"
+#include "mpmtango/leases.hpp"
+#include "mpmtango/memory.hpp"
 #include "mpmtango/tickets.hpp"
 
 namespace cesr::tools {
@@ -18,25 +19,44 @@ public:
     void end_leases(Duration step);
 
 private:
+    /// A client with an attachment of its own, which has its locks and reservations.
+    struct LockHolder {
+        Holder holder;
+        std::shared_ptr<CallerPool> attachment;
+        std::atomic<bool> holds_any = false;
+    };
+
+    struct StartedRequest {
+        Payload buffer; ///< The values to write, or those read.
+        std::unique_ptr<PendingTransfer> transfer;
+        std::uint64_t log_number = 0; ///< Of a write.
+    };
+
     void dispatch(Question& question, Ipv4 caller, Answer& answer);
     void read(const Question& question, Answer& answer);
     void issue_ticket(const Question& question, Answer& answer);
-    /// Throws unless the question may be carried out now, and shortens its timeout to its ticket's.
-    void redeem(Question& question, const Change& change, Answer& answer);
-    void write(const Question& question, const Change& change);
+    /// Throws unless the question's ticket is good, and gives the change that one's expiry.
+    void redeem(const Question& question, Change& change);
+    void write(const Question& question, const Change& change, Answer& answer);
     void change_holds(const Question& question, const Change& change, Answer& answer);
-    void start(Question& question, const Change& change);
+    void start(Question& question, const Change& change, Answer& answer);
     void finish(const Question& question, Answer& answer);
-    void withdraw(StartedRequest request, std::string_view why);
+    void withdraw(StartedRequest& request, std::string_view why);
+    void renew(const Question& question);
 
+    /// Null if the client is none. Throws if it believes that it is.
+    std::shared_ptr<LockHolder> holder_of(const Question& question, Answer& answer);
     [[nodiscard]] std::unique_ptr<Backend> shared_calls(const Question& question) const;
     /// By the client's own attachment if it has one, which may have reserved the elements.
-    std::unique_ptr<Backend> writing_calls(const Question& question);
+    std::unique_ptr<Backend> writing_calls(const Question& question, const Change& change,
+                                           Answer& answer);
 
     const ServedMemory& memory_;
     Gate& gate_;
     Tickets tickets_;
-    Clients clients_;
+    Leases<LockHolder> holders_{512, "clients that use locks"};
+    /// Each has one of the packets that plain calls need too.
+    Leases<StartedRequest> requests_{64, "requests that nobody has waited for"};
 };
 
 } // namespace cesr::tools

@@ -22,12 +22,11 @@ public:
         return ends_.emplace(detail::new_nonce(), now + good_for).first->first;
     }
 
-    /// The time that it had left. None if it is spent, too old or not ours.
-    detail::Duration redeem(detail::Nonce ticket) {
+    /// When it ends. Long ago, if it is spent or not ours.
+    detail::Clock::time_point redeem(detail::Nonce ticket) {
         const std::lock_guard lock(mutex_);
         const auto found = ends_.extract(ticket);
-        return found ? std::max<detail::Duration>(found.mapped() - detail::Clock::now(), {})
-                     : detail::Duration::zero();
+        return found ? found.mapped() : detail::Clock::time_point();
     }
 
 private:

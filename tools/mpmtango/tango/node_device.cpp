@@ -229,6 +229,9 @@ NodeDevice& NodeClass::add(const std::string& device, const ServedNode& node) {
     const Tango::AutoTangoMonitor alone(Tango::Util::instance()->get_dserver_device());
     auto* added = new NodeDevice(this, device, node);
     device_list.push_back(added);
+    // Else each would look for its device at first use, in the list and with no lock.
+    std::ranges::for_each(added->get_device_attr()->get_attribute_list(),
+                          &Tango::Attribute::get_att_device);
     try {
         export_device(added, device.c_str());
     } catch (const CORBA::Exception&) {

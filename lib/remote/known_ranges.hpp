@@ -1,0 +1,30 @@
+#pragma once
+
+#include "client/backend.hpp"
+#include "port/process_file.hpp"
+
+namespace cesr::detail {
+
+/// The elements that each node was last known to have. Programs ignore statuses, so a get that
+/// cannot reach its gateway must still zero its buffer; but a bad range says nothing of the size.
+class KnownRanges {
+public:
+    void note(const Selection& valid) {
+        const std::lock_guard lock(fork_mutex());
+        Range& known = ranges_.try_emplace(valid.name, valid.range).first->second;
+        known = {std::min(known.first, valid.range.first), std::max(known.last, valid.range.last)};
+    }
+
+    bool contains(const Selection& elements) {
+        const std::lock_guard lock(fork_mutex());
+        const auto known = ranges_.find(elements.name);
+        const Range range = elements.range;
+        return known != ranges_.end() && known->second.first <= range.first &&
+               range.first <= range.last && range.last <= known->second.last;
+    }
+
+private:
+    std::unordered_map<Name, Range, NameHasher> ranges_;
+};
+
+} // namespace cesr::detail

@@ -1,0 +1,193 @@
+#include "remote/tango_orb.hpp"
+
+#include "port/waiting.hpp"
+#include "remote/transport.hpp"
+
+#include <cesr/export.h>
+
+#include <fcntl.h>
+#include <netinet/in.h>
+#include <omniORB4/omniInterceptors.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <filesystem>
+#include <map>
+#include <mutex>
+
+namespace cesr::detail {
+namespace {
+
+std::atomic<int> orb_users = 0;
+std::atomic<int> forks_waiting = 0;
+std::atomic<bool> is_spoilt = false;
+thread_local bool was_idle = false;
+thread_local bool is_using_orb = false;
+
+/// The ORB does not say when it closes one, so a number counts only while it has the same inode.
+struct Sockets {
+    std::mutex mutex;
+    std::map<int, ino_t> inodes;
+    bool are_all_known = true;
+};
+
+Sockets& sockets() {
+    static auto* const instance = new Sockets; // Other threads may make calls during exit().
+    return *instance;
+}
+
+ino_t inode_of(int file) {
+    struct stat status {};
+    return fstat(file, &status) == 0 ? status.st_ino : 0;
+}
+
+/// Whether that end of the socket has the port of an address like giop:tcp:10.0.0.7:45678.
+bool has_port(int file, decltype(getsockname) get_end, std::string_view address) {
+    sockaddr_in6 end{}; // The port is in the same place for both families.
+    socklen_t size = sizeof end;
+    return get_end(file, reinterpret_cast<sockaddr*>(&end), &size) == 0 &&
+           (end.sin6_family == AF_INET || end.sin6_family == AF_INET6) &&
+           address.ends_with(":" + std::to_string(ntohs(end.sin6_port)));
+}
+
+/// The ORB gives the two ends of a new connection, and keeps its number to itself.
+CORBA::Boolean note_connection(omni::omniInterceptors::clientOpenConnection_T::info_T& opened) {
+    const std::lock_guard lock(sockets().mutex);
+    bool is_found = !std::string_view(opened.peeraddress()).starts_with("giop:tcp:");
+    std::error_code failure;
+    for (std::filesystem::directory_iterator entry("/proc/self/fd", failure), end;
+         !is_found && !failure && entry != end; entry.increment(failure)) {
+        const int file = std::stoi(entry->path().filename());
+        is_found = has_port(file, getsockname, opened.myaddress()) &&
+                   has_port(file, getpeername, opened.peeraddress());
+        if (is_found) {
+            sockets().inodes[file] = inode_of(file);
+        }
+    }
+    sockets().are_all_known &= is_found || !failure;
+    return true;
+}
+
+bool wait_until_unused() {
+    Deadline deadline(std::chrono::seconds(1));
+    return poll_until(deadline, [] { return orb_users == 0; });
+}
+
+void before_fork() {
+    ++forks_waiting;
+    was_idle = wait_until_unused();
+    sockets().mutex.lock();
+}
+
+void after_fork_in_parent() {
+    sockets().mutex.unlock();
+    --forks_waiting;
+}
+
+void after_fork_in_child() {
+    const int dead = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    bool is_sound = was_idle && sockets().are_all_known;
+    for (const auto& [file, inode] : sockets().inodes) {
+        is_sound &= inode_of(file) != inode || dup3(dead, file, O_CLOEXEC) == file;
+    }
+    close(dead);
+    is_spoilt = is_spoilt || !is_sound;
+    orb_users = forks_waiting = 0;
+    sockets().mutex.unlock();
+}
+
+struct sigaction programs_own_action {};
+
+/// The ORB has the whole program ignore SIGPIPE, and one that is piped into head would never end.
+void spare_sigpipe(const struct sigaction& before) {
+    programs_own_action = before;
+    struct sigaction filter = before;
+    if (before.sa_handler != SIG_IGN) {
+        filter.sa_flags |= SA_SIGINFO;
+        filter.sa_sigaction = [](int number, siginfo_t* details, void* context) {
+            const struct sigaction& own = programs_own_action;
+            if (is_using_orb) {
+                return;
+            }
+            if (own.sa_handler == SIG_DFL) {
+                sigaction(number, &own, nullptr);
+                raise(number);
+            } else if ((own.sa_flags & SA_SIGINFO) != 0) {
+                own.sa_sigaction(number, details, context);
+            } else {
+                own.sa_handler(number);
+            }
+        };
+    }
+    sigaction(SIGPIPE, &filter, nullptr);
+}
+
+std::atomic<bool> is_exiting = false;
+std::atomic<void (*)()> last_calls = nullptr;
+
+/// This is destroyed before anything of the libraries that the plugin has loaded. After that, the
+/// ORB would abort the program.
+const struct ExitWatch {
+    ~ExitWatch() {
+        if (const auto make = last_calls.load()) {
+            make();
+        }
+        is_exiting = true;
+        wait_until_unused();
+    }
+} exit_watch;
+
+} // namespace
+
+CESR_API void cesr_before_unloading(void (*make_last_calls)()) {
+    last_calls = make_last_calls;
+}
+
+/// The first four options are those that Tango would set.
+CORBA::ORB_ptr orb() {
+    static CORBA::ORB_ptr const instance = [] {
+        const char* options[][2] = {
+            {"clientCallTimeOutPeriod", "3000"},
+            {"verifyObjectExistsAndType", "0"},
+            {"maxGIOPConnectionPerServer", "128"},
+            {"giopMaxMsgSize", "268435456"},
+            {"throwTransientOnTimeOut", "1"},
+            // Else it starts a thread, which would take the program's signals.
+            {"scanGranularity", "0"},
+            {nullptr, nullptr}};
+        int count = 0;
+        struct sigaction before {};
+        sigaction(SIGPIPE, nullptr, &before);
+        CORBA::ORB_ptr made = CORBA::ORB_init(count, nullptr, "omniORB4", options);
+        spare_sigpipe(before);
+        sockets();
+        omniORB::getInterceptors()->clientOpenConnection.add(note_connection);
+        pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+        return made;
+    }();
+    return instance;
+}
+
+OrbUse::OrbUse() {
+    is_using_orb = true;
+    for (++orb_users; forks_waiting != 0; ++orb_users) {
+        --orb_users;
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+}
+
+OrbUse::~OrbUse() {
+    is_using_orb = false;
+    --orb_users;
+}
+
+const char* OrbUse::hindrance() {
+    if (is_exiting) {
+        return "it is exiting, and Tango has been shut down";
+    }
+    return is_spoilt ? "it was forked while another thread waited for a gateway" : nullptr;
+}
+
+} // namespace cesr::detail

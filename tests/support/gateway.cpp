@@ -1,0 +1,38 @@
+#include "support/ring.hpp"
+
+#include <netinet/in.h>
+
+#include <cstdio>
+
+namespace cesr::test {
+namespace {
+
+std::string free_endpoint() {
+    const Descriptor trial(socket(AF_INET, SOCK_STREAM, 0));
+    sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+    socklen_t size = sizeof address;
+    if (bind(trial.get(), reinterpret_cast<sockaddr*>(&address), size) != 0 ||
+        getsockname(trial.get(), reinterpret_cast<sockaddr*>(&address), &size) != 0) {
+        fail_system("find", "a free port");
+    }
+    return fmt::format("127.0.0.1:{}", ntohs(address.sin_port));
+}
+
+} // namespace
+
+Gateway::Gateway(const char* program, const std::string& memory)
+    : listen_(free_endpoint()), process_([&] {
+          return std::freopen("/dev/null", "w", stdout) != nullptr &&
+                 execl(program, program, "--mpm", memory.c_str(), "--listen", listen_.c_str(),
+                       "--allow-write", "*", "127.0.0.1", "--allow-settings", "*", "127.0.0.1",
+                       "--log", "/dev/null", nullptr) == 0;
+      }) {
+    const auto answers = [&] {
+        return failure_of([&] { static_cast<void>(Mpm::open(address())); }).status == Status::ok;
+    };
+    if (!eventually(answers)) {
+        throw std::logic_error("the gateway does not answer");
+    }
+}
+
+} // namespace cesr::test

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "support/child.hpp"
+
+#include <string>
+
+namespace cesr::test {
+
+/// An mpmtango on a free port of loopback, which lets this computer change everything.
+class Gateway {
+public:
+    /// Returns once it answers.
+    Gateway(const char* program, const std::string& memory);
+
+    [[nodiscard]] std::string address() const { return "tango://" + listen_; }
+
+private:
+    std::string listen_;
+    Child process_;
+};
+
+} // namespace cesr::test

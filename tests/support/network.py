@@ -1,0 +1,88 @@
+"""Hosts in network namespaces of their own, and a Tango database on one."""
+
+import os
+import pathlib
+import subprocess
+
+from harness import wait_for
+
+DATABASE = "10.77.0.1:10000"
+
+
+class Network:
+    """The first host has the bridge. It all ends with the site's processes."""
+
+    def __init__(self, site):
+        self.site = site
+        self.hosts = {}
+        self.hub = self.new_host("hub")
+        self.ip("hub", "link add bridge0 up type bridge",
+                "address add 10.77.0.1/24 dev bridge0")
+
+    def new_host(self, name):
+        """Returns the prefix for its commands."""
+        holder = self.site.start("unshare", "--net", "sh", "-c",
+                                 "echo; exec cat", stdin=subprocess.PIPE,
+                                 stdout=subprocess.PIPE)
+        assert holder.stdout.readline()
+        self.hosts[name] = ["nsenter", "--net", "--target", holder.pid]
+        self.ip(name, "link set lo up")
+        return self.hosts[name]
+
+    def add(self, name, address):
+        host = self.new_host(name)
+        self.ip("hub", f"link add {name} up master bridge0 type veth "
+                f"peer name eth0 netns {host[-1]}")
+        self.ip(name, f"address add {address}/24 dev eth0", "link set eth0 up")
+        return host
+
+    def ip(self, name, *commands):
+        self.site.run(*self.hosts[name], "ip", "-batch", "-",
+                      input="\n".join(commands))
+
+    def cut(self, name):
+        """Its packets vanish, and neither end is told."""
+        self.ip("hub", f"link set {name} nomaster")
+
+    def mend(self, name):
+        self.ip("hub", f"link set {name} master bridge0")
+        for host in self.hosts:
+            self.ip(host, "neighbour flush all")
+
+
+class TangoDatabase:
+    """Debian's server and tables, on a MariaDB that only the hub can reach."""
+
+    def __init__(self, site, hub):
+        self.site, self.hub = site, hub
+        self.package = pathlib.Path(os.environ["CESR_CACHE"], "tango-db")
+        files = ["--no-defaults", f"--datadir={site.folder}/mariadb",
+                 "--user=root", "--innodb-log-file-size=4M",
+                 "--innodb-flush-log-at-trx-commit=0", "--skip-name-resolve"]
+        site.run(*hub, "mariadb-install-db", *files, "--skip-test-db")
+        socket = f"--socket={site.folder}/sql"
+        site.start(*hub, "/usr/sbin/mariadbd", *files, socket,
+                   "--bind-address=127.0.0.1", "--skip-grant-tables",
+                   f"--log-error={site.folder}/mariadb.log")
+        client = ["mariadb", "--no-defaults", socket]
+        wait_for(lambda: site.run(*client, "-e", "CREATE DATABASE tango",
+                                  code=None).returncode == 0)
+        tables = (self.package / "usr/share/dbconfig-common/data/tango-db/"
+                  "install/mysql").read_text()
+        site.run(*client, "tango",
+                 input=tables.replace(" /usr/", f" {self.package}/usr/"))
+        self.start()
+
+    def start(self):
+        self.process = self.site.start(
+            *self.hub, "env", "MYSQL_HOST=127.0.0.1", "MYSQL_USER=root",
+            "MYSQL_PASSWORD=", "MYSQL_DATABASE=tango",
+            f"ORBunixTransportDirectory={self.site.folder}",
+            f"TANGO_HOST={DATABASE}",
+            self.package / "usr/lib/tango/DataBaseds", 2, "-ORBendPoint",
+            f"giop:tcp:{DATABASE}", stdout=subprocess.PIPE, text=True)
+        assert any("Ready" in line for line in self.process.stdout)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()

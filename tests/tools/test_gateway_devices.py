@@ -1,0 +1,160 @@
+"""mpmtango as stock PyTango sees it."""
+
+import signal
+import time
+
+import pytest
+
+from gateways import EVERYTHING, Gateway, stock_client
+from harness import send, wait_for
+
+SOURCE = """\
+n 'TRIM COILS' 3 5
+p label in_address out_address low_limit high_limit warn_high alarm_high
+e 'West' 110100 110100 -500 500 100 200
+e 'Middle' 110101 110101 -600 600 100 200
+e 'East' 210100 210100 -700 700 100 200
+n 'A_b-1/*' 1 2
+"""
+COILS = "TRIM COILS"
+
+
+@pytest.fixture
+def gateway(site):
+    site.run("mpmctl", "up", "--unsupervised", site.source(SOURCE))
+    return Gateway(site, *EVERYTHING, "--period", 20)
+
+
+@pytest.fixture
+def tango(site, gateway):
+    return stock_client(site, gateway.device("cesr/main/trim-coils"))
+
+
+def listed(tango, gateway):
+    name = gateway.device("dserver/mpmtango/main")
+    return sorted(tango(f"tango.DeviceProxy({name!r}).QueryDevice()"))
+
+
+def test_it_lists_reads_and_writes(site, gateway, tango):
+    assert gateway.greeting == f"serving 2 nodes of {site.address} at " \
+        f"{gateway.address}, with grants to write\n"
+    assert listed(tango, gateway) == [
+        "CesrGateway::mpm/gateway/main", "CesrNode::cesr/main/a.5fb.2d1.2f.2a",
+        "CesrNode::cesr/main/trim-coils"]
+    assert tango("[device.node, device.first, device.last, device.labels, "
+                 "device.low_limit, device.high_limit]") == [
+        COILS, 3, 5, ["West", "Middle", "East"], [-500, -600, -700],
+        [500, 600, 700]]
+
+    tango("device.command = [1, -2, 3]")
+    tango("device.Put([4, 20, 30])")
+    tango("device.Increment([5, 7])")
+    assert site.values("--read", COILS) == ["1", "20", "37"]
+    assert tango("device.Get([4, 5])") == [20, 37]
+
+    tango("device.PutMemory([3, 9])")
+    assert tango("device.GetMemory([3, 4])") == [9, 20]
+    assert tango("device.readback") == [1, 20, 37]
+    assert tango("device.read_attribute('command').w_value") == [9, 20, 37]
+
+    bare = gateway.device("cesr/main/a.5fb.2d1.2f.2a")
+    tango(f"bare = tango.DeviceProxy({bare!r})")
+    assert tango("[bare.node, bare.labels, bare.readback, bare.high_limit]") \
+        == ["A_B-1/*", ["", ""], [0, 0], [2**31 - 1] * 2]
+
+
+@pytest.mark.parametrize("code, expected", [
+    ("device.command = [1, 2, 701]", "CESR_OUT_OF_LIMITS: 'TRIM COILS' ele"),
+    ("device.command = [1, 2]", "CESR_BAD_RANGE: 'TRIM COILS' has 3 elements"),
+    ("device.Put([5, 1, 1])", "CESR_BAD_RANGE"),
+    ("device.Increment([3])", "CESR_BAD_ARGUMENT"),
+    ("device.Get([3, 2000000000])", "CESR_BAD_RANGE")])
+def test_a_bad_call_changes_nothing(site, tango, code, expected):
+    assert tango.failure(code).startswith(expected)
+    assert site.values("--read", COILS) == ["0", "0", "0"]
+
+
+def test_qualities_and_times_are_those_of_the_readings(site, tango):
+    for command, quality in [(100, "VALID"), (101, "WARNING"), (201, "ALARM")]:
+        site.run("mpmpoke", COILS, 4, command)
+        tango("read = device.read_attribute('readback')")
+        assert tango("[read.value, read.quality.name]") == \
+            [[0, command, 0], f"ATTR_{quality}"]
+    assert tango("[device.qualities, device.state().name]") == \
+        [[0, 2, 0], "ALARM"]
+
+    send(site.processors()[2], signal.SIGKILL)
+    time.sleep(0.05)
+    tango("read = device.read_attribute('readback')")
+    assert tango("[read.value, read.quality.name]") == [None, "ATTR_INVALID"]
+    # The oldest reading is that of the processor that has gone.
+    assert tango("[read.time.tv_sec, read.time.tv_usec // 1000]") == [
+        int(*site.values("--property", name, COILS, 5))
+        for name in ["read_time", "read_time_ms"]]
+
+
+def test_the_state_follows_the_processors(site, tango):
+    def becomes(state, status):
+        wait_for(lambda: tango("[device.state().name, device.status()]") ==
+                 [state, status])
+
+    becomes("ON", "Its processors are alive.")
+    site.run("mpmctl", "halt")
+    becomes("STANDBY", "Processor 1 is halted.")
+    site.run("mpmctl", "go")
+    east = site.processors()[2]
+    send(east, signal.SIGSTOP)
+    becomes("FAULT", "Processor 2 is not answering.")
+    send(east, signal.SIGKILL)
+    becomes("FAULT", "Processor 2 is not running.")
+    site.run("mpmctl", "down")
+    wait_for(lambda: tango("device.state().name") == "UNKNOWN")
+    site.run("mpmctl", "up", "test.db")
+    becomes("ON", "Its processors are alive.")
+
+
+def test_subscribers_get_changes_and_only_their_nodes_are_read(site, tango):
+    time.sleep(0.1)
+    assert site.values("--property", "read_time", COILS) == ["0"] * 3
+    tango("for name in ['readback', 'command', 'State']: subscribe(name)")
+    for command, quality in [(5, "ATTR_VALID"), (201, "ATTR_ALARM")]:
+        site.run("mpmpoke", COILS, 5, command)
+        wait_for(lambda: tango("[events['readback'], events['command']]") ==
+                 [[[0, 0, command], quality], [[0, 0, command], "ATTR_VALID"]])
+
+    send(site.processors()[1], signal.SIGKILL)
+    wait_for(lambda: tango("[events['readback'], events['State'][0].name]") ==
+             [[None, "ATTR_INVALID"], "FAULT"])
+    site.run("mpmctl", "down")
+    wait_for(lambda: tango("events['readback']") == "CESR_NO_MEMORY")
+    site.run("mpmctl", "up", "test.db")
+    wait_for(lambda: tango("events['readback']") == [[0] * 3, "ATTR_VALID"])
+
+
+def test_devices_are_read_while_loads_add_and_remove_others(
+        site, gateway, tango):
+    tango("subscribe('command')")
+    tango.send("while device.command[0] == 0: device.readback")
+    for count in [40, 0, 80, 0]:
+        extra = "".join(f"n 'N{number}' 1 1\n" for number in range(count))
+        site.run("mpmload", site.source(extra + SOURCE))
+        time.sleep(0.15)
+    site.run("mpmpoke", COILS, 3, 1)
+    assert tango.failure() is None
+    gateway.stop()
+
+
+def test_devices_follow_a_load(site, gateway, tango):
+    tango("subscribe('readback')")
+    for _ in range(3):
+        site.run("mpmload", site.source("n 'NEW' 1 1", "other.db"))
+        wait_for(lambda: listed(tango, gateway)[1:] ==
+                 ["CesrNode::cesr/main/new"])
+        assert tango.failure("device.readback")
+        site.run("mpmload", site.source("n 'TRIM COILS' 1 4", "other.db"))
+        wait_for(lambda: not tango.failure("device.readback"))
+        assert tango("[device.first, device.readback]") == [1, [0] * 4]
+    own = gateway.device("mpm/gateway/main")
+    wait_for(lambda: tango(f"tango.DeviceProxy({own!r}).devices") ==
+             ["cesr/main/trim-coils"])
+    gateway.stop()

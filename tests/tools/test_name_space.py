@@ -1,0 +1,214 @@
+"""Two memories, two gateways, a database and a client, on four hosts."""
+
+import signal
+import types
+
+import pytest
+
+from gateways import Gateway, program, stock_client
+from harness import Site, send, wait_for
+from network import DATABASE, Network, TangoDatabase
+
+ADDRESS = f"tango://{DATABASE}"
+# To the database's patterns, an underscore for the blank would match the A.
+WEST = "n 'WEST Q' 1 2\np out_address\ne 110100\ne 110101\nn 'WESTAQ' 1 3\n"
+EAST = "n 'EAST Q' 1 1\np out_address\ne 110100\n"
+
+
+@pytest.fixture(scope="module")
+def hosts(tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("net")) as site:
+        if site.run("unshare", "--net", "true", code=None).returncode != 0:
+            pytest.skip("making network namespaces takes root")
+        network = Network(site)
+        yield types.SimpleNamespace(
+            network=network, database=TangoDatabase(site, network.hub),
+            west=network.add("west", "10.77.0.2"),
+            east=network.add("east", "10.77.0.3"),
+            client=network.add("client", "10.77.0.4"))
+
+
+def unregister(site, hosts, name, code=0):
+    return site.run(*hosts.client, "mpmtango", "--database", DATABASE,
+                    "--name", name, "--unregister", code=code).stderr
+
+
+@pytest.fixture
+def lab(hosts, site):
+    def serve(where, name, source, listen):
+        where.run("mpmctl", "up", where.source(source, f"{name}.db"))
+        return Gateway(where, "--database", DATABASE, "--name", name,
+                       "--allow-write", "*", "10.77.0.4",
+                       listen=listen, host=getattr(hosts, name))
+
+    def run(*command, **options):
+        return site.run(*hosts.client, *command,
+                        env={**site.env, "CESR_MPM": ADDRESS}, **options)
+
+    def client(timeout=20):
+        return program(site, ADDRESS, timeout, host=hosts.client)
+
+    with Site(site.folder) as west, Site(site.folder) as east:
+        yield types.SimpleNamespace(
+            west=serve(west, "west", WEST, "10.77.0.2:10001"),
+            east=serve(east, "east", EAST, "0.0.0.0:10001"),
+            run=run, client=client)
+    for name in ["west", "east"]:
+        unregister(site, hosts, name, code=None)
+
+
+def names(lab, **options):
+    return lab.run("mpmdump", "--values", **options).stdout.splitlines()
+
+
+def test_a_program_names_a_node_and_not_its_host(site, hosts, lab):
+    assert names(lab) == ["EAST Q", "WEST Q", "WESTAQ"]
+    lab.run("mpmpoke", "west q", 1, 5, 6)
+    lab.run("mpmpoke", "EAST Q", 1, 7)
+    assert lab.west.site.values("--read", "WEST Q") == ["5", "6"]
+    assert lab.east.site.values("--read", "EAST Q") == ["7"]
+    assert "saved 6 commands" in lab.run("mpmsave", "all.set").stdout
+    assert "no node 'NORTH Q' at any gateway" in \
+        lab.run("mpmdump", "NORTH Q", code=1).stderr
+
+    # A grant is for one address, and a gateway still has its own.
+    direct = ["mpmpoke", "--mpm", lab.west.address, "WEST Q", 1, 8]
+    assert "10.77.0.3 may not" in site.complaint(*hosts.east, *direct)
+    lab.run(*direct)
+
+    tango = stock_client(site, f"{ADDRESS}/west-q", host=hosts.client)
+    assert tango("tango.Database('10.77.0.1', 10000)"
+                 ".get_device_exported('cesr/*').value_string") == [
+        "cesr/east/east-q", "cesr/west/west-q", "cesr/west/westaq"]
+    assert tango("device.readback") == [8, 6]
+    tango(f"device = tango.DeviceProxy('{ADDRESS}/cesr/east/east-q')")
+    tango("subscribe('readback')")
+    tango("device.command = [9]")
+    wait_for(lambda: tango("events['readback'][0]") == [9])
+
+
+def test_by_default_no_other_host_reaches_a_gateway(hosts, ring):
+    gateway = Gateway(ring, listen="127.0.0.1:10001", host=hosts.west)
+    gateway.kill()
+    gateway.command = [*hosts.west, "mpmtango"]
+    gateway.start()
+    gateway.run(*hosts.west, "mpmdump")
+    assert "cannot be reached" in ring.complaint(
+        *hosts.client, "mpmdump", "--mpm", "tango://10.77.0.2:10001")
+
+
+def test_a_name_that_is_served_twice_is_reported_until_it_has_moved(
+        site, hosts, lab):
+    client = lab.client()
+    client("moving = mpm.node('WESTAQ')")
+    lab.east.site.run("mpmload", site.source(EAST + "n 'WESTAQ' 1 9"))
+    for gateway, other in [(lab.west, "east"), (lab.east, "west")]:
+        wait_for(lambda: "'WESTAQ' is served twice, here and by the gateway "
+                 f"'{other}'" in gateway.news())
+    assert lab.run("mpmpoke", "WESTAQ", 1, 5, code=1).stderr == \
+        "mpmpoke: 'WESTAQ' is served twice, by the gateways 'east' and " \
+        "'west'; take it out of one memory\n"
+    assert "'WESTAQ' is served twice" in lab.run("mpmdump").stderr
+    assert "served twice" in lab.run("mpmsave", "all.set", code=1).stderr
+    tango = stock_client(site, f"{ADDRESS}/mpm/gateway/east",
+                         host=hosts.client)
+    wait_for(lambda: tango("device.state().name") == "ALARM")
+
+    lab.west.site.run("mpmload", site.source("n 'WEST Q' 1 2"))
+    wait_for(lambda: tango("device.state().name") == "ON")
+    assert client("len(moving.get())") == 9
+    wait_for(lambda: not tango.failure(
+        f"assert tango.DeviceProxy('{ADDRESS}/westaq').last == 9"))
+
+
+def test_one_gateway_is_killed(site, hosts, lab):
+    client = lab.client()
+    client("west, east = mpm.node('WEST Q'), mpm.node('EAST Q')")
+    client("east.put(1)")
+    assert "'east' is running" in unregister(site, hosts, "east", code=1)
+    assert "'east' is running" in lab.west.site.complaint(
+        *hosts.west, "mpmtango", "--database", DATABASE, "--name", "east",
+        "--listen", "10.77.0.2:10002")
+
+    lab.east.kill()
+    assert client.failure("east.increment(1)").startswith(
+        "NO_MEMORY: the gateway 'east' cannot be reached")
+    assert client("west.put([3, 4]) or west.get()") == [3, 4]
+    assert names(lab, code=1) == ["WEST Q", "WESTAQ"]
+    assert "4\tok" in lab.run("mpmwatch", "--for", 1, "WEST Q").stdout
+
+    lab.east.site.run("mpmpoke", "EAST Q", 1, 10)
+    lab.east.command[lab.east.command.index("--listen") + 1] = "0.0.0.0:10005"
+    lab.east.start()
+    assert client("east.increment(1) or east.get()") == [11]
+
+    lab.east.stop()
+    assert "'east' is not running" in client.failure("east.get()")
+    unregister(site, hosts, "east")
+    assert names(lab) == ["WEST Q", "WESTAQ"]
+
+
+def test_one_link_is_cut(hosts, lab):
+    def holders():
+        return lab.west.site.run("mpmdump", "--locks").stdout
+
+    client = lab.client(timeout=1)
+    client("west, east = mpm.node('WEST Q'), mpm.node('EAST Q')")
+    client("held = west.reserved('scan'); held.__enter__(); west.put([1, 1])")
+    assert "scan@10.77.0.4" in holders()
+
+    client("words = (ctypes.c_int * 2)(1, 1)")
+    assert client("c.vxgetn_c(b'WEST Q', 1, 2, words)") == 1
+    hosts.network.cut("west")
+    try:
+        assert client.failure("west.increment([5, 5])").startswith("TIMEOUT")
+        assert client("[c.vxgetn_c(b'WEST Q', 1, 2, words), *words]") == \
+            [-9, 0, 0]
+        assert client("east.put(2) or east.get()") == [2]
+        assert "may be running" in lab.east.site.complaint(
+            *hosts.east, "mpmtango", "--database", DATABASE, "--name", "west",
+            "--timeout", 1, "--listen", "10.77.0.3:10002")
+        wait_for(lambda: "scan" not in holders())
+        lab.west.site.run("mpmpoke", "WEST Q", 1, 30)
+    finally:
+        hosts.network.mend("west")
+    wait_for(lambda: not client.failure("west.get()"))
+    assert "reservations have ended" in client.failure("west.put([9, 9])")
+    assert client("west.increment([1, 1]) or west.get()") == [31, 2]
+
+
+def test_an_increment_whose_answer_is_cut_off_is_made_once(hosts, lab):
+    west = lab.west.site
+    west.run("mpmctl", "down")
+    west.run("mpmctl", "up", "--unsupervised", "west.db")
+    client = lab.client(timeout=3)
+    client("west = mpm.node('WEST Q')")
+    processor = west.processors()[1]
+    send(processor, signal.SIGSTOP)
+    client.send("west.increment([5, 5])")
+    wait_for(lambda: "WEST Q" in west.run("mpmdump", "--packets").stdout)
+    hosts.network.cut("client")
+    try:
+        send(processor, signal.SIGCONT)
+        assert client.failure().startswith("UNCERTAIN")
+    finally:
+        hosts.network.mend("client")
+    wait_for(lambda: not client.failure("west.get()"))
+    assert client("west.get()") == [5, 5]
+
+
+def test_programs_and_gateways_outlast_the_database(site, hosts, lab):
+    client = lab.client()
+    client("west = mpm.node('WEST Q')")
+    hosts.database.kill()
+    try:
+        lab.west.site.run("mpmload", site.source(WEST + "n 'NEW' 1 1"))
+        wait_for(lambda: "cannot be reached" in "".join(lab.west.news()))
+        assert client("west.put([1, 2]) or west.get()") == [1, 2]
+        assert "Tango database" in client.failure("mpm.node('EAST Q')")
+    finally:
+        hosts.database.start()
+    wait_for(lambda: not client.failure("mpm.node('NEW').get()"))
+    tango = stock_client(site, f"{ADDRESS}/mpm/gateway/west",
+                         host=hosts.client)
+    wait_for(lambda: "cesr/west/new" in tango("device.devices"))
