@@ -189,12 +189,13 @@ PYBIND11_MODULE(_native, module) {
         });
     bind_node(module);
     py::class_<Mpm>(module, "Mpm")
-        .def(py::init([](const std::string& address, bool read_only) {
-            const WithoutGil unlocked;
-            return Mpm::open(address, read_only ? Mpm::Access::read_only : Mpm::Access::read_write);
-        }))
+        .def(
+            py::init([](const std::string& address, bool read_only, std::optional<double> seconds) {
+                const auto timeout = seconds ? std::optional(from_seconds(*seconds)) : std::nullopt;
+                const WithoutGil unlocked;
+                return Mpm::open(
+                    address, read_only ? Mpm::Access::read_only : Mpm::Access::read_write, timeout);
+            }))
         .def("node", &Mpm::node, Unlocked())
-        .def("nodes", &Mpm::nodes, Unlocked())
-        .def("set_timeout",
-             [](const Mpm& mpm, double seconds) { mpm.set_timeout(from_seconds(seconds)); });
+        .def("nodes", &Mpm::nodes, Unlocked());
 }

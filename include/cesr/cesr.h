@@ -9,7 +9,8 @@
  * could not read; a bad node or range touches no buffer. A put with a value outside its limits
  * changes nothing.
  *
- * Every call is thread-safe, attaches to $CESR_MPM on first use, and ends by the timeout.
+ * Every call is thread-safe, attaches to $CESR_MPM on first use, and ends by the timeout. Through a
+ * gateway, that may take half a second more.
  */
 #ifndef CESR_CESR_H
 #define CESR_CESR_H
@@ -32,12 +33,12 @@ enum {
     CESR_DOES_NOT_FIT = -6,     /* A scaled value is not finite, or too large for its field. */
     CESR_BUS_ERROR = -7,        /* The hardware did not answer its processor. */
     CESR_NO_PROCESSOR = -8,     /* The processor is not running. It will not write later. */
-    CESR_TIMEOUT = -9,          /* The processor did not answer in time. It will not write later. */
+    CESR_TIMEOUT = -9,          /* The processor or gateway was silent. It will not write later. */
     CESR_UNCERTAIN = -10,       /* A write was begun and not confirmed. It may take effect. */
     CESR_LOCKED = -1,           /* From the lock calls: another program holds the elements. */
     CESR_BUSY = -12,            /* A load, another writer or a full table outlasted the timeout. */
     CESR_DENIED = -13,          /* No permission, or the node does not allow the operation. */
-    CESR_NO_MEMORY = -14,       /* There is no memory at that address. */
+    CESR_NO_MEMORY = -14,       /* There is no memory, or no gateway, at that address. */
     CESR_WRONG_VERSION = -15,   /* The memory has another layout version than this library. */
     CESR_NOT_LOADED = -16,      /* The memory is zeroed, or holds no whole database. */
     CESR_TRUNCATED = -17,       /* The memory is shorter than its header says. */

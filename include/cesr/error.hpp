@@ -10,7 +10,8 @@
 
 namespace cesr {
 
-/// How a call ended. C and Fortran calls return these numbers, and so does the `status` property.
+/// How a call ended. The `status` property has these numbers, and C and Fortran calls return them,
+/// but -1 for `locked`. A later release may add some.
 enum class Status : int {
     ok = 1,
     bad_range = -1,        ///< The elements are not all in the node.
@@ -21,12 +22,12 @@ enum class Status : int {
     does_not_fit = -6,     ///< A scaled value is not finite, or too large for its field.
     bus_error = -7,        ///< The hardware did not answer its processor.
     no_processor = -8,     ///< The processor is not running. It will not carry the call out.
-    timeout = -9,          ///< The processor did not answer in time. It will not write later.
+    timeout = -9,          ///< The processor or gateway was silent. It will not write later.
     uncertain = -10,       ///< A write was begun and not confirmed. It may take effect.
     locked = -11,          ///< Another program holds a lock on the elements.
     busy = -12,            ///< A load, another writer or a full table outlasted the deadline.
     denied = -13,          ///< No permission, or the node does not allow the operation.
-    no_memory = -14,       ///< There is no memory at that address.
+    no_memory = -14,       ///< There is no memory, or no gateway, at that address.
     wrong_version = -15,   ///< The memory has another layout version than this library.
     not_loaded = -16,      ///< The memory is zeroed, or holds no whole database.
     truncated = -17,       ///< The memory is shorter than its header says.

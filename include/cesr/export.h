@@ -3,5 +3,7 @@
 
 /* Marks what libcesr.so exports; everything else in it is hidden. */
 #define CESR_API __attribute__((visibility("default")))
+/* For a private member of an exported class. */
+#define CESR_HIDDEN __attribute__((visibility("hidden")))
 
 #endif

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,7 +35,7 @@ public:
 
 private:
     friend class Node;
-    explicit Request(std::unique_ptr<detail::PendingTransfer> pending);
+    CESR_HIDDEN explicit Request(std::unique_ptr<detail::PendingTransfer> pending);
 
     std::unique_ptr<detail::PendingTransfer> pending_;
 };
@@ -118,7 +119,7 @@ public:
 
 private:
     friend class Mpm;
-    explicit Node(std::shared_ptr<const detail::NodeHandle> handle);
+    CESR_HIDDEN explicit Node(std::shared_ptr<const detail::NodeHandle> handle);
 
     std::shared_ptr<const detail::NodeHandle> handle_;
 };
@@ -129,14 +130,16 @@ class CESR_API Mpm {
 public:
     enum class Access { read_write, read_only };
 
-    /// Attaches to `address`, such as "shm:ring". Empty means $CESR_MPM, or else the default.
-    /// Never creates a memory. A read-only attachment allows the calls that read memory alone.
-    [[nodiscard]] static Mpm open(std::string_view address = {},
-                                  Access access = Access::read_write);
+    /// Attaches to `address`, such as "shm:ring" or "tango://west:10001". Empty means $CESR_MPM, or
+    /// else the default. Never creates a memory. A read-only attachment allows the calls that read
+    /// memory alone. The timeout is that of set_timeout(), and holds for this call too.
+    [[nodiscard]] static Mpm open(std::string_view address = {}, Access access = Access::read_write,
+                                  std::optional<std::chrono::nanoseconds> timeout = {});
 
     /// Looks a name up. Letter case and trailing blanks don't matter.
     [[nodiscard]] Node node(std::string_view name) const;
-    /// The nodes of the database, in the order of its source.
+    /// The nodes of the database, in the order of its source. With a Tango database, those of every
+    /// gateway.
     [[nodiscard]] std::vector<NodeInfo> nodes() const;
 
     /// The longest a call takes, up to a day. At first $CESR_TIMEOUT seconds, or else 2.
@@ -145,7 +148,7 @@ public:
     void set_spin(std::chrono::nanoseconds spin) const;
 
 private:
-    explicit Mpm(std::shared_ptr<detail::Backend> backend);
+    CESR_HIDDEN explicit Mpm(std::shared_ptr<detail::Backend> backend);
 
     std::shared_ptr<detail::Backend> backend_;
 };

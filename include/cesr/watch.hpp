@@ -59,7 +59,7 @@ public:
 
 private:
     friend class Node;
-    explicit Watch(std::unique_ptr<detail::Watcher> watcher);
+    CESR_HIDDEN explicit Watch(std::unique_ptr<detail::Watcher> watcher);
 
     std::unique_ptr<detail::Watcher> watcher_;
 };

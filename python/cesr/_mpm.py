@@ -181,10 +181,8 @@ class Mpm:
 
     def __init__(self, address: str = "", *, timeout: float | None = None,
                  read_only: bool = False) -> None:
-        self._native = _native.Mpm(address, read_only)
+        self._native = _native.Mpm(address, read_only, timeout)
         self._holds = Holds()
-        if timeout is not None:
-            self._native.set_timeout(timeout)
 
     def node(self, name: str) -> Node:
         return Node(self._native.node(name), self._holds)

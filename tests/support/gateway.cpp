@@ -1,8 +1,10 @@
 #include "support/ring.hpp"
 
 #include <netinet/in.h>
+#include <sys/mman.h>
 
-#include <cstdio>
+#include <fstream>
+#include <sstream>
 
 namespace cesr::test {
 namespace {
@@ -21,11 +23,11 @@ std::string free_endpoint() {
 } // namespace
 
 Gateway::Gateway(const char* program, const std::string& memory)
-    : listen_(free_endpoint()), process_([&] {
-          return std::freopen("/dev/null", "w", stdout) != nullptr &&
+    : log_(memfd_create("log", 0)), listen_(free_endpoint()), process_([&] {
+          return dup2(log_.get(), STDOUT_FILENO) >= 0 && dup2(log_.get(), STDERR_FILENO) >= 0 &&
                  execl(program, program, "--mpm", memory.c_str(), "--listen", listen_.c_str(),
                        "--allow-write", "*", "127.0.0.1", "--allow-settings", "*", "127.0.0.1",
-                       "--log", "/dev/null", nullptr) == 0;
+                       nullptr) == 0;
       }) {
     const auto answers = [&] {
         return failure_of([&] { static_cast<void>(Mpm::open(address())); }).status == Status::ok;
@@ -33,6 +35,12 @@ Gateway::Gateway(const char* program, const std::string& memory)
     if (!eventually(answers)) {
         throw std::logic_error("the gateway does not answer");
     }
+}
+
+bool Gateway::has_missed_a_client() const {
+    std::ostringstream log;
+    log << std::ifstream(log_.path()).rdbuf();
+    return log.str().find("has vanished") != std::string::npos;
 }
 
 } // namespace cesr::test

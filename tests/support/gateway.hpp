@@ -13,8 +13,11 @@ public:
     Gateway(const char* program, const std::string& memory);
 
     [[nodiscard]] std::string address() const { return "tango://" + listen_; }
+    /// Whether its log has told of a client that vanished.
+    [[nodiscard]] bool has_missed_a_client() const;
 
 private:
+    detail::Descriptor log_;
     std::string listen_;
     Child process_;
 };

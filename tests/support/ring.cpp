@@ -74,18 +74,16 @@ Kept Ring::load(const std::string& source, Duration timeout, StateFrom state) co
 }
 
 void Ring::outwait_the_dead() const {
-    if (gateway_) {
-        eventually([&] {
-            return survey_locks(*port()).empty() &&
-                   std::ranges::none_of(survey_packets(*port()), &PacketState::start);
-        });
+    const auto is_missed = [&] {
+        return gateway_->has_missed_a_client() && survey_locks(*port()).empty();
+    };
+    if (gateway_ && !eventually(is_missed)) {
+        throw std::logic_error("the gateway does not miss its client");
     }
 }
 
 Mpm Ring::open(Duration timeout, Mpm::Access access) const {
-    Mpm mpm = Mpm::open(gateway_ ? gateway_->address() : address(), access);
-    mpm.set_timeout(timeout);
-    return mpm;
+    return Mpm::open(gateway_ ? gateway_->address() : address(), access, timeout);
 }
 
 IdleProcessor::~IdleProcessor() {

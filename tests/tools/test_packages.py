@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from gateways import free_port
 from harness import ROOT, TOOLS
 from manual import assert_same_output, blocks_of, session_of
 
@@ -106,9 +107,26 @@ print(ctypes.CDLL("libmpmnet.so").vnumbr_c(b"SYN MAILBOX"))'
         worked, "98", "libcesr.so.0 => /opt", "100", "cesr"]
     contents = (site.folder / "contents").read_text()
     assert "./lib/systemd/system/cesr@.service" in contents
-    for tool in TOOLS:
+    assert "tango" not in contents + site.run(
+        "dpkg-deb", "--info", *site.folder.glob("cesr-tools_*.deb")).stdout
+    for tool in set(TOOLS) - {"mpmtango"}:
         assert f"/man1/{tool}.1.gz\n" in contents
         assert f"/completions/{tool}\n" in contents
+
+
+def test_the_gateway_and_its_clients(install):
+    listen = f"127.0.0.1:{free_port()}"
+    names = [*ALL_BUT_THE_MODULE, "libcesr0-tango", "cesr-tango"]
+    output = install(names, f"""
+        mpmctl up /usr/share/cesr/examples/ring.db >&2
+        coproc mpmtango --listen {listen} --allow-write 'SYN*' 127.0.0.1
+        trap "kill $!; mpmctl down >&2" EXIT
+        read -r <&"$COPROC"
+        mpmpoke --mpm tango://{listen} 'SYN MAILBOX' 1 5
+        python3 -c 'import cesr
+print(cesr.Mpm("tango://{listen}").node("SYN MAILBOX").get(last=1))'
+        dpkg --listfiles cesr-tango | grep -o '[^/]*tango[.@].*'""")
+    assert output.split() == ["[5]", "cesr-tango@.service", "mpmtango.1.gz"]
 
 
 def test_the_tutorial(site, install):

@@ -53,7 +53,7 @@ def test_the_library_exports_and_needs_only_what_it_should(site):
     exported = set(re.findall(r"(?m) T (\w+)@@", symbols))
     assert "vxgetn_" in exported and exported <= declared
     assert {name for name in declared if name[-1] != "_"} <= exported
-    assert re.findall(r"(?m) (?:cesr::detail|std|fmt)::[\w:]+\(.*$",
+    assert re.findall(r"(?m)(?:cesr::detail| (?:std|fmt)::[\w:]+\().*$",
                       symbols) == []
     needed = re.findall(r"NEEDED.*\[lib([\w+]+)",
                         site.run("readelf", "-d", library).stdout)

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from gateways import free_port
 from harness import ROOT
 from manual import assert_same_output, blocks_of, session_of
 
@@ -12,6 +13,16 @@ pytestmark = pytest.mark.installs
 
 FILES = {"cpp": "first.cpp", "c": "first.c", "fortran": "first.f90",
          "python": "first.py"}
+# A busy machine may take more than the README's second to start the gateway.
+PATIENCE = """
+trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
+sleep() {
+    until mpmdump --mpm tango://127.0.0.1:10001 &>/dev/null; do
+        kill -0 $!
+    done
+    command sleep "$1"
+}
+"""
 
 
 def test_the_demo(site):
@@ -41,6 +52,10 @@ def test_the_readme_from_a_fresh_copy(site):
         {"demo", "test", "bench", "package"}
     script, expected = session_of(
         (kind, text, FILES.get(kind)) for kind, text, _ in blocks)
+    # The usual port may be a real gateway's.
+    port = str(free_port())
+    script, expected = (text.replace("10001", port)
+                        for text in [PATIENCE + script, expected])
     env = {**site.env, "HOME": str(site.folder), "PATH": "/usr/bin:/bin"}
     output = site.run("bash", "-ec", script, cwd=copy, env=env,
                       timeout=900).stdout

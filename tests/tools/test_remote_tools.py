@@ -87,7 +87,8 @@ def test_addresses(site, gateway):
         assert "give HOST:PORT" in complaint(address)
     with socket.create_server(("127.0.0.1", 0)) as deaf:
         address = f"tango://127.0.0.1:{deaf.getsockname()[1]}"
-        assert f"{address} did not answer" in complaint(address)
+        assert f"{address} did not answer within 0.6 s" in site.complaint(
+            "mpmpoke", "--timeout", 0.1, "--mpm", address, QUADS, 1, 1)
     assert f"{address} cannot be reached" in complaint(address)
 
 

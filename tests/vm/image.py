@@ -76,7 +76,7 @@ def add_modules(root, kernel):
     add(root, ROOT / "udev/modprobe.conf", "etc/modprobe.d/cesr.conf")
 
 
-def make_initramfs(kernel, folder, with_tests=True):
+def make_initramfs(kernel, folder, with_tests=True, with_tango=False):
     root = folder / "root"
     add(root, "/bin/busybox")
     # The shell of busybox would prefer its own modprobe to the real one.
@@ -95,6 +95,11 @@ def make_initramfs(kernel, folder, with_tests=True):
         run("i686-linux-gnu-gcc", "-static", "-Wall", "-Werror",
             f"-I{ROOT}/driver/uapi", ROOT / "tests/vm/guest/compat.c",
             "-o", root / "usr/local/bin/compat")
+    if with_tango:
+        add_program(root, BUILD / "bin/mpmtango", "usr/local/bin/mpmtango")
+        [plugin] = BUILD.glob("lib/libcesr-tango-*.so")
+        add_program(root, plugin, f"usr/local/lib/{plugin.name}")
+        (root / "etc/hosts").write_text("127.0.0.1 localhost\n")
     (root / "etc/passwd").write_text(PASSWORDS)
     (root / "etc/group").write_text(GROUPS)
     for name in ["proc", "sys", "dev"]:

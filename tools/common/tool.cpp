@@ -52,9 +52,7 @@ Duration Target::timeout() const {
 
 Mpm Target::open(Mpm::Access access) const {
     const Duration longest = timeout();
-    Mpm mpm = Mpm::open(address(), access);
-    mpm.set_timeout(longest);
-    return mpm;
+    return Mpm::open(address(), access, longest);
 }
 
 std::unique_ptr<Backend> Target::reader() const {
