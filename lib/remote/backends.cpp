@@ -8,11 +8,11 @@ namespace cesr::detail {
 std::unique_ptr<Backend> make_backend(std::string_view address, PortAccess access) {
     const Duration spin = spin_from_environment();
     const Duration timeout = timeout_from_environment();
-    const auto open = [address = std::string(address), access] {
-        return open_port(address, access);
-    };
-    auto backend = is_tango_address(address) ? make_remote_backend(address, access, timeout)
-                                             : make_local_backend(open, timeout);
+    if (is_tango_address(address)) {
+        return make_remote_backend(address, access, timeout);
+    }
+    auto backend = make_local_backend(
+        [address = std::string(address), access] { return open_port(address, access); }, timeout);
     backend->set_spin(spin);
     return backend;
 }

@@ -62,13 +62,13 @@ void GatewayClass::attribute_factory(std::vector<Tango::Attr*>& attributes) {
 }
 
 void GatewayClass::command_factory() {
-    for (std::size_t index = 0; index < call_names.size(); ++index) {
-        const auto body = [this, call = static_cast<Call>(index)](GatewayDevice&,
-                                                                  Payload question) {
+    for (int number = 0; const char* title : call_names) {
+        const auto body = [this, call = static_cast<Call>(number++)](GatewayDevice&,
+                                                                     Payload question) {
             return service_.answer(call, std::move(question), present_caller());
         };
-        command_list.push_back(new CommandOf<GatewayDevice>(
-            call_names[index], Tango::DEVVAR_LONGARRAY, "For libcesr", "For libcesr", body));
+        command_list.push_back(new CommandOf<GatewayDevice>(title, Tango::DEVVAR_LONGARRAY,
+                                                            "For libcesr", "For libcesr", body));
         command_list.back()->set_disp_level(Tango::EXPERT);
     }
 }
