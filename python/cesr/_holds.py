@@ -1,8 +1,8 @@
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from ._errors import RefusedError, Status
+from ._errors import Error, RefusedError, Status
 
 
 class Holds:
@@ -31,3 +31,16 @@ class Holds:
         finally:
             with self._mutex:
                 self._held.remove((kind, node, first, last))
+
+
+@contextlib.contextmanager
+def giving_back(give_back: Callable[[], None]) -> Iterator[None]:
+    """The block's own exception comes first: it may say that a write is
+    uncertain, where this one's would say that nothing was done."""
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(Error):
+            give_back()
+        raise
+    give_back()

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._errors import ArgumentError, Status, TransferError
-from ._holds import Holds
+from ._holds import Holds, giving_back
 from ._readings import Readings, Watch, readings_from
 from ._values import Words, number_of, words_of, words_of_scales
 
@@ -154,10 +154,8 @@ class Node:
         elements = self._range(first, last)
         with self._holds.holding(Status.LOCKED, self.name, *elements):
             self._native.lock(*elements)
-            try:
+            with giving_back(lambda: self._native.unlock(*elements)):
                 yield
-            finally:
-                self._native.unlock(*elements)
 
     @contextlib.contextmanager
     def reserved(self, holder: str = "", *, first: int | None = None,
@@ -166,10 +164,8 @@ class Node:
         elements = self._range(first, last)
         with self._holds.holding(Status.RESERVED, self.name, *elements):
             self._native.reserve(*elements, holder)
-            try:
+            with giving_back(lambda: self._native.release(*elements)):
                 yield
-            finally:
-                self._native.release(*elements)
 
 
 class Mpm:

@@ -54,7 +54,9 @@ def test_a_gateway_dies_before_it_answers(site, gateway):
     client = program(site, relay.address)
     client(NODE)
     relay.lose_answer(b"Increment", lambda: (gateway.kill(), gateway.start()))
-    assert "UNCERTAIN" in client.failure("quads.increment(5, first=1)")
+    # The end of the block fails too, and must not hide that.
+    assert "UNCERTAIN" in client.failure(
+        "with quads.reserved(): quads.increment(5, first=1)")
     assert client("quads.get(last=1)") == [5]
 
 
