@@ -13,6 +13,20 @@
 using namespace cesr;
 using namespace cesr::test;
 
+namespace {
+
+void start_a_put_and_die(const Ring& ring) {
+    Child client([&] {
+        const Values command{5};
+        const Request request = ring.node("QUADS").start_put(1, command);
+        Child::announce_and_hang();
+        return false;
+    });
+    REQUIRE(client.wait_until_ready());
+}
+
+} // namespace
+
 TEST_CASE("a processor that is not running is reported at once, and the other still works") {
     const Ring ring(small_ring);
     SimulatedBus bus;
@@ -175,14 +189,7 @@ TEST_CASE("3: the put of a client that died is dropped by a processor that was a
         start_processor();
         processor->stop();
     }
-    Child client([&] {
-        const Values command{5};
-        const Request request = ring.node("QUADS").start_put(1, command);
-        Child::announce_and_hang();
-        return false;
-    });
-    REQUIRE(client.wait_until_ready());
-    client.kill();
+    start_a_put_and_die(ring);
 
     // Its packet has a new holder, who has not yet withdrawn anything.
     const auto port = ring.port();
@@ -201,14 +208,7 @@ TEST_CASE("3: a request that its program started and then died on is never carri
     const Ring ring(small_ring);
     GatedBus bus;
     IdleProcessor processor(ring, 1, bus);
-    Child client([&] {
-        const Values command{5};
-        const Request request = ring.node("QUADS").start_put(1, command);
-        Child::announce_and_hang();
-        return false;
-    });
-    REQUIRE(client.wait_until_ready());
-    client.kill();
+    start_a_put_and_die(ring);
     ring.outwait_the_dead();
     processor.resume();
     CHECK(get(ring.node("QUADS"), 1, 1) == Values{0});
