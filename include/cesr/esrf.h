@@ -5,13 +5,15 @@
  * The calls and their arguments are the paper's. It names no commands, types or device names: those
  * here are ours.
  *
- * Each returns DS_OK, or else DS_NOTOK with a status of <cesr/cesr.h> in `*error` and the cause in
- * mpm_error_c(). `error` may be null. One thread uses a handle at a time.
+ * Each returns DS_OK with 0 in `*error`, or else DS_NOTOK with a status of <cesr/cesr.h> there and
+ * the cause in mpm_error_c(). `error` may be null. One thread uses a handle at a time.
  */
 #ifndef CESR_ESRF_H
 #define CESR_ESRF_H
 
 #include <cesr/cesr.h>
+
+#include <stddef.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -46,7 +48,7 @@ enum {
     DevSetValue = 3,    /* Takes a command for each element (vxputn). */
     DevIncrement = 4,   /* Takes a step for each element (vxincn). */
     DevCount = 5,       /* Gives the number of elements, as a DevLong. */
-    DevPutStatus = 6    /* Waits for the last dev_put(), and gives its status as a DevLong. */
+    DevWait = 6 /* Fails as the first dev_put() did that has failed since the last DevWait. */
 };
 
 /*
@@ -66,7 +68,8 @@ CESR_API int dev_putget(devserver ds, DevCmd cmd, DevArgPtr argin_ptr, DevType t
  */
 CESR_API int dev_put(devserver ds, DevCmd cmd, DevArgPtr argin_ptr, DevType typein, long* error);
 
-/* Waits for the last dev_put(), and frees the handle. Without it, exit() may cut that one short. */
+/* Does a DevWait, and frees the handle even if that fails. Without it, exit() may cut a dev_put()
+ * short. */
 CESR_API int dev_free(devserver ds, long* error);
 
 #ifdef __cplusplus

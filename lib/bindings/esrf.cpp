@@ -3,6 +3,7 @@
 
 #include "bindings/plain_guard.hpp"
 #include "port/fail.hpp"
+#include "port/text.hpp"
 #include "port/threads.hpp"
 
 #include <unistd.h>
@@ -33,6 +34,10 @@ Selection imported_elements(Backend& mpm, std::string_view device) {
         bracket != std::string_view::npos && device.ends_with(']')
             ? range_in(device.substr(bracket + 1, device.size() - bracket - 2))
             : std::nullopt;
+    if (!part && device.size() > Name::longest && device.ends_with(']')) {
+        fail(Status::unknown_node, "{} is no device: write NODE, NODE[5] or NODE[1:10]",
+             quote(device));
+    }
     const NodeHead head = mpm.describe(Name::parse(part ? device.substr(0, bracket) : device));
     const Range all{head.first, head.last};
     check_range(head.name, all, part.value_or(all));
@@ -51,38 +56,35 @@ public:
                 DevType out_type) {
         finish_put();
         if (command == DevSetValue || command == DevIncrement) {
-            require_type(out_type, D_VOID_TYPE);
+            require_type("result", out_type, D_VOID_TYPE);
             mpm.transfer({operation_for(command), elements_, values_in(in, in_type)});
             return;
         }
-        require_type(in_type, D_VOID_TYPE);
+        require_type("argument", in_type, D_VOID_TYPE);
         if (command == DevReadValue) {
             mpm.transfer({.elements = elements_, .readbacks = room_in(out, out_type)});
         } else if (command == DevReadCommand) {
             mpm.get_property(elements_, Property::cmd, room_in(out, out_type));
-        } else if (command == DevCount || command == DevPutStatus) {
-            require_type(out_type, D_LONG_TYPE);
-            *static_cast<DevLong*>(plain::checked(out)) =
-                command == DevCount ? static_cast<DevLong>(count()) : put_status_;
+        } else if (command == DevCount) {
+            require_type("result", out_type, D_LONG_TYPE);
+            *static_cast<DevLong*>(plain::checked(out)) = static_cast<DevLong>(count());
+        } else if (command == DevWait) {
+            require_type("result", out_type, D_VOID_TYPE);
+            wait();
         } else {
             fail(Status::bad_argument, "there is no command {}", command);
         }
     }
 
-    void put(Backend& mpm, DevCmd command, void* in, DevType type) {
+    void wait() {
         finish_put();
-        try {
-            start_put(mpm, command, in, type);
-        } catch (const Error& error) {
-            put_status_ = static_cast<int>(error.status());
-            throw;
+        if (failure_) {
+            std::rethrow_exception(std::exchange(failure_, nullptr));
         }
     }
 
-private:
-    [[nodiscard]] std::size_t count() const { return elements_.range.count(); }
-
-    void start_put(Backend& mpm, DevCmd command, void* in, DevType type) {
+    void put(Backend& mpm, DevCmd command, void* in, DevType type) {
+        finish_put();
         const Operation operation = operation_for(command);
         const Word* values = values_in(in, type);
         sent_.assign(values, values + count());
@@ -104,11 +106,18 @@ private:
         putter_ = getpid();
     }
 
+private:
+    [[nodiscard]] std::size_t count() const { return elements_.range.count(); }
+
     void finish_put() {
         if (put_ && putter_ != getpid()) {
             static_cast<void>(put_.release()); // Its thread is the parent's.
         } else if (const auto put = std::move(put_)) {
-            put_status_ = plain::guarded([&](Backend&) { put->get(); });
+            try {
+                put->get();
+            } catch (const std::exception&) {
+                failure_ = failure_ ? failure_ : std::current_exception();
+            }
         }
     }
 
@@ -123,10 +132,11 @@ private:
         return command == DevSetValue ? Operation::put : Operation::increment;
     }
 
-    static void require_type(DevType given, DevType wanted) {
+    static void require_type(std::string_view what, DevType given, DevType wanted) {
+        constexpr std::array names{"D_VOID_TYPE", "D_LONG_TYPE", "D_VAR_LONGARR"};
         if (given != wanted) {
-            fail(Status::bad_argument, "the command has an argument of type {}, not {}", wanted,
-                 given);
+            fail(Status::bad_argument, "this command's {} has the type {}", what,
+                 names.at(static_cast<std::size_t>(wanted)));
         }
     }
 
@@ -134,7 +144,7 @@ private:
         if (type == D_LONG_TYPE) {
             return {static_cast<Word*>(plain::checked(argument)), 1};
         }
-        require_type(type, D_VAR_LONGARR);
+        require_type("vector", type, D_VAR_LONGARR);
         const auto* array = static_cast<DevVarLongArray*>(plain::checked(argument));
         return {as_words(plain::checked(array->sequence)), array->length};
     }
@@ -168,7 +178,7 @@ private:
     std::vector<Word> sent_;
     std::unique_ptr<std::future<void>> put_;
     pid_t putter_ = 0;
-    int put_status_ = CESR_OK;
+    std::exception_ptr failure_; ///< The first that nobody has been told of.
 };
 
 template <typename Step>
@@ -213,5 +223,5 @@ int dev_put(devserver ds, DevCmd cmd, DevArgPtr argin_ptr, DevType typein, long*
 }
 
 int dev_free(devserver ds, long* error) {
-    return esrf_call(error, [&](Backend&) { delete &device_of(ds); });
+    return esrf_call(error, [&](Backend&) { std::unique_ptr<EsrfDevice>(&device_of(ds))->wait(); });
 }

@@ -16,7 +16,7 @@ void CallerPool::Lease::trim() {
 CallerPool::Lease CallerPool::lease_any(Deadline& deadline) {
     std::size_t index = 0;
     const auto find_slot = [&] {
-        for (index = 0; index < calls_; ++index) {
+        for (index = 0; index < limits_.calls; ++index) {
             if (slots_[index].try_lend()) {
                 return true;
             }
@@ -24,10 +24,10 @@ CallerPool::Lease CallerPool::lease_any(Deadline& deadline) {
         return false;
     };
     if (!poll_until(deadline, find_slot)) {
-        fail(Status::busy, "this program already has {} calls in flight", calls_);
+        fail(Status::busy, "this program already has {} calls in flight", limits_.calls);
     }
     Slot& slot = slots_[index];
-    Lease lease(slot, index < most_idle_packets);
+    Lease lease(slot, index < limits_.idle_packets);
     if (!slot.caller || !slot.caller->attachment->usable()) {
         slot.caller.reset();
         slot.caller = std::make_unique<Caller>(attachment());
@@ -72,12 +72,18 @@ void CallerPool::detach() {
     }
 }
 
+std::shared_ptr<Attachment> CallerPool::present_attachment() {
+    const std::lock_guard lock(fork_mutex());
+    return attachment_;
+}
+
+bool CallerPool::has_lost_memory() {
+    const auto present = present_attachment();
+    return present && (!present->usable() || retire_if_gone(*present));
+}
+
 bool CallerPool::holds_any() {
-    std::shared_ptr<Attachment> present;
-    {
-        const std::lock_guard lock(fork_mutex());
-        present = attachment_;
-    }
+    const auto present = present_attachment();
     return present && present->usable() &&
            (present->locks.holds_any() || present->reservations.holds_any());
 }

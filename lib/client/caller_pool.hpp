@@ -36,6 +36,14 @@ struct Caller {
     std::vector<Word> scanned;
 };
 
+struct PoolLimits {
+    static constexpr std::size_t most_calls = 256;
+
+    std::size_t calls = most_calls; ///< In flight. More wait their turn.
+    /// A burst of calls must not leave one process with every packet.
+    std::size_t idle_packets = 16;
+};
+
 /// Lends each call in flight a Caller of its own, with no lock once warm. It attaches anew after
 /// a fork() or a detach, and when the memory has been replaced by another of its name.
 class CallerPool {
@@ -69,13 +77,12 @@ public:
         bool keeps_packet_;
     };
 
-    /// Calls beyond `calls` in flight wait their turn.
-    explicit CallerPool(PortOpener open, Holder holder = {}, std::size_t calls = most_calls)
-        : open_(std::move(open)), holder_(std::move(holder)), calls_(std::min(calls, most_calls)) {}
+    explicit CallerPool(PortOpener open, Holder holder = {}, PoolLimits limits = {})
+        : open_(std::move(open)), holder_(std::move(holder)), limits_(limits) {}
 
     Lease lease(Deadline& deadline) {
         if (Slot& first = slots_.front(); first.try_lend()) {
-            Lease usual(first, true);
+            Lease usual(first, limits_.idle_packets != 0);
             if (first.caller && first.caller->attachment->usable()) [[likely]] {
                 return usual;
             }
@@ -85,6 +92,8 @@ public:
     void detach();
     /// Whether it has a lock or a reservation.
     [[nodiscard]] bool holds_any();
+    /// Whether the memory that it attached to has been removed since, with its locks. Slow.
+    [[nodiscard]] bool has_lost_memory();
 
     /// Runs `call` with a lease, and once more if the memory it had turns out to be gone.
     template <typename Call>
@@ -115,18 +124,16 @@ private:
         }
     };
 
-    static constexpr std::size_t most_calls = 256;
-    /// A burst of calls must not leave one process with every packet.
-    static constexpr std::size_t most_idle_packets = 16;
-
     [[gnu::noinline]] Lease lease_any(Deadline& deadline);
     std::shared_ptr<Attachment> attachment();
+    /// Null if there is none.
+    std::shared_ptr<Attachment> present_attachment();
 
     PortOpener open_;
     Holder holder_;
-    std::size_t calls_;
+    PoolLimits limits_;
     std::shared_ptr<Attachment> attachment_; ///< Under fork_mutex().
-    std::array<Slot, most_calls> slots_;
+    std::array<Slot, PoolLimits::most_calls> slots_;
 };
 
 } // namespace cesr::detail

@@ -45,7 +45,8 @@ struct stat status_of(const Descriptor& file, const std::string& address) {
 std::string shm_path(const std::string& address) {
     if (is_tango_address(address)) {
         fail(Status::bad_argument,
-             "this works only on a computer with the memory itself, and {} is a gateway's address",
+             "{} is a gateway's address, and what was asked for works only on a computer with the "
+             "memory itself",
              quote(address));
     }
     constexpr std::string_view scheme = "shm:";

@@ -15,19 +15,18 @@ struct Keepers {
 };
 
 /// Never destroyed, since other threads may make calls during exit(). A child starts with none.
-Keepers& keepers() {
-    static Keepers* instance = [] {
-        pthread_atfork(nullptr, nullptr, [] { instance = new Keepers; });
-        return new Keepers;
-    }();
-    return *instance;
+Keepers* keepers = nullptr;
+
+[[gnu::constructor]] void make_keepers() {
+    keepers = new Keepers;
+    pthread_atfork(nullptr, nullptr, [] { keepers = new Keepers; });
 }
 
 } // namespace
 
 void LeaseKeeper::stop_all() {
-    const std::lock_guard lock(keepers().mutex);
-    for (LeaseKeeper* keeper : std::exchange(keepers().running, {})) {
+    const std::lock_guard lock(keepers->mutex);
+    for (LeaseKeeper* keeper : std::exchange(keepers->running, {})) {
         keeper->stop();
     }
 }
@@ -42,14 +41,14 @@ void LeaseKeeper::start() {
                 renew_();
             }
         });
-        const std::lock_guard lock(keepers().mutex);
-        keepers().running.insert(this);
+        const std::lock_guard lock(keepers->mutex);
+        keepers->running.insert(this);
     });
 }
 
 void LeaseKeeper::end() {
-    std::unique_lock lock(keepers().mutex);
-    if (keepers().running.erase(this) != 0) {
+    std::unique_lock lock(keepers->mutex);
+    if (keepers->running.erase(this) != 0) {
         lock.unlock();
         stop();
     }

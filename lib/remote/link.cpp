@@ -8,6 +8,9 @@
 namespace cesr::detail {
 namespace {
 
+/// One look in so long goes ahead all the same, in case the gateway has moved.
+constexpr std::chrono::seconds silent_period{30};
+
 bool moves_hardware(const Question& question) {
     const bool is_request = question.call == Call::start || question.call == Call::finish;
     return question.call == Call::put || question.call == Call::increment ||
@@ -48,19 +51,53 @@ void Link::relocate(const std::string& locator) {
 }
 
 Answer Link::ask(Question& question, Deadline& deadline, Peer::Send send) {
-    question.timeout = whole_milliseconds(deadline.remaining() - network_allowance);
+    question.patience = std::chrono::floor<std::chrono::milliseconds>(deadline.remaining());
+    question.serial = serial_.fetch_add(2) | 1;
     question.read_only = read_only_;
+    try {
+        Answer answer = exchange(question, deadline, send);
+        is_silent_ = false;
+        return answer;
+    } catch (const Undelivered& failure) {
+        // A host that is down takes its time to be called unreachable.
+        const bool was_slow = question.patience - deadline.remaining() > network_allowance;
+        const bool is_silent = was_slow || failure.delivery() == Delivery::silent;
+        if (!is_silent_.exchange(is_silent)) {
+            const std::lock_guard lock(mutex_);
+            next_try_ = Clock::now() + silent_period;
+        }
+        throw;
+    }
+}
+
+Answer Link::exchange(const Question& question, Deadline& deadline, Peer::Send send) {
     std::unique_lock lock(mutex_);
     const std::shared_ptr<const Peer> peer = peer_;
     lock.unlock();
-    return Answer::decode(peer->command(call_names.at(static_cast<std::size_t>(question.call)),
-                                        ParcelForm::numbers, {question.encode()}, deadline, send)
-                              .numbers);
+    Parcel result = peer->command(call_names.at(static_cast<std::size_t>(question.call)),
+                                  ParcelForm::numbers, {question.encode()}, deadline, send);
+    Answer answer = Answer::decode(std::move(result.numbers));
+    if (answer.serial != question.serial && answer.serial != 0) {
+        fail(Status::damaged,
+             "{} answered another's question: is a Tango connection shared across fork()?", title_);
+    }
+    return answer;
+}
+
+void Link::pass_over_if_silent() {
+    if (!is_silent_) {
+        return;
+    }
+    keeper_.start();
+    const std::lock_guard lock(mutex_);
+    if (Clock::now() < next_try_) {
+        throw Undelivered(Delivery::silent, title_ + " does not answer", "");
+    }
+    next_try_ = Clock::now() + silent_period;
 }
 
 void Link::admit(Question& question, Deadline& deadline) {
-    Question request{Call::ticket, question.elements,
-                     static_cast<Word>(whole_milliseconds(deadline.remaining()).count())};
+    Question request{Call::ticket, question.elements};
     const Answer answer = ask(request, deadline);
     answer.raise();
     question.ticket = PayloadReader(answer.data).nonce();
@@ -121,7 +158,7 @@ void Link::renew() noexcept try {
     if (holding_ != 0) {
         append_nonce(question.data, client_);
     }
-    if (!question.data.empty()) {
+    if (!question.data.empty() || is_silent_) {
         Deadline deadline(2 * renewal_period);
         ask(question, deadline);
     }

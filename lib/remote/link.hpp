@@ -9,9 +9,6 @@
 
 namespace cesr::detail {
 
-/// A gateway has the whole of a call's timeout, and its answer may take this much longer.
-constexpr std::chrono::milliseconds network_allowance{500};
-
 /// One attachment's dealings with one gateway. Thread-safe. Deadlines include the allowance.
 class Link {
 public:
@@ -25,6 +22,10 @@ public:
     /// For a question that may come twice. Throws Undelivered; other failures are in the answer.
     Answer ask(Question& question, Deadline& deadline,
                Peer::Send send = Peer::Send::until_answered);
+
+    /// For the looks of watches, which come many at a time and must not each wait for a gateway
+    /// that is silent. Throws at once if it is, and has the keeper find out when it is back.
+    void pass_over_if_silent();
 
     /// Gets the question its ticket. Once it has returned, the selection is known to be valid.
     void admit(Question& question, Deadline& deadline);
@@ -53,11 +54,15 @@ public:
 
 private:
     void renew() noexcept;
+    Answer exchange(const Question& question, Deadline& deadline, Peer::Send send);
 
     std::string title_;
     bool read_only_;
     std::atomic<Nonce> client_ = new_nonce();
-    std::mutex mutex_; ///< For these two.
+    std::atomic<Word> serial_ = static_cast<Word>(new_nonce());
+    std::atomic<bool> is_silent_ = false;
+    std::mutex mutex_; ///< For these three.
+    Clock::time_point next_try_;
     std::shared_ptr<const Peer> peer_;
     std::set<Nonce> renewed_;
 

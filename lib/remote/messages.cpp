@@ -9,17 +9,19 @@ namespace cesr::detail {
 namespace {
 
 struct QuestionHead {
-    Word timeout_ms;
+    Word patience_ms;
     Word read_only;
     Word holding;
     Name name;
     std::int32_t first;
     std::int32_t last;
     Word argument;
+    Word serial;
 };
 
 struct AnswerHead {
     Status status;
+    Word serial;
     Word range_is_valid;
     Word holding;
     Word holds_ended;
@@ -91,9 +93,9 @@ Nonce new_nonce() {
 
 Payload Question::encode() const {
     Payload payload = begin_message(data);
-    append(payload,
-           QuestionHead{static_cast<Word>(timeout.count()), read_only, holding, elements.name,
-                        narrowed(elements.range.first), narrowed(elements.range.last), argument});
+    append(payload, QuestionHead{static_cast<Word>(patience.count()), read_only, holding,
+                                 elements.name, narrowed(elements.range.first),
+                                 narrowed(elements.range.last), argument, serial});
     append_nonce(payload, client);
     append_nonce(payload, ticket);
     end_message(payload, data);
@@ -107,7 +109,8 @@ Question Question::decode(Call call, Payload payload) {
                       .elements = {head.name == Name() ? Name() : Name::parse(head.name.text()),
                                    {head.first, head.last}},
                       .argument = head.argument,
-                      .timeout = std::chrono::milliseconds(head.timeout_ms),
+                      .patience = std::chrono::milliseconds(head.patience_ms),
+                      .serial = head.serial,
                       .client = reader.nonce(),
                       .ticket = reader.nonce(),
                       .read_only = head.read_only != 0,
@@ -119,7 +122,7 @@ Question Question::decode(Call call, Payload payload) {
 
 Payload Answer::encode() const {
     Payload payload = begin_message(data);
-    append(payload, AnswerHead{status, range_is_valid, holding, holds_ended,
+    append(payload, AnswerHead{status, serial, range_is_valid, holding, holds_ended,
                                static_cast<Word>(failed.size())});
     payload.insert(payload.end(), failed.begin(), failed.end());
     append_text(payload, message);
@@ -133,6 +136,7 @@ Answer Answer::decode(Payload payload) {
     require_sense(head.status == Status::ok || head.status < Status{});
     const std::span failed = reader.words(head.failed_count);
     Answer answer{.status = head.status,
+                  .serial = head.serial,
                   .message = printable(reader.text()),
                   .failed = {failed.begin(), failed.end()},
                   .range_is_valid = head.range_is_valid != 0,

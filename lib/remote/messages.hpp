@@ -12,6 +12,9 @@ constexpr Word message_version = 1;
 /// In one call.
 constexpr std::size_t most_remote_elements = 1U << 20;
 
+/// A gateway has the whole of a call's timeout, and its answer may take this much longer.
+constexpr std::chrono::milliseconds network_allowance{500};
+
 /// A client renews its locks and requests this often, and loses them after so long a silence.
 constexpr std::chrono::milliseconds renewal_period{500};
 constexpr std::chrono::milliseconds lease_time{3000};
@@ -28,9 +31,9 @@ enum class Call {
     get_property,
     get_limits,
     get_labels,
-    /// Checks the selection, and gives the ticket for one of the calls from `put` to `release`. The
-    /// argument is the milliseconds that it is good for. So a write goes out only on a connection
-    /// that has just worked, and is not carried out long after its caller gave up.
+    /// Checks the selection, and gives the ticket for one of the calls from `put` to `release`. So
+    /// a write goes out only on a connection that has just worked. Its patience is counted from the
+    /// ticket's issue, so it is not begun after its caller gave up.
     ticket,
     put,
     increment,
@@ -67,11 +70,16 @@ struct Question {
     Selection elements{};
     Word argument = 0;
     Payload data{};
-    std::chrono::milliseconds timeout{};
+    std::chrono::milliseconds patience{}; ///< What the client had left when it sent this.
+    Word serial = 0;                      ///< For the answer to repeat.
     Nonce client = 0;
     Nonce ticket = 0;
     bool read_only = false;
     bool holding = false; ///< The client believes that it has locks or reservations.
+
+    [[nodiscard]] Duration timeout() const {
+        return std::max(patience - network_allowance, std::chrono::milliseconds(1));
+    }
 
     [[nodiscard]] Payload encode() const;
     /// Throws for another version, or for what no library sends.
@@ -80,6 +88,7 @@ struct Question {
 
 struct Answer {
     Status status = Status::ok;
+    Word serial = 0; ///< 0 if the question could not be read.
     std::string message{};
     std::vector<int> failed{};   ///< The elements of a TransferError.
     bool range_is_valid = false; ///< With a failure.

@@ -149,6 +149,16 @@ Link& NameSpace::look_up(const Name& name, Deadline& deadline) {
     return link_to(family_of(devices.front()), deadline);
 }
 
+void NameSpace::pass_over_if_silent(const Name& name) {
+    Link* link = only_link_;
+    if (const std::lock_guard lock(mutex_); routes_.contains(name)) {
+        link = routes_[name].link;
+    }
+    if (link != nullptr) {
+        link->pass_over_if_silent();
+    }
+}
+
 bool NameSpace::doubt(const Name& name) {
     const std::lock_guard lock(mutex_);
     const auto found = routes_.find(name);

@@ -38,6 +38,9 @@ public:
         }
     }
 
+    /// See Link. It asks nobody.
+    void pass_over_if_silent(const Name& name);
+
     /// The names of the gateways, for link_to().
     std::vector<std::string> gateways(Deadline& deadline);
     Link& link_to(const std::string& gateway, Deadline& deadline);

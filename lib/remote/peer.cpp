@@ -7,6 +7,15 @@
 #include <charconv>
 
 namespace cesr::detail {
+namespace {
+
+/// At least one, since to the ORB no time at all means no limit.
+std::chrono::milliseconds whole_milliseconds(Duration time) {
+    using std::chrono::milliseconds;
+    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
+}
+
+} // namespace
 
 Endpoint Endpoint::parse(std::string_view what, std::string_view text) {
     const std::size_t colon = std::min(text.find(':'), text.size());
@@ -20,8 +29,8 @@ Endpoint Endpoint::parse(std::string_view what, std::string_view text) {
     if (!is_host || std::from_chars(digits.data(), end, endpoint.port).ptr != end ||
         endpoint.port == 0) {
         fail(Status::bad_argument,
-             "{} is {}; give HOST:PORT, with a name or an IPv4 address and a port of 1 to 65535",
-             what, quote(text));
+             "{} is {}; give HOST:PORT, like 10.0.0.2:10001, with a port of 1 to 65535", what,
+             quote(text));
     }
     return endpoint;
 }
@@ -41,7 +50,7 @@ Peer::Peer(std::string title, std::string locator)
 Parcel Peer::command(const char* name, ParcelForm form, const Parcel& argument, Deadline& deadline,
                      Send send) const {
     // Each connection to a server that has been restarted is found dead only by using it.
-    constexpr int most_connections = 128;
+    constexpr int most_connections = 512;
     Parcel result;
     Delivery delivery{};
     int repeats = send == Send::once ? 0 : most_connections;
@@ -62,7 +71,9 @@ Parcel Peer::command(const char* name, ParcelForm form, const Parcel& argument, 
     } else if (delivery == Delivery::no_device) {
         trouble = "is not there: another server has its port";
     } else if (delivery == Delivery::unreachable) {
-        trouble = fmt::format("cannot be reached ({})", result.texts[0]);
+        trouble = result.texts[0] == "TRANSIENT_ConnectFailed"
+                      ? "cannot be reached; is it running, and listening on that address?"
+                      : fmt::format("cannot be reached ({})", result.texts[0]);
     } else if (delivery == Delivery::broken) {
         trouble = "broke the connection";
     }

@@ -9,12 +9,6 @@
 
 namespace cesr::detail {
 
-/// At least one, since to the ORB no time at all means no limit.
-inline std::chrono::milliseconds whole_milliseconds(Duration time) {
-    using std::chrono::milliseconds;
-    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
-}
-
 struct Endpoint {
     /// From HOST:PORT. Throws ArgumentError, naming `what`.
     static Endpoint parse(std::string_view what, std::string_view text);

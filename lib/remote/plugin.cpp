@@ -15,9 +15,15 @@ namespace cesr::detail {
 namespace {
 
 std::atomic<unsigned> forks = 0;
+std::atomic<int> loaders = 0;
+/// The fork came while another thread was loading the plugin.
+bool is_half_loaded = false;
 
 [[gnu::constructor]] void count_forks() {
-    pthread_atfork(nullptr, nullptr, [] { ++forks; });
+    pthread_atfork(nullptr, nullptr, [] {
+        ++forks;
+        is_half_loaded |= loaders != 0;
+    });
 }
 
 /// Beside libcesr.so; or for a tool, which has this code in itself, where its libraries are. Else
@@ -41,7 +47,14 @@ std::string plugin_path() {
 }
 
 void* load_plugin() {
-    return dlopen(plugin_path().c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    static std::atomic<void*> plugin = nullptr;
+    if (plugin == nullptr) {
+        const std::string path = plugin_path();
+        ++loaders;
+        plugin = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+        --loaders;
+    }
+    return plugin;
 }
 
 /// What is loaded first is shut down last. So a program that is sent to a gateway by its
@@ -55,6 +68,10 @@ void* load_plugin() {
 
 template <typename Function>
 Function* plugin_entry(const char* name) {
+    if (is_half_loaded) {
+        fail(Status::denied,
+             "this process cannot use tango://: it was forked while another thread loaded Tango");
+    }
     void* plugin = load_plugin();
     void* entry = plugin != nullptr ? dlsym(plugin, name) : nullptr;
     if (entry == nullptr) {
@@ -68,7 +85,7 @@ Function* plugin_entry(const char* name) {
 } // namespace
 
 std::unique_ptr<Transport> open_transport(const std::string& locator) {
-    static const auto open = plugin_entry<decltype(cesr_open_transport)>("cesr_open_transport");
+    const auto open = plugin_entry<decltype(cesr_open_transport)>("cesr_open_transport");
     return std::unique_ptr<Transport>(open(locator.c_str()));
 }
 

@@ -100,6 +100,9 @@ public:
     }
 
     void sample(const Selection& elements, Duration period, Reading* readings) override {
+        if (period != Duration::zero()) {
+            names()->pass_over_if_silent(elements.name);
+        }
         const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(period).count();
         const Payload found = ask({Call::sample, elements, static_cast<Word>(milliseconds)});
         PayloadReader reader(found);

@@ -46,7 +46,7 @@ RemoteTransfer::~RemoteTransfer() {
     try {
         if (!is_finished_) {
             question_.call = Call::withdraw;
-            Deadline deadline(time_);
+            Deadline deadline(2 * network_allowance);
             link_.ask(question_, deadline);
         }
     } catch (const std::exception&) {

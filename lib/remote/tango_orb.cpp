@@ -26,17 +26,17 @@ std::atomic<bool> is_spoilt = false;
 thread_local bool was_idle = false;
 thread_local bool is_using_orb = false;
 
-/// The ORB does not say when it closes one, so a number counts only while it has the same inode.
-struct Sockets {
+struct Connections {
     std::mutex mutex;
-    std::map<int, ino_t> inodes;
+    /// The ORB does not say when it closes one, so a number counts only while it has this inode.
+    std::map<int, ino_t> sockets;
     bool are_all_known = true;
+    /// A reference to each server that we have called, by its locator.
+    std::map<std::string, CORBA::Object_var> servers;
 };
 
-Sockets& sockets() {
-    static auto* const instance = new Sockets; // Other threads may make calls during exit().
-    return *instance;
-}
+/// Never destroyed, since other threads may make calls during exit().
+Connections* connections = nullptr;
 
 ino_t inode_of(int file) {
     struct stat status {};
@@ -54,48 +54,66 @@ bool has_port(int file, decltype(getsockname) get_end, std::string_view address)
 
 /// The ORB gives the two ends of a new connection, and keeps its number to itself.
 CORBA::Boolean note_connection(omni::omniInterceptors::clientOpenConnection_T::info_T& opened) {
-    const std::lock_guard lock(sockets().mutex);
-    bool is_found = !std::string_view(opened.peeraddress()).starts_with("giop:tcp:");
+    const std::lock_guard lock(connections->mutex);
     std::error_code failure;
     for (std::filesystem::directory_iterator entry("/proc/self/fd", failure), end;
-         !is_found && !failure && entry != end; entry.increment(failure)) {
+         !failure && entry != end; entry.increment(failure)) {
         const int file = std::stoi(entry->path().filename());
-        is_found = has_port(file, getsockname, opened.myaddress()) &&
-                   has_port(file, getpeername, opened.peeraddress());
-        if (is_found) {
-            sockets().inodes[file] = inode_of(file);
+        if (has_port(file, getsockname, opened.myaddress()) &&
+            has_port(file, getpeername, opened.peeraddress())) {
+            connections->sockets[file] = inode_of(file);
         }
     }
-    sockets().are_all_known &= is_found || !failure;
+    connections->are_all_known &= !failure;
     return true;
 }
 
-bool wait_until_unused() {
-    Deadline deadline(std::chrono::seconds(1));
+bool is_unused_within(Duration time) {
+    Deadline deadline(time);
     return poll_until(deadline, [] { return orb_users == 0; });
 }
 
 void before_fork() {
-    ++forks_waiting;
-    was_idle = wait_until_unused();
-    sockets().mutex.lock();
+    // In steps, so that a long call does not keep leases from being renewed meanwhile.
+    constexpr int steps = 20;
+    for (int step = 1;; ++step) {
+        ++forks_waiting;
+        was_idle = is_unused_within(std::chrono::milliseconds(50));
+        if (was_idle || step == steps) {
+            break;
+        }
+        --forks_waiting;
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    connections->mutex.lock();
 }
 
 void after_fork_in_parent() {
-    sockets().mutex.unlock();
+    connections->mutex.unlock();
     --forks_waiting;
 }
 
 void after_fork_in_child() {
     const int dead = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    bool is_sound = was_idle && sockets().are_all_known;
-    for (const auto& [file, inode] : sockets().inodes) {
+    bool is_sound = was_idle && connections->are_all_known && !is_spoilt;
+    for (const auto& [file, inode] : connections->sockets) {
         is_sound &= inode_of(file) != inode || dup3(dead, file, O_CLOEXEC) == file;
     }
     close(dead);
-    is_spoilt = is_spoilt || !is_sound;
+    // The ORB must also let go of the numbers, which a daemon closes and uses again.
+    for (const auto& [locator, server] : connections->servers) {
+        if (is_sound) {
+            server->_PR_getobj()->_NP_disconnect();
+        }
+    }
+    is_spoilt = !is_sound;
     orb_users = forks_waiting = 0;
-    sockets().mutex.unlock();
+    connections->mutex.unlock();
+}
+
+[[gnu::constructor]] void watch_orb_forks() {
+    connections = new Connections;
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
 struct sigaction programs_own_action {};
@@ -124,6 +142,31 @@ void spare_sigpipe(const struct sigaction& before) {
     sigaction(SIGPIPE, &filter, nullptr);
 }
 
+/// But for the last two, the options are those that Tango would set.
+CORBA::ORB_ptr orb() {
+    static CORBA::ORB_ptr const instance = [] {
+        const char* options[][2] = {
+            {"clientCallTimeOutPeriod", "3000"},
+            {"verifyObjectExistsAndType", "0"},
+
+            {"giopMaxMsgSize", "268435456"},
+            {"throwTransientOnTimeOut", "1"},
+            // For every call that can be in flight, and renewals besides.
+            {"maxGIOPConnectionPerServer", "512"},
+            // Else it starts a thread, which would take the program's signals.
+            {"scanGranularity", "0"},
+            {nullptr, nullptr}};
+        int count = 0;
+        struct sigaction before {};
+        sigaction(SIGPIPE, nullptr, &before);
+        CORBA::ORB_ptr made = CORBA::ORB_init(count, nullptr, "omniORB4", options);
+        spare_sigpipe(before);
+        omniORB::getInterceptors()->clientOpenConnection.add(note_connection);
+        return made;
+    }();
+    return instance;
+}
+
 std::atomic<bool> is_exiting = false;
 std::atomic<void (*)()> last_calls = nullptr;
 
@@ -135,7 +178,7 @@ const struct ExitWatch {
             make();
         }
         is_exiting = true;
-        wait_until_unused();
+        is_unused_within(std::chrono::seconds(1));
     }
 } exit_watch;
 
@@ -145,29 +188,14 @@ CESR_API void cesr_before_unloading(void (*make_last_calls)()) {
     last_calls = make_last_calls;
 }
 
-/// The first four options are those that Tango would set.
-CORBA::ORB_ptr orb() {
-    static CORBA::ORB_ptr const instance = [] {
-        const char* options[][2] = {
-            {"clientCallTimeOutPeriod", "3000"},
-            {"verifyObjectExistsAndType", "0"},
-            {"maxGIOPConnectionPerServer", "128"},
-            {"giopMaxMsgSize", "268435456"},
-            {"throwTransientOnTimeOut", "1"},
-            // Else it starts a thread, which would take the program's signals.
-            {"scanGranularity", "0"},
-            {nullptr, nullptr}};
-        int count = 0;
-        struct sigaction before {};
-        sigaction(SIGPIPE, nullptr, &before);
-        CORBA::ORB_ptr made = CORBA::ORB_init(count, nullptr, "omniORB4", options);
-        spare_sigpipe(before);
-        sockets();
-        omniORB::getInterceptors()->clientOpenConnection.add(note_connection);
-        pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
-        return made;
-    }();
-    return instance;
+Tango::Device_4_ptr new_reference(const std::string& locator) {
+    const CORBA::Object_var object = orb()->string_to_object(locator.c_str());
+    if (CORBA::is_nil(object)) {
+        throw CORBA::INV_OBJREF();
+    }
+    const std::lock_guard lock(connections->mutex);
+    connections->servers.try_emplace(locator, object);
+    return Tango::Device_4::_unchecked_narrow(object);
 }
 
 OrbUse::OrbUse() {

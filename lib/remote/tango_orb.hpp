@@ -3,6 +3,8 @@
 
 #include <idl/tango.h>
 
+#include <string>
+
 namespace cesr::detail {
 
 /// Held while the ORB is used. fork() waits for these to end, so that no mutex is copied locked. A
@@ -19,7 +21,7 @@ public:
     [[nodiscard]] static const char* hindrance();
 };
 
-/// The program's own, if it uses Tango too.
-CORBA::ORB_ptr orb();
+/// Under an OrbUse. The ORB is the program's own, if that uses Tango too.
+Tango::Device_4_ptr new_reference(const std::string& locator);
 
 } // namespace cesr::detail

@@ -107,8 +107,7 @@ private:
         explicit Loan(TangoTransport& lender) : owner(lender) {
             const std::lock_guard lock(owner.mutex_);
             if (owner.idle_.empty()) {
-                const CORBA::Object_var object = orb()->string_to_object(owner.locator_.c_str());
-                device = Tango::Device_4::_unchecked_narrow(object);
+                device = new_reference(owner.locator_);
             } else {
                 device = owner.idle_.back();
                 owner.idle_.pop_back();

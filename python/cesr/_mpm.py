@@ -110,6 +110,9 @@ class Node:
     def get_property(self, name: str, *, first: int | None = None,
                      last: int | None = None) -> NDArray[Any]:
         """Scales are float32; addresses, masks and times are uint32."""
+        if name.lower() == "label":
+            raise ArgumentError("a label is text: use get_labels",
+                                Status.BAD_ARGUMENT)
         start, words = self._buffer(first, last)
         self._native.get_property(name, start, words)
         if name.lower().endswith("_scale"):

@@ -55,7 +55,6 @@ static void commands(void) {
     EXPECT(fails(dev_put(three, DevReadValue, &array, D_VAR_LONGARR, &error), CESR_BAD_ARGUMENT));
     words[0] = 101;
     EXPECT(fails(dev_put(three, DevSetValue, &array, D_VAR_LONGARR, &error), CESR_OUT_OF_LIMITS));
-    EXPECT(get(three, DevPutStatus, &one, D_LONG_TYPE) == DS_OK && one == CESR_OUT_OF_LIMITS);
 
     array.length = 4;
     EXPECT(fails(set(three, DevSetValue, &array, D_VAR_LONGARR), CESR_BAD_RANGE));
@@ -73,15 +72,18 @@ static void not_waiting(pid_t stopped_processor) {
     kill(stopped_processor, SIGCONT);
     word = 1;
     EXPECT(dev_put(device, DevIncrement, &word, D_LONG_TYPE, &error) == DS_OK);
-    EXPECT(get(device, DevPutStatus, &word, D_LONG_TYPE) == DS_OK && word == CESR_OK);
+    EXPECT(get(device, DevWait, NULL, D_VOID_TYPE) == DS_OK);
     EXPECT(dev_put(device, DevIncrement, &word, D_LONG_TYPE, &error) == DS_OK);
     EXPECT(dev_free(device, &error) == DS_OK);
     EXPECT(vxgetn_c("CSR QUAD CUR", 1, 1, &word) == CESR_OK && word == 44);
 
     EXPECT(dev_import("CSR QUAD CUR[4]", WRITE_ACCESS, &device, &error) == DS_OK);
     EXPECT(dev_put(device, DevSetValue, &word, D_LONG_TYPE, &error) == DS_OK);
-    EXPECT(get(device, DevPutStatus, &word, D_LONG_TYPE) == DS_OK && word == CESR_BUS_ERROR);
-    EXPECT(dev_free(device, &error) == DS_OK);
+    EXPECT(get(device, DevCount, &word, D_LONG_TYPE) == DS_OK);
+    EXPECT(fails(get(device, DevWait, NULL, D_VOID_TYPE), CESR_BUS_ERROR));
+    EXPECT(get(device, DevWait, NULL, D_VOID_TYPE) == DS_OK);
+    EXPECT(dev_put(device, DevSetValue, &word, D_LONG_TYPE, &error) == DS_OK);
+    EXPECT(fails(dev_free(device, &error), CESR_BUS_ERROR));
 }
 
 int main(int argc, char** argv) {

@@ -151,6 +151,7 @@ def test_devices_follow_a_load(site, gateway, tango):
         wait_for(lambda: listed(tango, gateway)[1:] ==
                  ["CesrNode::cesr/main/new"])
         assert tango.failure("device.readback")
+        wait_for(lambda: tango("events['readback']") == "CESR_UNKNOWN_NODE")
         site.run("mpmload", site.source("n 'TRIM COILS' 1 4", "other.db"))
         wait_for(lambda: not tango.failure("device.readback"))
         assert tango("[device.first, device.readback]") == [1, [0] * 4]

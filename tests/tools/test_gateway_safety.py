@@ -28,10 +28,8 @@ def test_it_is_read_only_and_listens_on_loopback_alone(ring):
 
     tango = stock_client(ring, gateway.device("cesr/main/csr-quad-cur"))
     tango("subscribe('readback')")
-    tango("setting = device.get_attribute_config('command')")
     for code in ["device.command = [0] * 98", "device.Put([1, 6])",
-                 "device.Increment([1, 6])", "device.PutMemory([1, 6])",
-                 "device.set_attribute_config(setting)"]:
+                 "device.Increment([1, 6])", "device.PutMemory([1, 6])"]:
         assert tango.failure(code).startswith("CESR_DENIED")
     assert ring.commands(QUADS, 1) == ["5"]
 
@@ -54,6 +52,9 @@ def test_no_client_can_kill_lock_or_reconfigure_the_server(ring):
         assert tango.failure(
             f"device.command_inout('{name}', {argument})"
         ).startswith("API_CommandNotFound")
+    tango(f"device = tango.DeviceProxy('{gateway.device(quads)}')")
+    tango("wanted = device.get_attribute_config('command'); wanted.unit = 'A'")
+    assert "DENIED" in tango.failure("device.set_attribute_config(wanted)")
     gateway.stop()
 
 
@@ -65,11 +66,21 @@ def test_a_grant_is_for_its_nodes_its_clients_and_its_kind(ring):
     gateway.run("mpmpoke", "--property", "high_limit", "CSR SEXT CUR", 1, 5)
     for arguments in [[MAILBOX, 1, 5], ["CSR SEXT CUR", 1, 5],
                       ["--property", "high_limit", QUADS, 1, 99999],
+                      ["--property", "cmd", QUADS, 1, 99999],
                       ["--property", "out_address", QUADS, 1, "110101"]]:
         assert "127.0.0.1 may not" in gateway.complaint("mpmpoke", *arguments)
     assert "outside its limits" in \
         gateway.complaint("mpmpoke", QUADS, 1, 99999)
     assert ring.commands(QUADS, 1) + ring.commands(MAILBOX, 1) == ["5", "0"]
+
+
+def test_only_a_star_is_a_wildcard(site):
+    site.run("mpmctl", "up", site.source("n 'BPM[1]' 1 1\nn 'BPM1' 1 1"))
+    gateway = Gateway(site, "--allow-write", "bpm[1]", "127.0.0.1",
+                      "--allow-write", "BP?1", "127.0.0.1")
+    assert gateway.news() == ["no node matches the grant for 'BP?1'"]
+    gateway.run("mpmpoke", "BPM[1]", 1, 5)
+    assert "may not" in gateway.complaint("mpmpoke", "BPM1", 1, 5)
 
 
 def test_reservations_bind_both_ways(ring):
@@ -128,7 +139,7 @@ NAME = [0x53594E20, 0x4D41494C, 0x424F5820]
 def number():
     return random.choice([0, 1, 2, 3, 25, 100, -1, 2**31 - 1, -2**31])
 def ask(command):
-    head = [1, 50, 0, 0, *NAME, 1, 2, 5000, 7, 7]
+    head = [1, 550, 0, 0, *NAME, 1, 2, 0, 1, 7, 7]
     ticket = list(device.Ticket(head + [0, 0])[-2:])
     head[9] = number()
     words = head + ticket + [number() for _ in range(random.randrange(5))]

@@ -212,3 +212,18 @@ def test_programs_and_gateways_outlast_the_database(site, hosts, lab):
     tango = stock_client(site, f"{ADDRESS}/mpm/gateway/west",
                          host=hosts.client)
     wait_for(lambda: "cesr/west/new" in tango("device.devices"))
+
+
+def test_a_gateway_whose_name_was_taken_leaves_the_database_alone(
+        site, hosts, lab):
+    hosts.network.ip("client", "route add unreachable 10.77.0.2/32")
+    try:
+        site.run("mpmctl", "up", site.source("n 'SPARE' 1 1"))
+        spare = Gateway(site, "--database", DATABASE, "--name", "west",
+                        listen="10.77.0.4:10001", host=hosts.client)
+    finally:
+        hosts.network.ip("client", "route delete unreachable 10.77.0.2/32")
+    wait_for(lambda: "to another gateway" in "".join(lab.west.news()))
+    lab.west.stop()
+    assert names(lab) == ["EAST Q", "SPARE"]
+    spare.stop()

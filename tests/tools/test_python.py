@@ -71,6 +71,11 @@ def test_properties_have_their_own_types(site, mpm):
         [0xFFF, 0xFFFFFFFF]
 
 
+def test_a_label_is_not_given_as_its_address(cesr, quads):
+    with pytest.raises(cesr.ArgumentError, match="get_labels"):
+        quads.get_property("label")
+
+
 def test_a_slice_cannot_be_taken_for_a_range(cesr, quads):
     for call in [lambda: quads[0:2], lambda: quads[1], lambda: quads.get(1, 2),
                  lambda: quads.put([1], 1), lambda: list(quads),

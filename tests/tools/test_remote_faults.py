@@ -1,6 +1,7 @@
 """Remote programs when they, their gateway or their connection die."""
 
 import os
+import select
 import signal
 import threading
 import time
@@ -8,7 +9,7 @@ import time
 import pytest
 
 from gateways import EVERYTHING, Gateway, program, stock_client
-from harness import MAILBOX, QUADS, send, wait_for
+from harness import EXAMPLE, MAILBOX, QUADS, send, wait_for
 from relay import Relay
 
 NODE = f"quads = mpm.node('{QUADS}')"
@@ -62,12 +63,18 @@ def test_a_gateway_dies_before_it_answers(site, gateway):
 
 def test_a_put_that_arrives_after_its_caller_gave_up_is_refused(site, gateway):
     relay = Relay(gateway)
-    client = program(site, relay.address, timeout=0.5)
+    client = program(site, relay.address, timeout=1.5)
     client(NODE)
     given_up = threading.Event()
-    relay.delay(b"Put\0", given_up.wait)
+
+    # A ticket that was slow to come must not last any longer for that.
+    def hold_the_ticket():
+        time.sleep(0.6)
+        relay.delay(b"Put\0", given_up.wait)
+
+    relay.delay(b"Ticket", hold_the_ticket)
     assert "UNCERTAIN" in client.failure("quads.put(5, first=1)")
-    threading.Timer(1, given_up.set).start()
+    given_up.set()
     wait_for(gateway.news)
     assert "refused" in gateway.news()[0]
     assert site.commands(QUADS, 1) == ["0"]
@@ -115,6 +122,11 @@ def test_locks_last_while_their_holder_lives_and_no_longer(site, gateway):
     gateway.start()
     assert [idle(put), idle(put), stopped(put)] == [-13, 1, 1]
 
+    assert idle(f"c.vmglock_c(b'{MAILBOX}', 1, 1, 0)") == 1
+    site.run("mpmctl", "down")
+    site.run("mpmctl", "up", EXAMPLE)
+    assert [idle(put), idle(put)] == [-13, 1]
+
 
 def test_a_call_that_waits_for_one_processor_holds_up_no_other(site, gateway):
     client = program(site, gateway.address, timeout=100)
@@ -135,14 +147,19 @@ def test_a_write_that_a_stalled_log_holds_up_is_not_made_later(unsupervised):
     log = unsupervised.folder / "pipe"
     os.mkfifo(log)
     pipe = os.open(log, os.O_RDWR | os.O_NONBLOCK)
-    os.write(pipe, bytes(1 << 20))
     gateway = Gateway(unsupervised, *EVERYTHING, "--log", log)
+    wait_for(lambda: select.select([pipe], [], [], 0)[0])
+    os.read(pipe, 4096)
+    os.write(pipe, bytes(1 << 20))
+    holder = program(unsupervised, gateway.address)
+    holder(f"c.vmglock_c(b'{MAILBOX}', 1, 1, 0)")
+    holder.process.kill()
     assert "may have been written" in \
         gateway.complaint("mpmpoke", "--timeout", 0.5, QUADS, 1, 5)
-    time.sleep(0.5)
+    wait_for(lambda: holders(unsupervised) == 0)
     os.set_blocking(pipe, True)
     with open(pipe, "rb") as lines:
-        assert b"put" in next(lines) and b"took too long" in next(lines)
+        assert any(b"took too long" in line for line in lines)
     assert unsupervised.commands(QUADS, 1) == ["0"]
 
 
@@ -192,6 +209,18 @@ if not (child := os.fork()):
     os._exit(-c.vnumbr_c(b"{QUADS}"))""")
     assert client("os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])") == 13
     send(processor, signal.SIGCONT)
+
+
+def test_a_child_may_close_its_files_and_use_their_numbers(site, gateway):
+    client = program(site, gateway.address)
+    client(f"""
+if not (child := os.fork()):
+    os.closerange(3, 100)
+    files = [os.open("own", os.O_RDWR | os.O_CREAT) for _ in range(20)]
+    count = len(mpm.node("{MAILBOX}").get())
+    own = all(os.fstat(file).st_ino == os.stat("own").st_ino for file in files)
+    os._exit(count if own else 0)""")
+    assert client("os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])") == 100
 
 
 def test_a_program_may_use_pytango_too_and_change_its_address(site, gateway):

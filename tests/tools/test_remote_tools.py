@@ -2,13 +2,14 @@
 
 import csv
 import shutil
+import signal
 import socket
 import subprocess
 
 import pytest
 
 from gateways import EVERYTHING, Gateway, free_port, program
-from harness import BIN, EXAMPLE, MAILBOX, QUADS, wait_for
+from harness import BIN, EXAMPLE, MAILBOX, QUADS, send, wait_for
 
 
 @pytest.fixture
@@ -75,6 +76,25 @@ def test_mpmwatch_and_mpmlog_outlast_a_restart(site, gateway):
     assert "7 ok" not in recorded()[recorded().index("7 failed"):]
     recorder.terminate()
     assert recorder.wait(60) == 0
+
+
+def test_a_silent_gateway_costs_its_watches_one_timeout_and_not_one_each(
+        site, gateway):
+    watcher = site.start("mpmwatch", "--mpm", gateway.address, "--timeout", 1,
+                         "CSR*", 1, stdout=subprocess.PIPE,
+                         stderr=subprocess.PIPE, text=True)
+
+    def next_round(quality):
+        lines = [watcher.stdout.readline().split("\t") for _ in range(16)]
+        assert {line[-1] for line in lines} == {quality + "\n"}
+
+    next_round("ok")
+    send(gateway.process.pid, signal.SIGSTOP)
+    next_round("failed")
+    causes = [watcher.stderr.readline() for _ in range(16)]
+    assert sum("did not answer within" in cause for cause in causes) == 1
+    send(gateway.process.pid, signal.SIGCONT)
+    next_round("ok")
 
 
 def test_addresses(site, gateway):

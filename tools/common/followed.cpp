@@ -7,6 +7,15 @@
 
 namespace cesr::tools {
 
+bool matches_pattern(std::string_view pattern, std::string_view name) {
+    // Names may have the other wildcards of fnmatch() in them.
+    std::string escaped;
+    for (const char character : lower_case(without_trailing_blanks(pattern))) {
+        escaped += character == '*' ? "*" : std::string{'\\', character};
+    }
+    return fnmatch(escaped.c_str(), lower_case(name).c_str(), 0) == 0;
+}
+
 Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern) {
     const std::string wanted = lower_case(without_trailing_blanks(pattern));
     Texts names;
@@ -18,7 +27,7 @@ Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& patt
         if (name == wanted) {
             return {node.name};
         }
-        if (fnmatch(wanted.c_str(), name.c_str(), 0) == 0) {
+        if (matches_pattern(pattern, name)) {
             names.push_back(node.name);
         }
     }
@@ -47,7 +56,7 @@ std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
     std::vector<Choice> choices;
     for (const Choice& wanted : read_choices(words)) {
         // Only a pattern needs the list, which fails while any of several gateways is down.
-        const bool is_pattern = wanted.node.find_first_of("*?[\\") != std::string::npos;
+        const bool is_pattern = wanted.node.find('*') != std::string::npos;
         if (is_pattern && nodes.empty()) {
             nodes = mpm.nodes();
         }
@@ -65,16 +74,17 @@ std::vector<Choice> choose_nodes(const Mpm& mpm, const Texts& words) {
 Followed::Followed(const Mpm& mpm, Choice choice, Duration period, std::int32_t deadband)
     : choice_(std::move(choice)), node_(mpm.node(choice_.node)), period_(period),
       deadband_(deadband) {
-    refresh();
+    refresh(true);
 }
 
 /// A load may have changed the node's range or labels.
-void Followed::refresh() {
+bool Followed::refresh(bool anew) {
     const NodeInfo info = node_.info();
     generation_ = info.generation;
     const int first = choice_.first.value_or(info.first);
     const Range range{first, choice_.last.value_or(info.last)};
-    if (!watch_ || first != first_ || range.count() != readings_.size()) {
+    anew |= first != first_ || range.count() != readings_.size();
+    if (anew) {
         watch_ = node_.watch(first, static_cast<int>(range.last), period_, deadband_);
         first_ = first;
         readings_.assign(range.count(), {});
@@ -84,21 +94,31 @@ void Followed::refresh() {
         node_.get_labels(first_, labels_);
     }
     next_refresh_ = Clock::now() + std::chrono::seconds(2);
+    return anew;
+}
+
+bool Followed::look_if_it_fits() {
+    try {
+        watch_->look();
+        return true;
+    } catch (const ArgumentError&) {
+        return false;
+    }
 }
 
 void Followed::look() {
     changed_.clear();
     try {
-        if (!trouble_.empty() || Clock::now() >= next_refresh_ || !is_current()) {
-            refresh();
+        // The look goes first, since only that fails at once while a gateway is silent.
+        const bool anew = !look_if_it_fits() || !trouble_.empty();
+        if ((anew || Clock::now() >= next_refresh_ || !is_current()) && refresh(anew)) {
+            watch_->look();
         }
-        watch_->look();
         std::ranges::copy(watch_->readings(), readings_.begin());
         changed_.assign(watch_->changed().begin(), watch_->changed().end());
         trouble_.clear();
     } catch (const Error& error) {
         trouble_ = error.what();
-        watch_.reset();
         for (int element = first_; Reading & reading : readings_) {
             if (std::exchange(reading.quality, Quality::failed) != Quality::failed) {
                 changed_.push_back(element);
@@ -129,6 +149,11 @@ Duration length_argument(std::string_view what, std::string_view text) {
         text.empty() ? std::string_view::npos : std::string_view("smhd").find(text.back());
     const bool has_unit = unit != std::string_view::npos;
     const Word factor = has_unit ? seconds_in[unit] : 1;
+    if (text.substr(0, text.size() - (has_unit ? 1 : 0)).find_first_not_of("0123456789") !=
+        std::string_view::npos) {
+        throw UsageError(
+            fmt::format("{} {} is not a time like 30s, 10m, 8h or 7d", what, quote(text)));
+    }
     text.remove_suffix(has_unit ? 1 : 0);
     return std::chrono::seconds(bounded_argument(what, text, 1, longest / factor) * factor);
 }

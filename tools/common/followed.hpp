@@ -21,6 +21,9 @@ inline bool has_property(const NodeInfo& node, Property property) {
     return std::ranges::count(node.properties, property) != 0;
 }
 
+/// In a pattern, * stands for any characters, and letter case does not matter.
+bool matches_pattern(std::string_view pattern, std::string_view name);
+
 /// Of the nodes that have `val`, the one with that name, or else those that match it as a pattern.
 Texts matching_nodes(const std::vector<NodeInfo>& nodes, const std::string& pattern);
 
@@ -48,7 +51,9 @@ public:
     [[nodiscard]] bool is_current() const { return node_.info().generation == generation_; }
 
 private:
-    void refresh();
+    /// True if it has made a new watch, as it does if asked to or if the range has changed.
+    bool refresh(bool anew);
+    bool look_if_it_fits();
 
     Choice choice_;
     Node node_;

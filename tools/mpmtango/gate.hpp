@@ -39,7 +39,7 @@ public:
     /// For a write in two steps. The first returns its number in the log.
     std::uint64_t begin(const Change& change, const Write& write);
     void finish(std::uint64_t number, const Write& write);
-    /// False, with errno set, if the log cannot be written.
+    /// Number 0 is for news of no write. False, with errno set, if the log cannot be written.
     bool note(std::uint64_t number, std::string_view text);
 
     /// Refuses all later writes, and waits for those under way.

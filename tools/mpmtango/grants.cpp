@@ -1,11 +1,10 @@
 #include "mpmtango/grants.hpp"
 
-#include "common/tool.hpp"
+#include "common/followed.hpp"
 #include "port/text.hpp"
 
 #include <arpa/inet.h>
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 namespace cesr::tools {
 
@@ -38,15 +37,26 @@ void Grants::add(Right right, const std::string& nodes, const std::string& clien
         throw UsageError(fmt::format("{} is not a network: that one is {}/{}", quote(clients),
                                      Ipv4{network->bits & mask}.text(), length));
     }
-    grants_.push_back({right, lower_case(without_trailing_blanks(nodes)), network->bits, mask});
+    grants_.push_back({right, nodes, network->bits, mask});
 }
 
 bool Grants::allow(Right right, const Name& node, Ipv4 client) const {
-    const std::string name = lower_case(node.text());
     return std::ranges::any_of(grants_, [&](const Grant& grant) {
         return grant.right == right && (client.bits & grant.mask) == grant.network &&
-               fnmatch(grant.nodes.c_str(), name.c_str(), 0) == 0;
+               matches_pattern(grant.nodes, node.text());
     });
+}
+
+Texts Grants::unmatched(std::span<const LoadedHead> nodes) const {
+    Texts patterns;
+    for (const Grant& grant : grants_) {
+        if (std::ranges::none_of(nodes, [&](const NodeHead& node) {
+                return matches_pattern(grant.nodes, node.name.text());
+            })) {
+            patterns.push_back(grant.nodes);
+        }
+    }
+    return patterns;
 }
 
 } // namespace cesr::tools

@@ -1,7 +1,7 @@
 // Who may change what.
 #pragma once
 
-#include "database/name.hpp"
+#include "client/backend.hpp"
 
 #include <vector>
 
@@ -15,8 +15,8 @@ struct Ipv4 {
 };
 
 enum class Right {
-    write,    ///< Commands and other state, locks and reservations.
-    settings, ///< Limits, scales, addresses and labels: these could get round the rest.
+    write,    ///< Commands, `old` and `val`, locks and reservations.
+    settings, ///< Other properties, such as limits and addresses: these could get round the rest.
 };
 
 class Grants {
@@ -26,6 +26,9 @@ public:
 
     [[nodiscard]] bool empty() const { return grants_.empty(); }
     [[nodiscard]] bool allow(Right right, const detail::Name& node, Ipv4 client) const;
+    /// The patterns that none of these match.
+    [[nodiscard]] std::vector<std::string>
+    unmatched(std::span<const detail::LoadedHead> nodes) const;
 
 private:
     struct Grant {

@@ -33,7 +33,7 @@ public:
                           "Let an address or a network write, lock and reserve these nodes");
         const Option settings =
             command.pairs("--allow-settings", "NODES CLIENTS", settings_grants_,
-                          "Let it change their limits, scales, addresses and labels");
+                          "Let it change their properties, such as limits and labels");
         command.text("--log", "FILE", log_, "Append the writes here (default: standard error)");
         command.text("--period", "MS", period_,
                      "Milliseconds between readings of what is subscribed to (default: 100)");

@@ -27,15 +27,21 @@ public:
     [[nodiscard]] const std::shared_ptr<CallerPool>& pool(PortAccess access) const {
         return access == PortAccess::read_only ? read_only_ : shared_;
     }
-    [[nodiscard]] std::shared_ptr<CallerPool> new_pool(PortAccess access, Holder holder) const {
-        // However many call, the programs on this computer must find packets too.
-        constexpr std::size_t most_calls = layout::packet_count / 2;
-        return std::make_shared<CallerPool>(
-            [address = address_, access] { return open_port(address, access); }, std::move(holder),
-            most_calls);
+    /// For one of many clients, which therefore keeps no packet between calls.
+    [[nodiscard]] std::shared_ptr<CallerPool> new_pool(Holder holder) const {
+        return new_pool(PortAccess::read_write, std::move(holder), 0);
     }
 
 private:
+    [[nodiscard]] std::shared_ptr<CallerPool>
+    new_pool(PortAccess access, Holder holder,
+             std::size_t idle_packets = PoolLimits().idle_packets) const {
+        // However many call, the programs on this computer must find packets too.
+        return std::make_shared<CallerPool>(
+            [address = address_, access] { return open_port(address, access); }, std::move(holder),
+            PoolLimits{layout::packet_count / 2, idle_packets});
+    }
+
     std::string address_;
     Duration timeout_;
     std::shared_ptr<CallerPool> shared_ = new_pool(PortAccess::read_write, {});

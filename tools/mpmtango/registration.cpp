@@ -42,7 +42,21 @@ void Registration::claim() const {
     }
 }
 
+void Registration::note_place() {
+    locator_ = database_.locator(gateway_device(gateway_), in_time());
+}
+
+void Registration::require_own_entries() const {
+    if (!is_known() || database_.locator(gateway_device(gateway_), in_time()) != locator_) {
+        fail(Status::denied,
+             "the database has given the name {} to another gateway, or dropped it; restart this "
+             "one",
+             quote(gateway_));
+    }
+}
+
 void Registration::list(const std::set<std::string>& members) {
+    require_own_entries();
     std::set<std::string> missing = members;
     for (const std::string& device : database_.devices(node_device(gateway_, "*"), in_time())) {
         if (missing.erase(member_of(device)) == 0) {
@@ -71,6 +85,7 @@ Texts Registration::check_names() {
 }
 
 void Registration::stop() const {
+    require_own_entries();
     database_.unexport_server(server(), in_time());
 }
 

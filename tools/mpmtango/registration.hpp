@@ -18,6 +18,8 @@ public:
 
     /// Defines the server, if it is new. Throws if it may be running elsewhere.
     void claim() const;
+    /// Once Tango has exported the gateway.
+    void note_place();
     /// Makes the devices of these members the gateway's only nodes.
     void list(const std::set<std::string>& members);
     /// Gives each its alias where that is free. Returns the devices of other gateways that have one
@@ -29,6 +31,8 @@ public:
 
 private:
     [[nodiscard]] bool is_known() const;
+    /// Throws if another gateway has taken the name, as it may while this one is cut off.
+    void require_own_entries() const;
     /// Throws if the gateway that has this name answers.
     Delivery knock() const;
     [[nodiscard]] std::string server() const { return "mpmtango/" + gateway_; }
@@ -37,6 +41,7 @@ private:
 
     TangoDatabase database_;
     std::string gateway_;
+    std::string locator_;
     mutable Deadline deadline_;
     std::set<std::string> members_;
     std::set<std::string> with_alias_;

@@ -96,11 +96,6 @@ void ServedNode::put_all(Ipv4 caller, std::span<const Word> commands) const {
     put(caller, argument, Operation::put);
 }
 
-void ServedNode::require_right_to_configure(Ipv4 caller) const {
-    facilities_.gate.require_grant({caller, "configure the attributes of",
-                                    whole(*facilities_.memory.calls()), "", Right::settings});
-}
-
 std::pair<ServedNode::State, std::string> ServedNode::condition() const try {
     using Condition = ProcessorHealth::Condition;
     const NodeHead present = head();

@@ -32,7 +32,6 @@ public:
     /// The argument is FIRST VALUE... No operation means the memory alone.
     void put(Ipv4 caller, std::span<const Word> argument, std::optional<Operation> operation) const;
     void put_all(Ipv4 caller, std::span<const Word> commands) const;
-    void require_right_to_configure(Ipv4 caller) const;
 
     enum class State { on, alarm, standby, fault, unknown };
     /// The state, and a sentence that says why.

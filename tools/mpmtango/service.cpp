@@ -1,7 +1,7 @@
 #include "mpmtango/service.hpp"
 
-#include "common/log.hpp"
 #include "mpmtango/reads.hpp"
+#include "port/text.hpp"
 
 namespace cesr::tools {
 namespace {
@@ -41,7 +41,8 @@ Change change_of(const Question& question, Ipv4 caller) {
         const Property property = property_of(question);
         change.verb = fmt::format("put {} of", property_name(property));
         change.values = values_text(question.data, kind_of(property));
-        change.right = is_state(property) ? Right::write : Right::settings;
+        change.right =
+            property == Property::old || property == Property::val ? Right::write : Right::settings;
     } else if (question.call == Call::put_labels) {
         change.verb = "put label of";
         change.right = Right::settings;
@@ -63,12 +64,17 @@ std::string holder_at(std::string name, Ipv4 address) {
     return name + place;
 }
 
+std::string withdrawal(std::string_view why) {
+    return fmt::format("withdrawn {}, unless it had begun", why);
+}
+
 } // namespace
 
 Payload Service::answer(Call call, Payload argument, Ipv4 caller) {
     Answer answer;
     try {
         Question question = Question::decode(call, std::move(argument));
+        answer.serial = question.serial;
         dispatch(question, caller, answer);
     } catch (const Error& error) {
         answer.set_failure(error);
@@ -110,11 +116,15 @@ void Service::dispatch(Question& question, Ipv4 caller, Answer& answer) {
 
 std::shared_ptr<Service::LockHolder> Service::holder_of(const Question& question, Answer& answer) {
     auto known = holders_.renew(question.client);
+    if (known && known->attachment->has_lost_memory()) {
+        holders_.take(question.client);
+        known = nullptr;
+    }
     if (question.holding && !known) {
         answer.holds_ended = true;
         fail(Status::denied,
-             "this program's locks and reservations have ended, as the gateway was restarted or "
-             "did not hear from it for {} s; the call on {} did nothing",
+             "this program's locks and reservations have ended, as the gateway or its memory was "
+             "restarted, or it was not heard from for {} s; the call on {} did nothing",
              lease_time / std::chrono::seconds(1), question.elements.name.quoted());
     }
     return known;
@@ -123,14 +133,15 @@ std::shared_ptr<Service::LockHolder> Service::holder_of(const Question& question
 std::unique_ptr<Backend> Service::shared_calls(const Question& question) const {
     return ServedMemory::calls(
         memory_.pool(question.read_only ? PortAccess::read_only : PortAccess::read_write),
-        question.timeout);
+        question.timeout());
 }
 
 std::unique_ptr<Backend> Service::writing_calls(const Question& question, const Change& change,
                                                 Answer& answer) {
     const auto own = holder_of(question, answer);
-    return ServedMemory::calls(own ? own->attachment : memory_.pool(PortAccess::read_write),
-                               std::min<Duration>(question.timeout, change.expiry - Clock::now()));
+    return ServedMemory::calls(
+        own ? own->attachment : memory_.pool(PortAccess::read_write),
+        std::min<Duration>(question.timeout(), change.expiry - Clock::now()));
 }
 
 void Service::read(const Question& question, Answer& answer) {
@@ -153,18 +164,18 @@ void Service::issue_ticket(const Question& question, Answer& answer) {
     if (question.elements.name != Name()) {
         require_elements(*shared_calls(question), question.elements);
     }
-    const Duration good_for = std::chrono::milliseconds(question.argument);
-    append_nonce(answer.data, tickets_.issue(std::min(good_for, longest_remote_wait)));
+    append_nonce(answer.data,
+                 tickets_.issue(std::min<Duration>(question.patience, longest_remote_wait)));
 }
 
 void Service::redeem(const Question& question, Change& change) {
-    change.expiry = tickets_.redeem(question.ticket);
+    change.expiry = tickets_.redeem(question.ticket, question.patience);
     if (change.expiry <= Clock::now()) {
         gate_.refuse(change, "it came late, twice, or from before a restart");
         fail(Status::uncertain, "the gateway does not expect it, or no longer");
     }
     if (question.read_only && !starts_get(question)) {
-        fail(Status::denied, "{} is attached read-only", memory_.address());
+        fail(Status::denied, "the program is attached read-only");
     }
 }
 
@@ -198,11 +209,11 @@ void Service::change_holds(const Question& question, const Change& change, Answe
         own = holders_.keep(question.client, [&] {
             auto made = std::make_shared<LockHolder>();
             made->holder = {holder_at(names[0], change.client), question.argument};
-            made->attachment = memory_.new_pool(PortAccess::read_write, made->holder);
+            made->attachment = memory_.new_pool(made->holder);
             return made;
         });
     }
-    const auto calls = ServedMemory::calls(own->attachment, question.timeout);
+    const auto calls = ServedMemory::calls(own->attachment, question.timeout());
     if (question.call == Call::lock) {
         calls->lock(question.elements, false);
     } else if (question.call == Call::reserve) {
@@ -263,7 +274,7 @@ void Service::finish(const Question& question, Answer& answer) {
 void Service::withdraw(StartedRequest& request, std::string_view why) {
     request.transfer.reset();
     if (request.log_number != 0) {
-        gate_.note(request.log_number, fmt::format("withdrawn {}, unless it had begun", why));
+        gate_.note(request.log_number, withdrawal(why));
     }
 }
 
@@ -276,14 +287,35 @@ void Service::renew(const Question& question) {
 }
 
 void Service::end_leases(Duration step) {
+    std::vector<News> news;
     for (const auto& request : requests_.age(step)) {
-        withdraw(*request, "as its caller has vanished");
+        if (request->log_number != 0) {
+            news.push_back({request->log_number, withdrawal("as its caller has vanished")});
+        }
     }
     for (const auto& gone : holders_.age(step)) {
         if (gone->holds_any) {
-            Log().say(fmt::format("{}, process {}, has vanished; its locks and reservations end",
-                                  quote(gone->holder.name), gone->holder.process));
+            news.push_back(
+                {0, fmt::format("{}, process {}, has vanished; its locks and reservations end",
+                                quote(gone->holder.name), gone->holder.process)});
         }
+    }
+    const std::lock_guard lock(news_mutex_);
+    news_.insert(news_.end(), news.begin(), news.end());
+}
+
+void Service::log_ended_leases() {
+    std::unique_lock lock(news_mutex_);
+    const std::vector<News> untold = std::exchange(news_, {});
+    lock.unlock();
+    for (const auto& [number, text] : untold) {
+        gate_.note(number, text);
+    }
+}
+
+void Service::close() {
+    for (const auto& request : requests_.age(2 * lease_time)) {
+        withdraw(*request, "as the gateway is stopping");
     }
 }
 

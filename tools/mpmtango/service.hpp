@@ -17,6 +17,10 @@ public:
 
     /// To be called at even steps. Frees what vanished clients held.
     void end_leases(Duration step);
+    /// For another thread than that, since the log may stall.
+    void log_ended_leases();
+    /// Withdraws the requests that nobody has waited for.
+    void close();
 
 private:
     /// A client with an attachment of its own, which has its locks and reservations.
@@ -30,6 +34,11 @@ private:
         Payload buffer; ///< The values to write, or those read.
         std::unique_ptr<PendingTransfer> transfer;
         std::uint64_t log_number = 0; ///< Of a write.
+    };
+
+    struct News {
+        std::uint64_t log_number;
+        std::string text;
     };
 
     void dispatch(Question& question, Ipv4 caller, Answer& answer);
@@ -53,6 +62,8 @@ private:
 
     const ServedMemory& memory_;
     Gate& gate_;
+    std::mutex news_mutex_;
+    std::vector<News> news_;
     Tickets tickets_;
     Leases<LockHolder> holders_{512, "clients that use locks"};
     /// Each has one of the packets that plain calls need too.

@@ -10,30 +10,39 @@ namespace cesr::tools {
 /// See Call::ticket. Thread-safe.
 class Tickets {
 public:
+    using Clock = detail::Clock;
+
+    /// It may be forgotten after `good_for`.
     detail::Nonce issue(detail::Duration good_for) {
         const std::lock_guard lock(mutex_);
-        const auto now = detail::Clock::now();
-        if (ends_.size() >= most) {
-            std::erase_if(ends_, [&](const auto& ticket) { return ticket.second <= now; });
+        const auto now = Clock::now();
+        if (tickets_.size() >= most) {
+            std::erase_if(tickets_, [&](const auto& ticket) { return ticket.second.end <= now; });
         }
-        if (ends_.size() >= most) {
+        if (tickets_.size() >= most) {
             detail::fail(Status::busy, "the gateway has {} writes announced and not sent", most);
         }
-        return ends_.emplace(detail::new_nonce(), now + good_for).first->first;
+        return tickets_.emplace(detail::new_nonce(), Life{now, now + good_for}).first->first;
     }
 
-    /// When it ends. Long ago, if it is spent or not ours.
-    detail::Clock::time_point redeem(detail::Nonce ticket) {
+    /// When its call expires. Long ago, if it is spent or not ours.
+    Clock::time_point redeem(detail::Nonce ticket, detail::Duration patience) {
         const std::lock_guard lock(mutex_);
-        const auto found = ends_.extract(ticket);
-        return found ? found.mapped() : detail::Clock::time_point();
+        const auto found = tickets_.extract(ticket);
+        return found ? std::min(found.mapped().end, found.mapped().start + patience)
+                     : Clock::time_point();
     }
 
 private:
+    struct Life {
+        Clock::time_point start;
+        Clock::time_point end;
+    };
+
     static constexpr std::size_t most = 4096;
 
     std::mutex mutex_;
-    std::unordered_map<detail::Nonce, detail::Clock::time_point> ends_;
+    std::unordered_map<detail::Nonce, Life> tickets_;
 };
 
 } // namespace cesr::tools

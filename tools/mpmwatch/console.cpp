@@ -52,7 +52,12 @@ private:
     }
 
     void look() {
-        if (!board_->look()) {
+        const std::string trouble = selected().source->trouble();
+        const bool is_same = board_->look();
+        if (trouble.empty() && !selected().source->trouble().empty()) {
+            message_.clear(); // It would hide that.
+        }
+        if (!is_same) {
             stop_writing_after_load();
         }
     }

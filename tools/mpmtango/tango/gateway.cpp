@@ -41,16 +41,20 @@ public:
             repeat(stop, settings_.period, [&] { devices.scan(settings_.period, stop); });
         });
         devices.follow();
-        fmt::print("serving {} of {} at tango://{}, {}\n", counted(devices.size(), "node"),
-                   memory_.address(), settings_.listen.text(),
-                   settings_.grants.empty() ? "read-only" : "with grants to write");
-        std::fflush(stdout);
-        repeat(ending_.get_token(), housekeeping_step, [&] { devices.follow(); });
-        gate_.close();
-        if (registration_) {
-            registration_->stop();
-        }
+        announce(devices.size());
+        repeat(ending_.get_token(), housekeeping_step, [&] {
+            service_.log_ended_leases();
+            devices.follow();
+        });
         std::this_thread::sleep_for(housekeeping_step); // For the last answers to leave.
+        service_.close();
+        try {
+            if (registration_) {
+                registration_->stop();
+            }
+        } catch (const Error& error) {
+            Log().say(error.what());
+        }
     }
 
 private:
@@ -71,10 +75,34 @@ private:
             return std::vector<Tango::DeviceClass*>{node_class_, gateway_class_};
         });
         gateway_class_->answer_at_key();
+        if (registration_) {
+            registration_->note_place();
+        }
+    }
+
+    void announce(std::size_t nodes) {
+        try {
+            for (const std::string& pattern :
+                 settings_.grants.unmatched(memory_.calls()->list().nodes)) {
+                print_warnings({fmt::format("no node matches the grant for {}", quote(pattern))});
+            }
+        } catch (const Error&) {
+            // The devices have told of that.
+        }
+        const std::string greeting =
+            fmt::format("serving {} of {} at tango://{}, {}", counted(nodes, "node"),
+                        memory_.address(), settings_.listen.text(),
+                        settings_.grants.empty() ? "read-only" : "with grants to write");
+        fmt::print("{}\n", greeting);
+        std::fflush(stdout);
+        if (settings_.log_file) {
+            gate_.note(0, greeting);
+        }
     }
 
     /// If this returned, Tango would destroy the devices under our threads.
     [[noreturn]] void end() {
+        gate_.close();
         ending_.request_stop();
         for (;;) {
             pause();

@@ -35,10 +35,6 @@ public:
     ShownTexts shown_devices;
 
 private:
-    void require_right_to_configure() override {
-        fail(Status::denied, "the gateway's own device cannot be configured");
-    }
-
     std::string status_;
 };
 

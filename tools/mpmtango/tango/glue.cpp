@@ -30,6 +30,12 @@ std::string reason_for(Status status) {
     return fmt::format("CESR_{}", index < names.size() ? names[index] : "DAMAGED");
 }
 
+[[noreturn]] void refuse_configuration() {
+    throw failure_for(
+        Error(Status::denied,
+              "the attributes cannot be configured: limits and alarms are the node's own"));
+}
+
 } // namespace
 
 void note_callers() {
@@ -54,26 +60,22 @@ Tango::DevFailed failure_for(const std::exception& error) {
     return {errors};
 }
 
-void GuardedDevice::set_attribute_config(const Tango::AttributeConfigList& wanted) {
-    for_tango([&] { require_right_to_configure(); });
-    Device_5Impl::set_attribute_config(wanted);
+void GuardedDevice::set_attribute_config(const Tango::AttributeConfigList& /*wanted*/) {
+    refuse_configuration();
 }
 
-void GuardedDevice::set_attribute_config_3(const Tango::AttributeConfigList_3& wanted) {
-    for_tango([&] { require_right_to_configure(); });
-    Device_5Impl::set_attribute_config_3(wanted);
+void GuardedDevice::set_attribute_config_3(const Tango::AttributeConfigList_3& /*wanted*/) {
+    refuse_configuration();
 }
 
-void GuardedDevice::set_attribute_config_4(const Tango::AttributeConfigList_3& wanted,
-                                           const Tango::ClntIdent& client) {
-    for_tango([&] { require_right_to_configure(); });
-    Device_5Impl::set_attribute_config_4(wanted, client);
+void GuardedDevice::set_attribute_config_4(const Tango::AttributeConfigList_3& /*wanted*/,
+                                           const Tango::ClntIdent& /*client*/) {
+    refuse_configuration();
 }
 
-void GuardedDevice::set_attribute_config_5(const Tango::AttributeConfigList_5& wanted,
-                                           const Tango::ClntIdent& client) {
-    for_tango([&] { require_right_to_configure(); });
-    Device_5Impl::set_attribute_config_5(wanted, client);
+void GuardedDevice::set_attribute_config_5(const Tango::AttributeConfigList_5& /*wanted*/,
+                                           const Tango::ClntIdent& /*client*/) {
+    refuse_configuration();
 }
 
 void ShownTexts::show(Tango::Attribute& attribute, std::vector<std::string> texts) {

@@ -28,8 +28,8 @@ auto for_tango(Step step) {
     }
 }
 
-/// A device that refuses any change to its attributes' configuration, which has limits and alarms
-/// of Tango's own, unless its caller has the right.
+/// A device that refuses any change to its attributes' configuration. That would be a second set of
+/// limits and alarms, and Tango 9.3 crashes on it without a database.
 class GuardedDevice : public Tango::Device_5Impl {
 public:
     GuardedDevice(Tango::DeviceClass* kind, const std::string& name, const char* description)
@@ -43,9 +43,6 @@ public:
                                 const Tango::ClntIdent& client) override;
     void set_attribute_config_5(const Tango::AttributeConfigList_5& wanted,
                                 const Tango::ClntIdent& client) override;
-
-protected:
-    virtual void require_right_to_configure() = 0;
 };
 
 /// It takes a DevVarLongArray, and gives one or nothing.

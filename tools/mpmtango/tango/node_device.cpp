@@ -117,10 +117,6 @@ Tango::ConstDevString NodeDevice::dev_status() {
     return status_.c_str();
 }
 
-void NodeDevice::require_right_to_configure() {
-    node.require_right_to_configure(present_caller());
-}
-
 void NodeDevice::scan(Duration period) {
     if (std::ranges::none_of(with_events_, &Tango::Attribute::change_event_subscribed)) {
         sent_.clear();
@@ -142,8 +138,9 @@ void NodeDevice::scan(Duration period) {
 }
 
 void NodeDevice::send_changes(std::span<const Reading> readings) {
+    const std::vector<Reading> before = std::exchange(sent_, {}); // If Tango fails, all go again.
     for (const Scanned& scanned : scanned_attributes) {
-        if (!std::ranges::equal(readings, sent_, scanned.is_same)) {
+        if (!std::ranges::equal(readings, before, scanned.is_same)) {
             const Tango::AutoTangoMonitor alone(this);
             Tango::Attribute& attribute = get_device_attr()->get_attr_by_name(scanned.name);
             scanned.show(attribute, readings);

@@ -20,7 +20,6 @@ public:
     ShownTexts shown_name;
 
 private:
-    void require_right_to_configure() override;
     void send_changes(std::span<const Reading> readings);
     void send_failure(const Error& error);
 

@@ -24,7 +24,9 @@ void NodeDevices::follow() {
     } catch (const Undelivered& error) {
         post(Tango::ALARM, error.what());
     } catch (const Error& error) {
-        generation_.reset();
+        if (error.status() != Status::denied) {
+            generation_.reset(); // So that the memory is seen as soon as it is back.
+        }
         post(Tango::FAULT, error.what());
     } catch (const CORBA::Exception& failure) {
         post(Tango::ALARM, "a device cannot be made: " + failure_text(failure));
@@ -46,6 +48,7 @@ void NodeDevices::catch_up() {
     for (const auto& [member, scanned] : std::map(devices_)) {
         if (!members.contains(member)) {
             const std::scoped_lock lock(mutex_, scanned->mutex);
+            scanned->device->scan({}); // Its subscribers learn that it is gone.
             kind_.remove(node_device(gateway_, member));
             scanned->device = nullptr;
             devices_.erase(member);
