@@ -15,6 +15,7 @@ TIMES = [
     ("futex", "The limit, by futex across cores"),
     ("tango 1", "Tango, 1 value (its best round)"),
     ("tango 98", "Tango, 98 values (its best round)"),
+    ("tango 98", "Tango, 98 values"),
     ("remote vxgetn", "`vxgetn`, 98 elements, through a gateway"),
     ("remote vxputn", "`vxputn`, 98 elements, through a gateway"),
     ("vxgetn 1", "`vxgetn`, 1 element"),
@@ -92,7 +93,7 @@ def print_report(rounds: list[Round]) -> None:
     print("| Case | Median, µs | 99th percentile, µs |\n|---|--:|--:|")
     for name, title in TIMES:
         chosen = [min(rounds, key=scaled(name, 1))] \
-            if name.startswith("tango") else rounds
+            if title.endswith("(its best round)") else rounds
         median, p99 = (statistics.median(results[key] for results in chosen)
                        for key in [name, name + " p99"])
         print(f"| {title} | {three_digits(median)} | {three_digits(p99)} |")
