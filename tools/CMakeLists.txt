@@ -92,8 +92,8 @@ endif()
 if(tango_FOUND)
     add_tool(mpmtango
         mpmtango/gate.cpp mpmtango/grants.cpp mpmtango/health.cpp
-        mpmtango/main.cpp mpmtango/memory.cpp mpmtango/reads.cpp mpmtango/registration.cpp
-        mpmtango/served_node.cpp mpmtango/service.cpp)
+        mpmtango/main.cpp mpmtango/memory.cpp mpmtango/questions.cpp mpmtango/reads.cpp
+        mpmtango/registration.cpp mpmtango/served_node.cpp mpmtango/service.cpp)
     # A unit of their own, since tango.h has macros with common names and opens whole namespaces.
     add_library(cesr_tango_devices STATIC
         mpmtango/tango/gateway.cpp mpmtango/tango/gateway_device.cpp mpmtango/tango/glue.cpp

@@ -1,6 +1,5 @@
 // The commands of a gateway's own device, by which the library makes its calls. Each takes a
-// Question and returns an Answer, as a DevVarLongArray: a type with strings is slower
-// to send.
+// Question and returns an Answer, as a DevVarLongArray: a type with strings is slower to send.
 #pragma once
 
 #include "client/backend.hpp"

@@ -148,7 +148,6 @@ CORBA::ORB_ptr orb() {
         const char* options[][2] = {
             {"clientCallTimeOutPeriod", "3000"},
             {"verifyObjectExistsAndType", "0"},
-
             {"giopMaxMsgSize", "268435456"},
             {"throwTransientOnTimeOut", "1"},
             // For every call that can be in flight, and renewals besides.

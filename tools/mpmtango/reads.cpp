@@ -1,10 +1,8 @@
 #include "mpmtango/reads.hpp"
 
-namespace cesr::tools {
+#include "mpmtango/questions.hpp"
 
-Property property_of(const Question& question) {
-    return checked_property(static_cast<Property>(std::min<Word>(question.argument, UINT8_MAX)));
-}
+namespace cesr::tools {
 
 void answer_read(Backend& calls, const Question& question, Payload& found) {
     const Selection& elements = question.elements;

@@ -8,7 +8,4 @@ namespace cesr::tools {
 /// Answers a question that changes nothing. If it throws TransferError, `found` has the rest.
 void answer_read(Backend& calls, const Question& question, Payload& found);
 
-/// The argument of a question about a property.
-Property property_of(const Question& question);
-
 } // namespace cesr::tools

@@ -12,7 +12,6 @@ struct ScannedDevice {
 void NodeDevices::follow() {
     // A memory that is replaced may have the same generation, and only a look at its nodes tells.
     constexpr Duration check_period = std::chrono::seconds(2);
-    std::string trouble;
     try {
         if (!has_been_loaded() && Clock::now() < next_check_) {
             return;

@@ -1,0 +1,18 @@
+// What a question asks for. Each throws if its argument makes no sense.
+#pragma once
+
+#include "mpmtango/gate.hpp"
+#include "remote/messages.hpp"
+
+namespace cesr::tools {
+
+Property property_of(const Question& question);
+bool is_about_holds(Call call);
+/// Of a put, an increment or a start.
+Operation operation_asked(const Question& question);
+bool starts_get(const Question& question);
+
+/// As the grants and the log see it.
+Change change_of(const Question& question, Ipv4 caller);
+
+} // namespace cesr::tools
