@@ -15,7 +15,6 @@ TIMES = [
     ("futex", "The limit, by futex across cores"),
     ("tango 1", "Tango, 1 value (its best round)"),
     ("tango 98", "Tango, 98 values (its best round)"),
-    ("tango 98", "Tango, 98 values"),
     ("remote vxgetn", "`vxgetn`, 98 elements, through a gateway"),
     ("remote vxputn", "`vxputn`, 98 elements, through a gateway"),
     ("vxgetn 1", "`vxgetn`, 1 element"),
