@@ -9,6 +9,8 @@ from gateways import Gateway, program, stock_client
 from harness import Site, send, wait_for
 from network import DATABASE, Network, TangoDatabase
 
+pytestmark = pytest.mark.hosts
+
 ADDRESS = f"tango://{DATABASE}"
 # To the database's patterns, an underscore for the blank would match the A.
 WEST = "n 'WEST Q' 1 2\np out_address\ne 110100\ne 110101\nn 'WESTAQ' 1 3\n"
