@@ -27,6 +27,15 @@ struct HardwareCall {
     Word* commands = nullptr;     ///< For a get, if wanted.
     /// It does not wait for a processor that still owes the answer to an earlier request.
     bool is_scan = false;
+
+    /// Only for a range that is known to be valid.
+    void zero_results() const {
+        for (Word* results : {readbacks, commands}) {
+            if (results != nullptr) {
+                std::fill_n(results, elements.range.count(), 0);
+            }
+        }
+    }
 };
 
 struct LoadedHead : NodeHead {

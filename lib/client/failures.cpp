@@ -3,6 +3,7 @@
 #include "port/fail.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace cesr::detail {
 namespace {
@@ -63,6 +64,14 @@ void Failures::raise(const std::string& node, bool is_write, bool anything_writt
     }
     std::ranges::sort(elements);
     throw TransferError(status, message, std::move(elements));
+}
+
+void raise_all_uncertain(const Selection& selection, const std::string& cause) {
+    std::vector<int> elements(selection.range.count());
+    std::iota(elements.begin(), elements.end(), static_cast<int>(selection.range.first));
+    Failures all;
+    all.add(0, Status::uncertain, cause, elements);
+    all.raise(selection.name.quoted(), true, true);
 }
 
 } // namespace cesr::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "port/port.hpp"
+#include "client/backend.hpp"
 
 #include <cesr/error.hpp>
 
@@ -31,5 +31,8 @@ private:
 
     std::vector<Group> groups_;
 };
+
+/// For a write of which nothing is known.
+[[noreturn]] void raise_all_uncertain(const Selection& selection, const std::string& cause);
 
 } // namespace cesr::detail

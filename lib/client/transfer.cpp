@@ -4,8 +4,6 @@
 #include "client/reservations.hpp"
 #include "port/fail.hpp"
 
-#include <numeric>
-
 namespace cesr::detail {
 namespace {
 
@@ -49,7 +47,9 @@ void Transfer::carefully(Step step) {
         zero_results();
         if (!is_get() && committed_) {
             CallerPool::retire_if_gone(*caller_.attachment);
-            raise_uncertain(error);
+            raise_all_uncertain(
+                call_.elements,
+                fmt::format("may have been written, or may yet be: {}", error.what()));
         }
         throw;
     } catch (const Error& error) {
@@ -60,15 +60,6 @@ void Transfer::carefully(Step step) {
         zero_results();
         throw;
     }
-}
-
-void Transfer::raise_uncertain(const Error& cause) const {
-    std::vector<int> elements(count());
-    std::iota(elements.begin(), elements.end(), element_at(0));
-    Failures all;
-    all.add(0, Status::uncertain,
-            fmt::format("may have been written, or may yet be: {}", cause.what()), elements);
-    all.raise(call_.elements.name.quoted(), true, true);
 }
 
 void Transfer::finish() {
@@ -294,10 +285,8 @@ void Transfer::resume_write(PortMask stale) {
 }
 
 void Transfer::zero_results() const {
-    for (Word* results : {call_.readbacks, call_.commands}) {
-        if (results != nullptr && range_was_valid_) {
-            std::fill_n(results, count(), 0);
-        }
+    if (range_was_valid_) {
+        call_.zero_results();
     }
 }
 

@@ -41,7 +41,6 @@ private:
     /// Leaves the buffers and the packet as they should be if `step` throws.
     template <typename Step>
     void carefully(Step step);
-    [[noreturn]] void raise_uncertain(const Error& cause) const;
 
     void begin();
     void find_range();

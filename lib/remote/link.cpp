@@ -3,8 +3,6 @@
 #include "client/failures.hpp"
 #include "port/fail.hpp"
 
-#include <numeric>
-
 namespace cesr::detail {
 namespace {
 
@@ -25,11 +23,7 @@ bool moves_hardware(const Question& question) {
     if (!moves_hardware(question)) {
         fail(Status::uncertain, "{}: the call may have been carried out: {}", node, cause);
     }
-    std::vector<int> elements(question.elements.range.count());
-    std::iota(elements.begin(), elements.end(), static_cast<int>(question.elements.range.first));
-    Failures all;
-    all.add(0, Status::uncertain, fmt::format("may have been written: {}", cause), elements);
-    all.raise(node, true, true);
+    raise_all_uncertain(question.elements, fmt::format("may have been written: {}", cause));
 }
 
 } // namespace

@@ -74,7 +74,7 @@ public:
         if (call.operation == Operation::get) {
             read(
                 {Call::get, call.elements, call.commands != nullptr},
-                [&](const Answer& answer) { deliver(answer, call); }, [&] { zero_results(call); });
+                [&](const Answer& answer) { deliver(answer, call); }, [&] { call.zero_results(); });
         } else {
             write({call.operation == Operation::put ? Call::put : Call::increment, call.elements},
                   call.values);
@@ -93,7 +93,7 @@ public:
             return pending;
         } catch (const Error& error) {
             if (must_zero(error, call.elements)) {
-                zero_results(call);
+                call.zero_results();
             }
             throw;
         }
@@ -276,7 +276,7 @@ private:
             .elements = question.elements, .readbacks = latter, .commands = former};
         read(
             std::move(question), [&](const Answer& answer) { deliver(answer, buffers); },
-            [&] { zero_results(buffers); });
+            [&] { buffers.zero_results(); });
     }
 
     /// `fill` may read the caller's buffer, since the range has been checked by then.

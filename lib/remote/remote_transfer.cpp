@@ -22,14 +22,6 @@ void deliver(const Answer& answer, const HardwareCall& call) {
     answer.raise();
 }
 
-void zero_results(const HardwareCall& call) {
-    for (Word* results : {call.commands, call.readbacks}) {
-        if (results != nullptr) {
-            std::fill_n(results, call.elements.range.count(), 0);
-        }
-    }
-}
-
 RemoteTransfer::RemoteTransfer(std::shared_ptr<NameSpace> names, Link& link, const Question& start,
                                const HardwareCall& call, Duration time)
     : names_(std::move(names)), link_(link),
@@ -64,7 +56,7 @@ void RemoteTransfer::finish() {
         deliver(link_.act(question_, deadline), call_);
         return;
     }
-    zero_results(call_);
+    call_.zero_results();
     deliver(link_.ask(question_, deadline), call_);
 }
 

@@ -7,7 +7,6 @@ namespace cesr::detail {
 
 /// Fills the buffers of a get from its answer, and throws what the gateway caught.
 void deliver(const Answer& answer, const HardwareCall& call);
-void zero_results(const HardwareCall& call);
 
 /// A request that a gateway has started, and keeps until we finish or withdraw it.
 class RemoteTransfer final : public PendingTransfer {
