@@ -13,6 +13,7 @@
 namespace cesr {
 
 namespace detail {
+class ResilientWatcher;
 class Watcher;
 } // namespace detail
 
@@ -104,6 +105,7 @@ public:
 
 private:
     friend class Node;
+    friend class detail::ResilientWatcher;
     CESR_HIDDEN explicit Watch(std::unique_ptr<detail::Watcher> watcher);
 
     std::unique_ptr<detail::Watcher> watcher_;
