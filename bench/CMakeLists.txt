@@ -1,8 +1,14 @@
-# Builds the programs that bench/run.py runs to time calls.
-add_executable(probe probe.cpp)
-target_link_libraries(probe PRIVATE cesr)
+# Builds the programs that bench/run.py runs to time calls. The target 'probes' has them all.
+add_custom_target(probes)
 
+function(add_probe name)
+    add_executable(${name} EXCLUDE_FROM_ALL ${name}.cpp)
+    target_link_libraries(${name} PRIVATE ${ARGN})
+    add_dependencies(probes ${name})
+endfunction()
+
+add_probe(probe cesr)
+add_probe(limit_probe)
 if(tango_FOUND)
-    add_executable(tango_probe EXCLUDE_FROM_ALL tango_probe.cpp)
-    target_link_libraries(tango_probe PRIVATE PkgConfig::tango)
+    add_probe(tango_probe PkgConfig::tango)
 endif()
