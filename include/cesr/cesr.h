@@ -169,6 +169,33 @@ CESR_API int vxgetn_c(const char* node, int first, int last, int32_t* readbacks)
  */
 CESR_API int vxgetcn_c(const char* node, int first, int last, int32_t* commands,
                        int32_t* readbacks);
+
+/** One node's part in vxget_many_c(). One of its two buffers is given, and the other is null. */
+struct cesr_node_get {
+    /** The node's name. */
+    const char* node;
+    /** The number of the first element to read. */
+    int first;
+    /** The number of the last element to read. */
+    int last;
+    /** Receives what vxgetn_c() would give. */
+    int32_t* readbacks;
+    /** Receives what vxgetn_physical_c() would give. */
+    double* physical;
+    /** The call sets this to what a get of this node alone would have returned. */
+    int status;
+};
+/**
+ * Reads the hardware of `count` nodes at once. The bus processors work at the same time, and each
+ * is asked for all its nodes together. Each of `gets` receives its own status. Returns #CESR_OK if
+ * no node failed, and else the status of the first in `gets` that did. That is also the failure
+ * that mpm_error_c() and mpm_failed_c() describe.
+ *
+ * The timeout is for the whole call. Through a gateway, the nodes are read one after another, and
+ * each has the whole timeout.
+ */
+CESR_API int vxget_many_c(struct cesr_node_get* gets, int count);
+
 /**
  * Checks the commands against their limits, scales them and writes the hardware. Each command that
  * is carried out is stored in `cmd`, and the one before it in `old`.

@@ -10,6 +10,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <exception>
 #include <memory>
 #include <optional>
 #include <span>
@@ -233,6 +234,23 @@ private:
     std::shared_ptr<const detail::NodeHandle> handle_;
 };
 
+/// One node's part in Mpm::get_many(): the elements to read, their buffer, and the outcome. Give
+/// either `readbacks` or `physical`. The size of that span is the number of elements.
+struct NodeGet {
+    /// The node's name, as for Mpm::node().
+    std::string node;
+    /// The number of the first element to read.
+    int first = 1;
+    /// Receives what Node::get() would give.
+    std::span<std::int32_t> readbacks{};
+    /// Receives what Node::get_physical() would give.
+    std::span<double> physical{};
+    /// The call sets this to Status::ok, or to the status of `error`.
+    Status status = Status::ok;
+    /// The call sets this to the Error that a get of this node alone would have thrown, or to null.
+    std::exception_ptr error{};
+};
+
 /// An attachment to a multi-port memory (MPM), which is the memory that holds the database of nodes
 /// and through which programs reach the bus processors. Any thread may use an Mpm.
 ///
@@ -267,6 +285,15 @@ public:
     /// Describes every node, in the order of the database's source. If the address is that of a
     /// Tango database, this gives the nodes of all its gateways, and throws if one cannot be asked.
     [[nodiscard]] std::vector<NodeInfo> nodes() const;
+
+    /// Reads the hardware of many nodes at once (vxget_many_c), and returns how many of them
+    /// failed. The bus processors work at the same time, and each is asked for all its nodes
+    /// together. This throws no Error: each of `gets` has its own outcome, and its buffer is left
+    /// as a get of that node alone would leave it.
+    ///
+    /// The timeout is for the whole call. Through a gateway, the nodes are read one after another,
+    /// and each has the whole timeout.
+    [[nodiscard]] std::size_t get_many(std::span<NodeGet> gets) const;
 
     /// Sets the longest time that a call may take. Through a gateway, a call may take half a second
     /// more. The default is `$CESR_TIMEOUT` seconds, or else 2. Throws ArgumentError unless the

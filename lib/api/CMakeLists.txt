@@ -4,6 +4,7 @@ target_sources(cesr_api PRIVATE
     c.cpp
     esrf.cpp
     fortran.cpp
+    get_many.cpp
     interruptible.cpp
     mpm.cpp
     physical.cpp

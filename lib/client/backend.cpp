@@ -1,4 +1,4 @@
-// Reads and checks the timeout and the spin of a Backend.
+// Implements what all Backends share: the timeout, the spin, and plain calls for many nodes.
 #include "client/backend.hpp"
 
 #include "base/errors.hpp"
@@ -50,6 +50,33 @@ Duration timeout_from_environment() {
     const char* setting = secure_getenv("CESR_TIMEOUT");
     return setting != nullptr && *setting != '\0' ? timeout_from_text("CESR_TIMEOUT", setting)
                                                   : default_timeout;
+}
+
+void Backend::get_many(GetList& gets) {
+    for (std::size_t place = 0; place < gets.size(); ++place) {
+        try {
+            transfer(gets.call(place));
+        } catch (const Error&) {
+            gets.set_error(place, std::current_exception());
+        }
+    }
+}
+
+void Backend::sample_many(std::span<NodeSample> samples, Duration period) {
+    std::vector<Reading> unwanted;
+    std::vector<PhysicalReading> unwanted_physical;
+    for (NodeSample& one : samples) {
+        unwanted.resize(one.elements.range.count());
+        unwanted_physical.resize(unwanted.size());
+        one.error = nullptr;
+        try {
+            one.type = sample(one.elements, period,
+                              one.readings != nullptr ? one.readings : unwanted.data(),
+                              one.physical != nullptr ? one.physical : unwanted_physical.data());
+        } catch (const Error&) {
+            one.error = std::current_exception();
+        }
+    }
 }
 
 void Backend::set_timeout(Duration timeout) {

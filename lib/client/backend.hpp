@@ -4,6 +4,7 @@
 // through a gateway, and this folder has the one for a memory that this computer can reach:
 // - local_backend takes a CallContext from a context_pool for each call.
 // - transfer, commands and failures make the calls that move hardware.
+// - many_reads and read_lane read the hardware of many nodes at once.
 // - value_forms checks and converts the form of a caller's values.
 // - unknown_commands makes the calls on outputs whose command is unknown.
 // - memory_calls and reservations make the calls that need no processor.
@@ -77,6 +78,32 @@ struct HardwareCall {
     }
 };
 
+/// The gets of one Backend::get_many(). It reads the caller's own array in place, so that a call
+/// allocates nothing.
+class GetList {
+public:
+    virtual ~GetList() = default;
+
+    [[nodiscard]] virtual std::size_t size() const = 0;
+    /// Returns a get that has `elements` and `readbacks`. An Error that this throws, as for a
+    /// malformed name, becomes the outcome of that get.
+    [[nodiscard]] virtual HardwareCall call(std::size_t place) const = 0;
+    /// Is given the Error of each get that fails, once, and in no particular order.
+    virtual void set_error(std::size_t place, const std::exception_ptr& error) = 0;
+};
+
+/// One node's part in Backend::sample_many(). The first three members are as for sample(), but
+/// either buffer may be null. The physical form without `physical` thus gives the stored words of
+/// either type of node, and a part without `readings` only keeps the stored readings fresh.
+/// The range must be one that the node has had, since buffers of its size may be made.
+struct NodeSample {
+    Selection elements;
+    Reading* readings = nullptr;
+    PhysicalReading* physical = nullptr;
+    NodeType type = NodeType::integer; ///< The call sets this, unless it sets `error`.
+    std::exception_ptr error{}; ///< The call sets this to what sample() would throw, or to null.
+};
+
 /// A node's head, with the load of the database that it came from.
 struct LoadedHead : NodeHead {
     Word generation = 0; ///< The generation of the database that the head was read from.
@@ -122,6 +149,10 @@ public:
     virtual void transfer(const HardwareCall& call) = 0;
     virtual std::unique_ptr<PendingTransfer> start(const HardwareCall& call) = 0;
 
+    /// Makes all the gets, and throws no Error. Unless a Backend knows better, it makes one after
+    /// another, each with the whole timeout.
+    virtual void get_many(GetList& gets);
+
     virtual void adopt(const Selection& elements, bool known_too) = 0;
 
     /// Fills `readings` from the memory. If the stored readings are about `period` old or older, it
@@ -130,6 +161,9 @@ public:
     /// Returns the node's type.
     virtual NodeType sample(const Selection& elements, Duration period, Reading* readings,
                             PhysicalReading* physical) = 0;
+    /// Does what sample() does for each of `samples`, and throws no Error. The timeout holds for
+    /// each node, so that a slow bus gets to its last nodes too.
+    virtual void sample_many(std::span<NodeSample> samples, Duration period);
 
     virtual void put_memory(const Selection& elements, const Word* values) = 0;
     virtual void get_property(const Selection& elements, Property property, Word* words) = 0;

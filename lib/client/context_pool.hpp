@@ -27,6 +27,8 @@ struct Attachment {
     std::atomic<bool> retired = false;
 };
 
+class ManyReads;
+
 /// Everything that one call needs. It is kept for later calls, which then allocate nothing.
 struct CallContext {
     explicit CallContext(std::shared_ptr<Attachment> shared)
@@ -34,9 +36,10 @@ struct CallContext {
 
     std::shared_ptr<Attachment> attachment;
     Database database;
-    std::optional<Packet> packet; ///< Taken at the first hardware call.
-    std::vector<Word> converted;  ///< A physical write's values, as the node stores them.
-    std::vector<Word> scanned;    ///< A scan needs this buffer, though nobody reads it.
+    std::optional<Packet> packet;          ///< Taken at the first hardware call.
+    std::vector<Word> converted;           ///< A physical write's values, as the node stores them.
+    std::vector<Word> scanned;             ///< A scan needs this buffer, though nobody reads it.
+    std::shared_ptr<ManyReads> many_reads; ///< Made at the first call for many nodes.
 };
 
 struct PoolLimits {

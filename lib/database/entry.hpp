@@ -42,6 +42,8 @@ enum class Routine : Word {
     explain = 259,
     /// Does nothing, and is answered once every write that came before it has ended.
     await_writes = 260,
+    /// Reads the elements of several nodes, which the request's data lists; see read_list.hpp.
+    read_list = 261,
 };
 
 /// For each Operation, the Routine that carries it out on one node.

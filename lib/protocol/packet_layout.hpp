@@ -4,6 +4,7 @@
 // and then sends the packet's number to those processors' FIFOs. Each processor answers in a reply
 // word of its own. Every word has a single writer, so none needs a lock. In this folder:
 // - packet is the client's side of this exchange, and responder and exchange are the processor's.
+// - read_list is the form of a request that reads many nodes.
 // - processor_registration and control are the two sides of a processor's record and heartbeat.
 // - lock_record and range_locks keep the table of locks and reservations.
 // - inspect reads all of these for the tools.
@@ -54,7 +55,8 @@ struct Order {
     /// and never after its client has given up.
     [[nodiscard]] bool writes() const {
         return routine != Routine::read && routine != Routine::status &&
-               routine != Routine::read_outputs && routine != Routine::explain;
+               routine != Routine::read_outputs && routine != Routine::explain &&
+               routine != Routine::read_list;
     }
 };
 
@@ -157,6 +159,10 @@ public:
     }
     /// If this word equals a `failed` reply, Routine::explain gives the cause in words.
     [[nodiscard]] constexpr Address explaining(int port) const { return word_at(reply(port), 22); }
+    /// How far the processor has come with a Routine::read_list, as a ListProgress.
+    [[nodiscard]] constexpr Address list_progress(int port) const {
+        return word_at(reply(port), 23);
+    }
     [[nodiscard]] constexpr Address data() const { return word(544); }
 
     [[nodiscard]] constexpr Message request_message() const {
