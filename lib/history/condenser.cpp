@@ -9,28 +9,26 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <iterator>
 
 namespace cesr::detail {
 
 namespace {
 
-LogDescription describe_log(const SqlConnection& log) {
-    LogDescription description{reference_name_of(log), {}};
-    for (SqlStatement label = log.prepare("SELECT node, element, label FROM labels");
-         label.next_row();) {
-        description.labels.emplace_back(label.text(0), label.integer(1).value_or(0), label.text(2));
+bool has_interval(const std::string& path, LogTime start) {
+    try {
+        const auto archive = open_archive(path);
+        return archive && archive->integer("SELECT 1 FROM spans WHERE time = ?", start);
+    } catch (const Error&) {
+        return false; // The trouble is reported when the archive has to be written.
     }
-    return description;
 }
 
 void copy_description(const LogDescription& description, const SqlConnection& archive) {
     archive.prepare("UPDATE log SET index_name = ?").with(description.reference_name).run();
-    SqlStatement copy = archive.prepare(
-        "INSERT INTO labels VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET label = excluded.label "
-        "WHERE label != excluded.label");
-    for (const auto& [node, element, label] : description.labels) {
-        copy.with(node, element, label).run();
-    }
+    archive.insert_rows("INSERT OR FAIL INTO labels VALUES {} ON CONFLICT DO UPDATE "
+                        "SET label = excluded.label WHERE label != excluded.label",
+                        description.labels);
 }
 
 } // namespace
@@ -81,12 +79,7 @@ void Condenser::take_back_young_intervals(LogTime now) {
 }
 
 bool Condenser::has_archived(LogTime start) const {
-    try {
-        const auto archive = open_archive(archive_path(path_, usual_archive_start(start)));
-        return archive && archive->integer("SELECT 1 FROM spans WHERE time = ?", start);
-    } catch (const Error&) {
-        return false; // The trouble is reported when the archive has to be written.
-    }
+    return has_interval(archive_path(path_, usual_archive_start(start)), start);
 }
 
 /// Returns the start of the newest intervals before `now` that add up to `keep_in_full`, or 0 if
@@ -156,11 +149,15 @@ bool Condenser::add_next_snapshot() {
     }
     SqlStatement sample = select_with_units(
         log_, "units", "SELECT node, first, data, {} FROM samples WHERE time = ?");
+    auto next = interval.nodes.begin();
     for (sample.with(interval.reached); sample.next_row();) {
-        const auto [place, is_new] = interval.nodes.try_emplace(std::string(sample.text(0)));
+        // The rows usually come in the order of their names, and the hint then saves a search.
+        const std::size_t known = interval.nodes.size();
+        const auto place = interval.nodes.try_emplace(next, std::string(sample.text(0)));
+        next = std::next(place);
         NodeSummaries& node = place->second;
-        if (is_new) {
-            node.units = UnitEditions(log_, place->first).at(sample.integer(3));
+        if (const Edition edition = interval.nodes.size() > known ? sample.integer(3) : Edition()) {
+            node.units = UnitEditions(log_, place->first).at(edition);
         }
         node.first = sample.integer(1).value_or(0);
         const Bytes data = sample.bytes(2);
@@ -168,15 +165,33 @@ bool Condenser::add_next_snapshot() {
         node.summaries.resize(data.size() / reading_bytes);
     }
     for (auto& [name, node] : interval.nodes) {
-        for (std::size_t offset = 0; offset < node.summaries.size(); ++offset) {
-            node.summaries[offset].add(reading_in(node.latest, offset), recorded_type(node.units));
-        }
+        add_readings(node.latest, recorded_type(node.units), node.summaries);
     }
     return true;
 }
 
 LogTime Condenser::usual_archive_start(LogTime time) const {
     return time / retention_.archive_length * retention_.archive_length;
+}
+
+/// A large log has too many labels to copy with each interval. So an archive that still has the
+/// last interval, and is thus the file that we wrote it to, gets only the labels that are newer.
+LogDescription Condenser::describe_log_for(const std::string& archive) const {
+    LogDescription description{reference_name_of(log_), {}};
+    const auto add_labels = [&](const char* select, const auto&... values) {
+        SqlStatement row = log_.prepare(select);
+        for (row.with(values...); row.next_row();) {
+            description.labels.emplace_back(row.text(0), row.integer(1).value_or(0), row.text(2));
+        }
+    };
+    if (archive == last_archive_ && has_interval(archive, last_archived_)) {
+        for (const std::string& node : relabelled_) {
+            add_labels("SELECT node, element, label FROM labels WHERE node = ?", node);
+        }
+    } else {
+        add_labels("SELECT node, element, label FROM labels");
+    }
+    return description;
 }
 
 /// The archive is written before the log is told. If the program dies in between, the next
@@ -187,7 +202,7 @@ void Condenser::archive_interval() {
     const LogTime start = replacement != replacements_.end() ? replacement->second : usual;
     const std::string archive = archive_path(path_, start);
     // The log is read first, so that damage to it is never blamed on the archive.
-    const LogDescription description = describe_log(log_);
+    const LogDescription description = describe_log_for(archive);
     try {
         write_interval(archive, description);
     } catch (const Error& error) {
@@ -207,6 +222,8 @@ void Condenser::archive_interval() {
         return;
     }
     last_archive_ = archive;
+    last_archived_ = interval_->start;
+    relabelled_.clear();
     log_.prepare("UPDATE log SET condensed_until = ?").with(interval_->last + 1).run();
 }
 
@@ -229,13 +246,15 @@ void Condenser::write_interval(const std::string& path, const LogDescription& de
             .with(interval.start, reference, interval.reached - interval.start + 1,
                   reference_edition)
             .run();
+        std::vector<Blob> packed;
+        packed.reserve(interval.nodes.size());
+        std::vector<NodeRow> rows;
         for (const auto& [name, node] : interval.nodes) {
-            const Edition edition = store_units(archive, name, node.units);
-            insert_with_units(archive, "REPLACE INTO summaries VALUES (?, ?, ?, ?{})")
-                .with(interval.start, name, node.first,
-                      Bytes(pack_summaries(node.summaries, recorded_type(node.units))), edition)
-                .run();
+            packed.push_back(pack_summaries(node.summaries, recorded_type(node.units)));
+            rows.emplace_back(interval.start, name, node.first, packed.back(),
+                              store_units(archive, name, node.units));
         }
+        insert_node_rows(archive, "REPLACE INTO summaries VALUES {}", rows);
     });
 }
 

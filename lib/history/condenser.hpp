@@ -7,6 +7,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -25,6 +26,7 @@ struct Retention {
 /// What an archive needs of its log, so that it can be read without it.
 struct LogDescription {
     std::string reference_name;
+    /// The node, the element and the label, for each label that the archive may lack.
     std::vector<std::tuple<std::string, std::int64_t, std::string>> labels;
 };
 
@@ -43,6 +45,8 @@ public:
     /// Undoes the archiving of what is not old at `now`, as far as the log still has the readings.
     /// It must be called in the transaction that stores a snapshot of that time, and before it.
     void take_back_young_intervals(LogTime now);
+    /// Must be called whenever labels are stored in the log, so that the archive gets them too.
+    void note_new_labels(const std::string& node) { relabelled_.insert(node); }
     /// Returns whether an archive has an interval that starts at this very time.
     [[nodiscard]] bool has_archived(LogTime start) const;
 
@@ -71,6 +75,7 @@ private:
 
     [[nodiscard]] LogTime start_of_kept_recording(LogTime now) const;
     [[nodiscard]] LogTime usual_archive_start(LogTime time) const;
+    [[nodiscard]] LogDescription describe_log_for(const std::string& archive) const;
     void archive_interval();
     void write_interval(const std::string& path, const LogDescription& description) const;
 
@@ -80,6 +85,8 @@ private:
     /// Maps the usual start of an archive that is damaged to that of the one that replaces it.
     std::map<LogTime, LogTime> replacements_;
     std::string last_archive_;
+    LogTime last_archived_ = 0;        ///< This is the start of the interval that was written last.
+    std::set<std::string> relabelled_; ///< These nodes have had new labels since then.
     LogTime deletable_before_ = 0;
     Clock::time_point next_count_; ///< `deletable_before_` is not worked out again before this.
     std::optional<Interval> interval_;

@@ -5,11 +5,13 @@
 #include "base/time_text.hpp"
 #include "database/settings.hpp"
 
+#include <endian.h>
 #include <fnmatch.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <ctime>
 #include <filesystem>
 
@@ -45,21 +47,28 @@ ALTER TABLE summaries ADD COLUMN units INTEGER;
 PRAGMA user_version = 2;
 )";
 
+/// The same swap of bytes converts both to and from big-endian.
+template <typename Unsigned>
+Unsigned in_other_order(Unsigned value) {
+    if constexpr (sizeof value == sizeof(std::uint64_t)) {
+        return htobe64(value);
+    } else {
+        return htobe32(value);
+    }
+}
+
 template <typename Unsigned>
 std::uint8_t* put_big_endian(std::uint8_t* place, Unsigned value) {
-    for (int shift = 8 * (static_cast<int>(sizeof value) - 1); shift >= 0; shift -= 8) {
-        *place++ = static_cast<std::uint8_t>(value >> shift);
-    }
-    return place;
+    value = in_other_order(value);
+    std::memcpy(place, &value, sizeof value);
+    return place + sizeof value;
 }
 
 template <typename Unsigned>
 Unsigned big_endian_at(Bytes bytes, std::size_t start) {
     Unsigned value = 0;
-    for (const std::uint8_t byte : bytes.subspan(start, sizeof value)) {
-        value = value << 8 | byte;
-    }
-    return value;
+    std::memcpy(&value, bytes.subspan(start, sizeof value).data(), sizeof value);
+    return in_other_order(value);
 }
 
 std::int32_t integer_at(Bytes bytes, std::size_t start) {
@@ -99,6 +108,12 @@ Blob pack_readings(std::span<const Reading> readings) {
 Reading reading_in(Bytes blob, std::size_t offset) {
     const Bytes own = blob.subspan(offset * reading_bytes, reading_bytes);
     return {integer_at(own, 0), integer_at(own, 4), static_cast<Quality>(own[8]), {}};
+}
+
+[[gnu::flatten]] void add_readings(Bytes blob, NodeType type, std::span<Summary> summaries) {
+    for (std::size_t offset = 0; offset < summaries.size(); ++offset) {
+        summaries[offset].add(reading_in(blob, offset), type);
+    }
 }
 
 Blob pack_summaries(std::span<const Summary> summaries, NodeType type) {
@@ -190,6 +205,11 @@ SqlStatement select_with_units(const SqlConnection& file, std::string_view colum
 SqlStatement insert_with_units(const SqlConnection& file, std::string_view statement) {
     return file.prepare(
         fmt::format(fmt::runtime(statement), has_unit_columns(file) ? ", ?" : "").c_str());
+}
+
+void insert_node_rows(const SqlConnection& file, std::string_view statement,
+                      const std::vector<NodeRow>& rows) {
+    file.insert_rows(statement, rows, has_unit_columns(file) ? 5 : 4);
 }
 
 std::filesystem::path real_path(const std::string& log) {

@@ -27,6 +27,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace cesr::detail {
@@ -63,6 +64,8 @@ using Blob = std::vector<std::uint8_t>;
 constexpr std::size_t reading_bytes = 9;
 Blob pack_readings(std::span<const Reading> readings);
 Reading reading_in(Bytes blob, std::size_t offset);
+/// Adds each reading of `blob` to the summary at the same offset.
+void add_readings(Bytes blob, NodeType type, std::span<Summary> summaries);
 
 // The data of a row of `summaries` is a packed summary for each element.
 constexpr std::size_t summary_bytes = 25;
@@ -89,6 +92,14 @@ SqlStatement select_with_units(const SqlConnection& file, std::string_view colum
 /// Prepares a statement like "INSERT INTO samples VALUES (?, ?, ?, ?{})", where {} stands for one
 /// more parameter, the edition of the units, if the file has a column for it.
 SqlStatement insert_with_units(const SqlConnection& file, std::string_view statement);
+
+/// A row of `samples` or of `summaries`: the time, the node, its first element, the data, and the
+/// edition of the units.
+using NodeRow =
+    std::tuple<LogTime, const std::string&, std::int64_t, Bytes, std::optional<std::int64_t>>;
+/// Works like SqlConnection::insert_rows(), and leaves out the editions in a file of version 1.
+void insert_node_rows(const SqlConnection& file, std::string_view statement,
+                      const std::vector<NodeRow>& rows);
 
 /// Resolves links, since the archives lie beside the log itself and not beside a link to it.
 std::filesystem::path real_path(const std::string& log);

@@ -4,6 +4,7 @@
 #include "base/errors.hpp"
 #include "base/threads.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <tuple>
 #include <utility>
@@ -13,9 +14,12 @@ namespace cesr::detail {
 namespace {
 
 constexpr Duration commit_interval = std::chrono::milliseconds(250);
-/// Condensing gets this long after each commit. That is twice what it needs to keep up with 20,000
-/// elements, and still lets the next commit come well within a second.
-constexpr Duration condensing_time = std::chrono::milliseconds(100);
+/// Condensing and deleting a snapshot takes up to twice as long as storing it. So after each
+/// commit, condensing gets a multiple of the time that the commit took. The upper bound lets the
+/// next commit come within a second.
+constexpr int condensing_factor = 4;
+constexpr Duration shortest_condensing = std::chrono::milliseconds(100);
+constexpr Duration longest_condensing = std::chrono::milliseconds(500);
 constexpr Duration checkpoint_interval = std::chrono::seconds(5);
 constexpr std::size_t most_waiting_bytes = 256U << 20;
 constexpr std::size_t most_recent_bytes = 32U << 20;
@@ -83,8 +87,10 @@ void LogWriter::run(const std::stop_token& stop) {
     for (Ticker ticker(commit_interval); !stop.stop_requested();
          pause_unless(stop, ticker.advance())) {
         follow_name();
+        const auto start = Clock::now();
         store_waiting();
-        condense();
+        condense(std::clamp<Duration>(condensing_factor * (Clock::now() - start),
+                                      shortest_condensing, longest_condensing));
         checkpoint();
     }
 }
@@ -207,12 +213,12 @@ void LogWriter::checkpoint() {
     }
 }
 
-void LogWriter::condense() {
+void LogWriter::condense(Duration time) {
     if (!log_ || !present_) {
         return;
     }
     try {
-        log_->condenser.advance(*present_, condensing_time);
+        log_->condenser.advance(*present_, time);
         archived_until_ = condensed_until(log_->file.sql());
         archives_.all_clear("condensing again");
     } catch (const std::exception& error) {

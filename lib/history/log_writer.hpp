@@ -54,7 +54,7 @@ private:
     void store_waiting();
     void store(const Snapshots& snapshots);
     void checkpoint();
-    void condense();
+    void condense(Duration time);
 
     std::string path_;
     std::string reference_name_;

@@ -2,6 +2,8 @@
 #include "history/snapshot_inserter.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <tuple>
 
 namespace cesr::detail {
 
@@ -29,28 +31,29 @@ void SnapshotInserter::insert(const std::shared_ptr<const Snapshot>& snapshot) {
     if (!previous || ((is_full || !follows_last) && !make_room(*snapshot, *previous, time))) {
         is_full = true;
     }
+    if (!last_) {
+        order_.resize(nodes.size());
+        std::iota(order_.begin(), order_.end(), std::size_t{0});
+        std::ranges::sort(
+            order_, {}, [&](std::size_t index) -> auto& { return nodes[index].name; });
+    }
     // Storing the units may add columns, so it comes before the statements are prepared.
-    const Edition reference_edition = edition_of(reference_node, snapshot->reference_units);
-    std::vector<Edition> editions(nodes.size());
-    std::ranges::transform(nodes, editions.begin(), [&](const NodeReadings& node) {
-        return edition_of(node.name, node.units);
-    });
+    const Edition reference_edition = store_units(log_, reference_node, snapshot->reference_units);
+    store_new_units(*snapshot);
     insert_with_units(log_, "INSERT INTO ticks VALUES (?, ?, ?{})")
         .with(time, snapshot->reference, std::int64_t{is_full}, reference_edition)
         .run();
-    SqlStatement insert = insert_with_units(log_, "INSERT INTO samples VALUES (?, ?, ?, ?{})");
-    for (std::size_t index = 0; index < nodes.size(); ++index) {
+    std::vector<NodeRow> rows;
+    rows.reserve(nodes.size());
+    for (const std::size_t index : order_) {
         const NodeReadings& node = nodes[index];
         if (is_full || !follows_last || node.readings != last_->nodes[index].readings) {
-            insert
-                .with(time, node.name, std::int64_t{node.first}, Bytes(node.readings),
-                      editions[index])
-                .run();
-        }
-        if (!last_ || node.labels != last_->nodes[index].labels) {
-            insert_labels(node);
+            rows.emplace_back(time, node.name, node.first, node.readings, editions_[index]);
         }
     }
+    // A failure undoes the whole transaction, so SQLite need not be able to undo one statement.
+    insert_node_rows(log_, "INSERT OR FAIL INTO samples VALUES {}", rows);
+    store_new_labels(*snapshot);
     last_ = snapshot;
     last_time_ = time;
 }
@@ -88,7 +91,7 @@ bool SnapshotInserter::make_room(const Snapshot& snapshot, LogTime previous, Log
         for (const auto& [name, node] : before) {
             complete
                 .with(*next, name, std::int64_t{node.first}, Bytes(node.readings),
-                      edition_of(name, node.units))
+                      store_units(log_, name, node.units))
                 .run();
         }
         if (!fits) {
@@ -124,22 +127,28 @@ SharedUnits SnapshotInserter::reference_units_at(LogTime time) const {
                                      : nullptr;
 }
 
-Edition SnapshotInserter::edition_of(const std::string& node, const SharedUnits& units) {
-    if (!units) {
-        return std::nullopt;
+void SnapshotInserter::store_new_units(const Snapshot& snapshot) {
+    editions_.resize(snapshot.nodes.size());
+    for (const std::size_t index : order_) {
+        const NodeReadings& node = snapshot.nodes[index];
+        if (!last_ || node.units != last_->nodes[index].units) {
+            editions_[index] = store_units(log_, node.name, node.units);
+        }
     }
-    auto& known = editions_[node];
-    if (known.first != units) {
-        known = {units, store_units(log_, node, units)};
-    }
-    return known.second;
 }
 
-void SnapshotInserter::insert_labels(const NodeReadings& node) {
-    SqlStatement insert = log_.prepare("REPLACE INTO labels VALUES (?, ?, ?)");
-    for (std::int64_t element = node.first; const std::string& label : *node.labels) {
-        insert.with(node.name, element++, label).run();
+void SnapshotInserter::store_new_labels(const Snapshot& snapshot) {
+    std::vector<std::tuple<const std::string&, std::int64_t, const std::string&>> rows;
+    for (const std::size_t index : order_) {
+        const NodeReadings& node = snapshot.nodes[index];
+        if (!last_ || node.labels != last_->nodes[index].labels) {
+            for (std::int64_t element = node.first; const std::string& label : *node.labels) {
+                rows.emplace_back(node.name, element++, label);
+            }
+            condenser_.note_new_labels(node.name);
+        }
     }
+    log_.insert_rows("REPLACE INTO labels VALUES {}", rows);
 }
 
 } // namespace cesr::detail

@@ -8,7 +8,7 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
+#include <vector>
 
 namespace cesr::detail {
 
@@ -17,16 +17,13 @@ namespace cesr::detail {
 class SnapshotInserter {
 public:
     /// A full snapshot is stored at least once in every `interval_length` milliseconds.
-    SnapshotInserter(const SqlConnection& log, const Condenser& condenser, LogTime interval_length)
+    SnapshotInserter(const SqlConnection& log, Condenser& condenser, LogTime interval_length)
         : log_(log), condenser_(condenser), interval_length_(interval_length) {}
 
     /// Must be called within a transaction.
     void insert(const std::shared_ptr<const Snapshot>& snapshot);
     /// Must be called when that transaction has failed.
-    void forget() {
-        last_.reset();
-        editions_.clear();
-    }
+    void forget() { last_.reset(); }
 
 private:
     /// Maps a node's name to its readings, which have no labels.
@@ -36,16 +33,17 @@ private:
     bool make_room(const Snapshot& snapshot, LogTime previous, LogTime time);
     [[nodiscard]] LogTime free_time(LogTime wanted, bool is_full) const;
     [[nodiscard]] SharedUnits reference_units_at(LogTime time) const;
-    Edition edition_of(const std::string& node, const SharedUnits& units);
-    void insert_labels(const NodeReadings& node);
+    void store_new_units(const Snapshot& snapshot);
+    void store_new_labels(const Snapshot& snapshot);
 
     const SqlConnection& log_;
-    const Condenser& condenser_;
+    Condenser& condenser_;
     LogTime interval_length_;
     std::shared_ptr<const Snapshot> last_; ///< While this is empty, the next snapshot must be full.
     LogTime last_time_ = 0;                ///< This is the time under which `last_` was stored.
-    /// Maps a node's name to the units that were last stored for it, and to their edition.
-    std::map<std::string, std::pair<SharedUnits, Edition>> editions_;
+    std::vector<Edition> editions_;        ///< These are the editions of the nodes of `last_`.
+    /// The places of a snapshot's nodes, by name. Rows go in fastest in the order of their key.
+    std::vector<std::size_t> order_;
 };
 
 } // namespace cesr::detail

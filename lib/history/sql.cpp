@@ -3,6 +3,8 @@
 
 #include "base/errors.hpp"
 
+#include <fmt/format.h>
+
 #include <filesystem>
 #include <system_error>
 
@@ -38,11 +40,19 @@ std::string file_uri(const std::string& path) {
 
 } // namespace
 
-SqlStatement::SqlStatement(sqlite3* database, const char* text)
-    : handle_(nullptr, sqlite3_finalize) {
-    sqlite3_stmt* made = nullptr;
-    check_sql(database, sqlite3_prepare_v2(database, text, -1, &made, nullptr));
-    handle_.reset(made);
+SqlStatement::SqlStatement(sqlite3* database, const char* text, Prepared& spare)
+    : handle_(spare.release(), PutBack{&spare}) {
+    if (!handle_) {
+        sqlite3_stmt* made = nullptr;
+        check_sql(database, sqlite3_prepare_v2(database, text, -1, &made, nullptr));
+        handle_.reset(made);
+    }
+}
+
+void SqlStatement::PutBack::operator()(sqlite3_stmt* statement) const {
+    sqlite3_reset(statement);
+    sqlite3_clear_bindings(statement);
+    spare->reset(statement);
 }
 
 bool SqlStatement::next_row() {
@@ -106,6 +116,9 @@ void SqlStatement::bind(int place, Bytes value) {
 
 SqlConnection::SqlConnection(const std::string& path, SqlAccess access)
     : handle_(nullptr, sqlite3_close_v2) {
+    // SQLite would otherwise take a lock at each allocation, to count memory that we never ask
+    // about.
+    [[maybe_unused]] static const int configured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     std::string uri = file_uri(path);
     // Even a reader asks for the right to write, so that it can undo what a killed program left
     // half done. If we lack that right, SQLite opens the file for reading.
@@ -118,7 +131,8 @@ SqlConnection::SqlConnection(const std::string& path, SqlAccess access)
         flags = SQLITE_OPEN_READONLY;
     }
     sqlite3* opened = nullptr;
-    const int code = sqlite3_open_v2(uri.c_str(), &opened, flags | SQLITE_OPEN_URI, nullptr);
+    const int code = sqlite3_open_v2(uri.c_str(), &opened,
+                                     flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(opened);
     if (code != SQLITE_OK) {
         refuse_sql(opened, path);
@@ -145,6 +159,21 @@ void SqlConnection::wait_for_locks(std::chrono::milliseconds time) const {
 
 void SqlConnection::leave_journal_at_close() const {
     sqlite3_db_config(get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+}
+
+SqlStatement SqlConnection::prepare(const char* text) const {
+    auto found = spares_.find(std::string_view(text));
+    if (found == spares_.end()) {
+        found = spares_.emplace(text, SqlStatement::Prepared(nullptr, sqlite3_finalize)).first;
+    }
+    return {get(), text, found->second};
+}
+
+std::string SqlConnection::with_places_for_rows(std::string_view text, int rows, int columns) {
+    const auto repeated = [](std::string_view part, int count) {
+        return fmt::to_string(fmt::join(std::vector(static_cast<std::size_t>(count), part), ","));
+    };
+    return fmt::format(fmt::runtime(text), repeated("(" + repeated("?", columns) + ")", rows));
 }
 
 void SqlConnection::execute(const char* text) const {

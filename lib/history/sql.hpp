@@ -5,20 +5,22 @@
 
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
+#include <vector>
 
 namespace cesr::detail {
 
 using Bytes = std::span<const std::uint8_t>;
 
+/// It must not outlive its connection.
 class SqlStatement {
 public:
-    SqlStatement(sqlite3* database, const char* text);
-
     /// Restarts the statement with these values. They are not copied, and must last while it runs.
     /// Values that the statement has no parameters for are ignored.
     template <typename... Values>
@@ -39,13 +41,23 @@ public:
     [[nodiscard]] Bytes bytes(int column) const;
 
 private:
+    friend class SqlConnection;
+    using Prepared = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
+    /// Ends a statement, and keeps it in `spare` for whoever needs the same text next.
+    struct PutBack {
+        Prepared* spare;
+        void operator()(sqlite3_stmt* statement) const;
+    };
+
+    SqlStatement(sqlite3* database, const char* text, Prepared& spare);
+
     void bind(int place, std::int64_t value);
     void bind(int place, std::optional<std::int64_t> value);
     void bind(int place, std::optional<double> value);
     void bind(int place, const std::string& value);
     void bind(int place, Bytes value);
 
-    std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
+    std::unique_ptr<sqlite3_stmt, PutBack> handle_;
 };
 
 enum class SqlAccess {
@@ -56,7 +68,8 @@ enum class SqlAccess {
     read_unlocked,
 };
 
-/// Its errors have the status `damaged` if the file's contents are at fault.
+/// Only one thread may use it at a time. Its errors have the status `damaged` if the file's
+/// contents are at fault.
 class SqlConnection {
 public:
     static constexpr std::chrono::milliseconds writers_wait{2000};
@@ -71,7 +84,8 @@ public:
     void leave_journal_at_close() const;
 
     [[nodiscard]] sqlite3* get() const { return handle_.get(); }
-    [[nodiscard]] SqlStatement prepare(const char* text) const { return {get(), text}; }
+    /// Each text is compiled only once, and is kept until the connection is closed.
+    [[nodiscard]] SqlStatement prepare(const char* text) const;
     void execute(const char* text) const;
 
     /// Returns the first column of the first row, or nothing if it is NULL or there is no row.
@@ -79,6 +93,32 @@ public:
     std::optional<std::int64_t> integer(const char* text, const Values&... values) const {
         SqlStatement statement = prepare(text);
         return statement.with(values...).next_row() ? statement.integer(0) : std::nullopt;
+    }
+
+    /// Runs a statement like "REPLACE INTO labels VALUES {}" for all `rows`, of which it takes the
+    /// first `columns` values. It must be called within a transaction.
+    template <typename... Values>
+    void insert_rows(std::string_view text, const std::vector<std::tuple<Values...>>& rows,
+                     int columns = sizeof...(Values)) const {
+        auto row = rows.begin();
+        // A row takes less than half the time if it shares its statement with many others.
+        for (const int count : {64, 1}) {
+            if (rows.end() - row < count) {
+                continue;
+            }
+            SqlStatement insert = prepare(with_places_for_rows(text, count, columns).c_str());
+            while (rows.end() - row >= count) {
+                insert.with();
+                for (int start = 0; start < count * columns; start += columns) {
+                    const auto bind = [&](const auto&... values) {
+                        int column = 0; // NOLINT(misc-const-correctness): the fold changes it.
+                        ((++column <= columns ? insert.bind(start + column, values) : void()), ...);
+                    };
+                    std::apply(bind, *row++);
+                }
+                insert.run();
+            }
+        }
     }
 
     /// Runs `work` in a transaction, which is rolled back if `work` throws.
@@ -95,7 +135,11 @@ public:
     }
 
 private:
+    static std::string with_places_for_rows(std::string_view text, int rows, int columns);
+
     std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
+    /// Maps a text to its statement, which is null while it is in use.
+    mutable std::map<std::string, SqlStatement::Prepared, std::less<>> spares_;
 };
 
 } // namespace cesr::detail
