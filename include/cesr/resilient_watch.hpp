@@ -55,6 +55,11 @@ public:
     /// Call it once a period. Every element counts as changed at the first look, when the range
     /// has moved, and when a failure has ended. A new label alone is not a change.
     bool look();
+    /// Does what look() does for each of `watches`, but reads their hardware together, as
+    /// Mpm::get_many() does. That is much faster for many nodes. Only watches that are next to each
+    /// other in the span, and have the same Mpm and period, are read together. A watch may be
+    /// given only once.
+    static void look_together(std::span<ResilientWatch* const> watches);
 
     /// Returns a reading for each element from first() on, as of the last look.
     [[nodiscard]] std::span<const Reading> readings() const noexcept;

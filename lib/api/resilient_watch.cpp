@@ -3,6 +3,8 @@
 
 #include "api/resilient_watcher.hpp"
 
+#include <vector>
+
 namespace cesr {
 
 ResilientWatch::ResilientWatch(const Node& node, std::optional<int> first, std::optional<int> last,
@@ -27,6 +29,15 @@ ResilientWatch::~ResilientWatch() = default;
 bool ResilientWatch::look() {
     watcher_->look();
     return !watcher_->changed().empty();
+}
+
+void ResilientWatch::look_together(std::span<ResilientWatch* const> watches) {
+    std::vector<detail::ResilientWatcher*> watchers;
+    watchers.reserve(watches.size());
+    for (const ResilientWatch* watch : watches) {
+        watchers.push_back(watch->watcher_.get());
+    }
+    detail::ResilientWatcher::look_together(watchers);
 }
 
 std::span<const Reading> ResilientWatch::readings() const noexcept {

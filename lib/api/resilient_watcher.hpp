@@ -7,10 +7,13 @@
 #include <cesr/mpm.hpp>
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace cesr::detail {
+
+struct NodeSample;
 
 /// The public functions are documented in <cesr/resilient_watch.hpp>.
 class ResilientWatcher {
@@ -19,6 +22,7 @@ public:
                      double deadband, bool is_physical);
 
     void look();
+    static void look_together(std::span<ResilientWatcher* const> watchers);
 
     [[nodiscard]] std::span<const Reading> readings() const { return readings_; }
     [[nodiscard]] std::span<const PhysicalReading> physical_readings() const { return physical_; }
@@ -34,10 +38,17 @@ private:
     enum class Renewal { if_range_moved, always };
     enum class WatchWas { kept, replaced };
 
+    [[nodiscard]] Watcher& watcher() const { return *watch_->watcher_; }
+    /// All the watchers must have the same Backend and period.
+    static void look_in_one_call(std::span<ResilientWatcher* const> watchers);
+    /// Finishes a look whose sample has been taken, or makes a whole one if `sample` is null.
+    /// Returns false if the memory or its gateway has failed since that sample.
+    bool finish_look(const NodeSample* sample);
+    [[nodiscard]] bool has_missed_load() const;
     /// Reads the node's range and labels again. A new watch still has to take its first look.
     WatchWas refresh(Renewal renewal);
     /// Returns false if the node or the range that is watched no longer exists.
-    bool try_look();
+    bool try_look(const NodeSample* sample);
     void mark_all_failed();
 
     Node node_;

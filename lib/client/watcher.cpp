@@ -5,6 +5,7 @@
 #include "client/value_forms.hpp"
 
 #include <cmath>
+#include <exception>
 
 namespace cesr::detail {
 namespace {
@@ -41,26 +42,33 @@ void Watcher::resume(const std::int32_t* values, const std::int32_t* qualities) 
 }
 
 bool Watcher::look() {
+    NodeSample sample = begin_look();
+    try {
+        sample.type = backend_->sample(elements_, period_, sample.readings, sample.physical);
+    } catch (const Error&) {
+        sample.error = std::current_exception();
+    }
+    return end_look(sample);
+}
+
+NodeSample Watcher::begin_look() {
     const auto now = Clock::now();
     // Keep to the rhythm of the earlier looks, unless this look is early or much too late.
     const bool in_step = now >= next_look_ && now - next_look_ < period_ / 10;
     next_look_ = (in_step ? next_look_ : now) + period_;
     changed_.clear();
+    return {.elements = elements_, .readings = readings_.data(), .physical = physical_.data()};
+}
+
+bool Watcher::end_look(const NodeSample& sample) {
+    type_ = sample.error ? type_ : sample.type;
     // A real node's words must not be shown as integers, even after a look that failed halfway.
-    const auto hide_words = [&] {
+    if (type_ == NodeType::real) {
         for (Reading& reading : readings_) {
             reading.value = reading.command = 0;
         }
-    };
-    try {
-        type_ = backend_->sample(elements_, period_, readings_.data(), physical_.data());
-        if (type_ == NodeType::real) {
-            hide_words();
-        }
-    } catch (const Error&) {
-        if (type_ == NodeType::real) {
-            hide_words();
-        }
+    }
+    if (sample.error) {
         for (PhysicalReading& reading : physical_) {
             reading.quality = Quality::failed;
         }
@@ -68,7 +76,7 @@ bool Watcher::look() {
             reading.quality = Quality::failed;
         }
         reported_.clear();
-        throw;
+        std::rethrow_exception(sample.error);
     }
     const bool is_first = reported_.empty();
     reported_.resize(readings_.size());

@@ -15,10 +15,17 @@ public:
     bool look();
     bool wait(Duration timeout);
 
+    /// These are the two halves of look(), for a caller who takes the samples of many watchers in
+    /// one Backend::sample_many(). The second throws the sample's error.
+    NodeSample begin_look();
+    bool end_look(const NodeSample& sample);
+
     /// Sets the values and qualities that were last reported, for vxwait, whose caller keeps them.
     /// From then on a new command does not count as a change, since vxwait returns no commands.
     void resume(const std::int32_t* values, const std::int32_t* qualities);
 
+    [[nodiscard]] Backend& backend() const { return *backend_; }
+    [[nodiscard]] const Name& name() const { return elements_.name; }
     [[nodiscard]] std::span<const Reading> readings() const { return readings_; }
     [[nodiscard]] std::span<const PhysicalReading> physical_readings() const { return physical_; }
     [[nodiscard]] std::span<const int> changed() const { return changed_; }
