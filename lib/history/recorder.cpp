@@ -10,21 +10,37 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace cesr::detail {
 namespace {
+
+/// A label that a program has changed is noticed within this time after the watch has read it.
+constexpr Duration label_check_interval = std::chrono::seconds(1);
 
 class RecordedNode {
 public:
     RecordedNode(const Mpm& mpm, const NodeChoice& choice, Duration period)
         : name_(choice.node), stored_(mpm, choice, period) {}
 
-    NodeReadings look() {
-        const std::span<const Reading> readings = stored_.look();
+    [[nodiscard]] ResilientWatch& watch() { return stored_.watch(); }
+
+    /// Comparing the labels costs more than all the rest. So unless they may have changed with a
+    /// load or a failure, it is done only if `checks_labels` is set.
+    NodeReadings finish_look(bool checks_labels) {
+        const std::span<const Reading> readings = stored_.finish_look();
         const ResilientWatch& watch = stored_.watch();
-        log_.follow(stored_.failure(), quote(name_) + " is back");
+        const std::string failure = stored_.failure();
+        const bool had_failed = std::exchange(has_failed_, !failure.empty());
+        if (had_failed || has_failed_) {
+            log_.follow(failure, quote(name_) + " is back");
+        }
+        const bool is_new_load =
+            std::exchange(generation_, watch.generation()) != watch.generation();
         const auto labels = watch.labels();
-        if (!labels_ || !std::ranges::equal(*labels_, labels) || first_ != watch.first()) {
+        if (!labels_ || first_ != watch.first() || labels_->size() != labels.size() ||
+            ((checks_labels || had_failed || is_new_load) &&
+             !std::ranges::equal(*labels_, labels))) {
             labels_ = std::make_shared<const Texts>(labels.begin(), labels.end());
             first_ = watch.first();
         }
@@ -35,6 +51,8 @@ private:
     std::string name_;
     StoredWatch stored_;
     TroubleLog log_;
+    bool has_failed_ = false;
+    std::uint32_t generation_ = 0;
     int first_ = 0;
     std::shared_ptr<const Texts> labels_;
 };
@@ -42,6 +60,7 @@ private:
 /// A log has one range for each node, so only a whole node may be chosen twice, as by two patterns.
 std::vector<RecordedNode> start_watching(const Mpm& mpm, const RecordingPlan& plan) {
     std::vector<RecordedNode> nodes;
+    nodes.reserve(plan.nodes.size());
     std::map<std::string, const NodeChoice*> seen;
     for (const NodeChoice& choice : plan.nodes) {
         const auto [earlier, is_new] = seen.emplace(choice.node, &choice);
@@ -56,7 +75,7 @@ std::vector<RecordedNode> start_watching(const Mpm& mpm, const RecordingPlan& pl
 }
 
 void read_reference(StoredWatch& watch, Snapshot& snapshot) {
-    const Reading reading = watch.look().front();
+    const Reading reading = watch.finish_look().front();
     snapshot.reference_units = watch.units();
     if (reading.quality < Quality::stale) {
         snapshot.reference =
@@ -75,23 +94,35 @@ RecordingTotals record_history(const Mpm& mpm, const RecordingPlan& plan,
         reference.emplace(mpm, *choice, plan.period);
         reference_name = fmt::format("{} {}", quote(choice->node), reference->watch().first());
     }
+    std::vector<ResilientWatch*> watches;
+    watches.reserve(nodes.size() + 1);
+    if (reference) {
+        watches.push_back(&reference->watch());
+    }
+    for (RecordedNode& node : nodes) {
+        watches.push_back(&node.watch());
+    }
+    // The nodes take turns to have their labels checked, so that no snapshot is late for it.
+    const auto label_turns =
+        static_cast<std::size_t>(std::max<Duration::rep>(label_check_interval / plan.period, 1));
     LogWriter writer(plan.file, reference_name, plan.retention);
     SnapshotClock clock(writer.latest_earlier_time());
 
     RecordingTotals totals{.nodes = nodes.size()};
     const auto start = Clock::now();
     Ticker ticker(plan.period);
-    // The first reading is made even if a slow start has used up the time.
+    const auto time_left = [&] { return plan.length - (Clock::now() - start); };
     for (Duration pause{};
-         !stops_within(pause) && (totals.snapshots == 0 || Clock::now() < plan.end);
-         pause = std::min<Duration>(ticker.advance(), plan.end - Clock::now())) {
+         !stops_within(pause) && (totals.snapshots == 0 || time_left() > Duration::zero());
+         pause = std::min(ticker.advance(), time_left())) {
         Snapshot snapshot = clock.start_snapshot();
+        ResilientWatch::look_together(watches);
         if (reference) {
             read_reference(*reference, snapshot);
         }
         snapshot.nodes.reserve(nodes.size());
-        for (RecordedNode& node : nodes) {
-            snapshot.nodes.push_back(node.look());
+        for (std::size_t turn = totals.snapshots; RecordedNode & node : nodes) {
+            snapshot.nodes.push_back(node.finish_look(++turn % label_turns == 0));
         }
         writer.add(std::move(snapshot));
         ++totals.snapshots;

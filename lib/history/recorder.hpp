@@ -20,7 +20,8 @@ struct RecordingPlan {
     /// The readback of this element is stored with each snapshot, unless it is stale or failed.
     std::optional<NodeChoice> reference;
     Duration period{};
-    Clock::time_point end;
+    /// This counts from the first snapshot, since preparing many nodes takes a while.
+    Duration length{};
     Retention retention;
 };
 
@@ -30,7 +31,7 @@ struct RecordingTotals {
     Duration length{};
 };
 
-/// Records until the plan's end. Between snapshots it calls `stops_within`, which has to wait for
+/// Records for the plan's length. Between snapshots it calls `stops_within`, which has to wait for
 /// the time given, or else return true as soon as the recording is to stop. Throws at the end if
 /// any snapshot could not be stored.
 RecordingTotals record_history(const Mpm& mpm, const RecordingPlan& plan,

@@ -9,10 +9,13 @@ namespace cesr::detail {
 StoredWatch::StoredWatch(const Mpm& mpm, const NodeChoice& choice, Duration period)
     : choice_(choice), period_(period), node_(mpm.node(choice.node)), is_physical_(node_.is_real()),
       watch_(is_physical_ ? ResilientWatch::physical(node_, choice.first, choice.last, period)
-                          : ResilientWatch(node_, choice.first, choice.last, period)) {}
+                          : ResilientWatch(node_, choice.first, choice.last, period)) {
+    // This takes longer than a look, and would make the first one late. A look tries it again.
+    try_follow_load();
+}
 
-std::span<const Reading> StoredWatch::look() {
-    watch_.look();
+std::span<const Reading> StoredWatch::finish_look() {
+    has_looked_ = true;
     units_failure_.clear();
     const bool knows_units = generation_ == watch_.generation() || try_follow_load();
     if (knows_units && !watch_.is_real()) {
@@ -44,7 +47,9 @@ bool StoredWatch::try_follow_load() try {
         }
         watch_ = ResilientWatch::physical(node_, choice_.first, choice_.last, period_);
         is_physical_ = true;
-        watch_.look();
+        if (has_looked_) {
+            watch_.look();
+        }
     }
     const SharedUnits units = recorded_units(watch_.is_real() ? NodeType::real : NodeType::integer,
                                              watch_.first(), watch_.units());

@@ -20,11 +20,12 @@ public:
     /// Throws as ResilientWatch does.
     StoredWatch(const Mpm& mpm, const NodeChoice& choice, Duration period);
 
+    /// The caller makes this watch look, together with others, and then calls finish_look().
+    [[nodiscard]] ResilientWatch& watch() { return watch_; }
     /// Returns the readings, in which a real node has the bits of its singles. They are valid until
     /// the next look.
-    std::span<const Reading> look();
+    std::span<const Reading> finish_look();
 
-    [[nodiscard]] const ResilientWatch& watch() const { return watch_; }
     /// Returns the units of the last look. It is the same pointer for as long as they are the same.
     [[nodiscard]] const SharedUnits& units() const { return units_; }
     /// Returns why the last look gave no readings, or "" if it gave some.
@@ -44,6 +45,7 @@ private:
     /// release can serve. A physical watch takes its place once the elements need one.
     bool is_physical_;
     ResilientWatch watch_;
+    bool has_looked_ = false;
     std::vector<Reading> readings_;
     SharedUnits units_;
     std::string units_failure_;

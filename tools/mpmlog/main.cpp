@@ -145,7 +145,7 @@ private:
             const int element = index.first.value_or(mpm.node(index.node).info().first);
             plan.reference = {index.node, element, element};
         }
-        plan.end = period_options_.end();
+        plan.length = period_options_.end() - Clock::now();
         const EndSignals signals;
         const RecordingTotals totals =
             record_history(mpm, plan, [&](Duration time) { return signals.come_within(time); });

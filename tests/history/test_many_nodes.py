@@ -1,0 +1,92 @@
+"""Tests recordings of many nodes, whose rows are read and stored in bulk."""
+
+import signal
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from harness import send, wait_for
+from logs import columns, finish, is_sound, query, sql
+
+#: They are more than two statements hold, and not in the order of their names.
+NUMBERS = range(150, 0, -1)
+NODES = [f"N{number}" for number in NUMBERS]
+CONDENSING = ["--keep", 1, "--condense", 1, "--archive", "36500d"]
+ARCHIVE = "log.19700101-000000"
+
+
+def bring_up(site, scale=lambda number: ""):
+    """Puts the odd nodes on processor 2, and sets each node to its number."""
+    site.run("mpmctl", "up", "--unsupervised", site.source(
+        "node,element,label,in_address,out_address,unit_scale\n" + "".join(
+            f"N{n},1,L{n},{1 + n % 2}1{n:04X},{1 + n % 2}1{n:04X},{scale(n)}\n"
+            for n in NUMBERS), "lab.csv"))
+    site.run("mpmrestore", site.source("cesr save set 2\n" + "".join(
+        f"'N{n}' 1 {n}\n" for n in NUMBERS) + "end\n", "all.set"))
+
+
+def has_row(site, log, node, text):
+    return text in site.run("mpmlog", "query", log, node, code=None).stdout
+
+
+def rows_at(site, end, *options, log="log"):
+    """Returns the rows of all nodes at the first time (0) or the last (-1)."""
+    time = query(site, "N1", log=log)[end]["time"]
+    return query(site, *NODES, "--from", time, "--to", time, *options, log=log)
+
+
+@pytest.mark.parametrize("fault", [
+    signal.SIGKILL, pytest.param(signal.SIGSTOP, marks=pytest.mark.slow)])
+def test_a_lost_processor_fails_only_its_own_nodes(site, fault):
+    bring_up(site)
+    recorder = site.start("mpmlog", "record", "log", "N*")
+    wait_for(lambda: has_row(site, "log", "N1", ",ok"))
+    send(site.processors()[2], fault)
+    wait_for(lambda: has_row(site, "log", "N1", ",failed"))
+    site.run("mpmpoke", "N2", 1, -2)
+    wait_for(lambda: has_row(site, "log", "N2", "-2,-2,ok"))
+    finish(recorder)
+    assert columns(rows_at(site, 0), "node", "label", "val", "quality") == \
+        [f"N{n} L{n} {n} ok" for n in NUMBERS]
+    assert columns(rows_at(site, -1), "val", "quality") == [
+        f"{-2 if n == 2 else n} {'failed' if n % 2 else 'ok'}"
+        for n in NUMBERS]
+
+
+@pytest.mark.slow
+def test_an_archive_gets_every_nodes_units_and_latest_labels(site):
+    def check_archive(changed_label):
+        assert columns(rows_at(site, 0, "--physical", log=ARCHIVE), "label",
+                       "val") == [
+            f"{changed_label if n == 7 else f'L{n}'} {n * (n if n % 3 else 1)}"
+            for n in NUMBERS]
+
+    bring_up(site, lambda number: number if number % 3 else "")
+    recorder = site.start("mpmlog", "record", "log", "N*", *CONDENSING)
+    wait_for(lambda: has_row(site, ARCHIVE, "N7", "L7"))
+    check_archive("L7")
+    sql(site.folder / ARCHIVE, "VACUUM INTO ?", str(site.folder / "backup"))
+
+    site.run("mpmpoke", "--property", "label", "N7", 1, "Seventh")
+    wait_for(lambda: has_row(site, ARCHIVE, "N7", "Seventh"))
+    check_archive("Seventh")
+
+    # An older copy that takes the archive's place is brought up to date too.
+    with closing(sqlite3.connect(site.folder / ARCHIVE, timeout=60)) as file:
+        file.execute("BEGIN IMMEDIATE")  # No write may be half done meanwhile.
+        (site.folder / "backup").replace(site.folder / ARCHIVE)
+    wait_for(lambda: has_row(site, ARCHIVE, "N7", "Seventh"))
+    finish(recorder)
+    check_archive("Seventh")
+    assert is_sound(site.folder / ARCHIVE) and is_sound(site.folder / "log")
+
+
+@pytest.mark.slow
+@pytest.mark.unsanitized
+def test_a_slow_start_does_not_shorten_the_recording(lab):
+    report = lab.run("strace", "-o", "trace", "-e", "trace=flock", "-e",
+                     "inject=flock:delay_enter=500000:when=1", "mpmlog",
+                     "record", "log", "BEAM", "--for", 1).stdout
+    assert "DELAYED" in (lab.folder / "trace").read_text()
+    assert float(report.split()[-2]) >= 1
