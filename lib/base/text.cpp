@@ -47,7 +47,11 @@ bool is_plain_text(std::string_view text) {
 }
 
 std::string printable(std::string_view text) {
-    std::string result;
+    // Most texts are plain ASCII throughout, and are copied in one piece.
+    const auto* other =
+        std::ranges::find_if(text, [](char letter) { return letter < ' ' || letter > '~'; });
+    std::string result(text.begin(), other);
+    text.remove_prefix(result.size());
     while (!text.empty()) {
         if (const std::size_t size = plain_character_size(text); size != 0) {
             result += text.substr(0, size);

@@ -8,6 +8,7 @@
 #include <cesr/pattern.hpp>
 
 #include <arpa/inet.h>
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -22,7 +23,8 @@ std::optional<Ipv4> Ipv4::parse(const std::string& text) {
 }
 
 std::string Ipv4::text() const {
-    return fmt::format("{}.{}.{}.{}", bits >> 24, bits >> 16 & 0xFF, bits >> 8 & 0xFF, bits & 0xFF);
+    return fmt::format(FMT_COMPILE("{}.{}.{}.{}"), bits >> 24, bits >> 16 & 0xFF, bits >> 8 & 0xFF,
+                       bits & 0xFF);
 }
 
 void Grants::add(GrantKind kind, const std::string& nodes, const std::string& clients) {

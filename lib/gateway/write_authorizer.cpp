@@ -7,10 +7,13 @@
 #include "formats/numbers.hpp"
 
 #include <fcntl.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <charconv>
 #include <chrono>
+#include <utility>
 
 namespace cesr::detail {
 
@@ -19,15 +22,31 @@ namespace {
 std::string change_text(const RequestedChange& change,
                         std::size_t longest_values = std::string::npos) {
     const Range range = change.elements.range;
-    return fmt::format("{} {} {} {} to {}{}{}{}", change.client.text(), change.verb,
+    return fmt::format(FMT_COMPILE("{} {} {} {} to {}{}{}{}"), change.client.text(), change.verb,
                        change.elements.name.quoted(), range.first, range.last,
-                       change.values.empty() ? "" : ":", change.values.substr(0, longest_values),
+                       change.values.empty() ? "" : ":",
+                       std::string_view(change.values).substr(0, longest_values),
                        change.values.size() > longest_values ? "..." : "");
+}
+
+/// Nearly every write has integers, and a string for each would take longer than the write.
+std::string integers_text(std::span<const Word> words) {
+    std::string text(words.size() * std::string_view(" -2147483648").size(), ' ');
+    char* end = text.data();
+    for (const Word word : words) {
+        end =
+            std::to_chars(end + 1, text.data() + text.size(), static_cast<std::int32_t>(word)).ptr;
+    }
+    text.resize(static_cast<std::size_t>(end - text.data()));
+    return text;
 }
 
 } // namespace
 
 std::string values_text(std::span<const Word> words, PropertyKind kind) {
+    if (kind == PropertyKind::integer) {
+        return integers_text(words);
+    }
     std::string text;
     for (const Word word : words) {
         text += " " + format_word(word, kind);
@@ -55,8 +74,13 @@ WriteAuthorizer::WriteAuthorizer(std::string program, Grants grants,
 
 bool WriteAuthorizer::log(std::uint64_t number, std::string_view text) {
     const std::lock_guard lock(file_mutex_);
-    const std::string line = fmt::format("{} #{} {}\n", time_text(std::chrono::system_clock::now()),
-                                         number, printable(text));
+    const auto now =
+        std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+    if (std::exchange(last_time_, now) != now) {
+        last_time_text_ = time_text(now);
+    }
+    const std::string line =
+        fmt::format(FMT_COMPILE("{} #{} {}\n"), last_time_text_, number, printable(text));
     for (std::string_view rest = line; !rest.empty();) {
         const ssize_t written = write(file_.get(), rest.data(), rest.size());
         if (written < 0 && errno != EINTR) {

@@ -7,6 +7,7 @@
 #include "gateway/grants.hpp"
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <mutex>
@@ -73,7 +74,9 @@ private:
     std::string program_;
     Grants grants_;
     Descriptor file_;
-    std::mutex file_mutex_;
+    std::mutex file_mutex_; ///< Guards the file, and the time of its last line.
+    std::chrono::system_clock::time_point last_time_ = std::chrono::system_clock::time_point::min();
+    std::string last_time_text_;
     std::atomic<std::uint64_t> count_ = 0;
     std::atomic<int> writes_under_way_ = 0;
     std::atomic<bool> closed_ = false;
