@@ -4,6 +4,7 @@
 #include "base/text.hpp"
 #include "database/entry.hpp"
 #include "remote/device_names.hpp"
+#include "tango/subscriptions.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -106,6 +107,10 @@ void NodeDeviceSet::publish(Tango::DevState state, const std::string& trouble) {
 }
 
 void NodeDeviceSet::scan(Duration period, const std::stop_token& stop) {
+    // Asking every attribute of 800 nodes for its subscribers takes 2 ms, and delays calls.
+    if (!may_have_subscribers()) {
+        return;
+    }
     std::vector<std::shared_ptr<ScannedDevice>> present;
     {
         const std::lock_guard lock(mutex_);

@@ -1,6 +1,7 @@
 // Keeps clients' subscriptions alive in the cases where Tango would lose them.
 #include "tango/subscriptions.hpp"
 
+#include <atomic>
 #include <memory>
 #include <string>
 #include <utility>
@@ -9,6 +10,8 @@ namespace cesr::detail {
 namespace {
 
 constexpr CORBA::ULong texts_per_subscription = 3;
+
+std::atomic<bool> has_been_asked = false;
 
 /// The answer to a subscription ends with the name of the server's heartbeat. With no database,
 /// Tango 9.3.4 leaves "#dbase=no" out of that name, but not out of the heartbeats. The client then
@@ -26,6 +29,7 @@ public:
         if (request->length() == 0) {
             throw failure_for(Error(Status::bad_argument, "name the event to subscribe to"));
         }
+        has_been_asked = true;
         std::unique_ptr<Tango::DevVarLongStringArray> answer(
             static_cast<Tango::DServer*>(administration)->zmq_event_subscription_change(request));
         const bool has_database = Tango::Util::instance()->get_database() != nullptr;
@@ -53,6 +57,7 @@ public:
                         const CORBA::Any& argument) override {
         const Tango::DevVarStringArray* request = nullptr;
         extract(argument, request);
+        has_been_asked = true;
         renew_subscriptions(
             Texts(request->get_buffer(), request->get_buffer() + request->length()));
         return insert();
@@ -69,6 +74,10 @@ void replace_subscription_commands(Tango::DServer& administration) {
             delete std::exchange(command, new Renew);
         }
     }
+}
+
+bool may_have_subscribers() {
+    return has_been_asked;
 }
 
 Texts subscriptions_of(Tango::DeviceImpl& device) {

@@ -10,6 +10,9 @@ namespace cesr::detail {
 /// first request.
 void replace_subscription_commands(Tango::DServer& administration);
 
+/// Returns false until a client has asked for any event.
+bool may_have_subscribers();
+
 /// Returns the device's subscriptions to change, archive and configuration events, for
 /// renew_subscriptions(). Tango forgets them when it destroys the device. The caller must have
 /// locked the administration device.
