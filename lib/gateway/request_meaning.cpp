@@ -52,9 +52,8 @@ bool starts_get(const RpcRequest& request) {
 }
 
 RequestedChange change_of(const RpcRequest& request, Ipv4 caller) {
-    RequestedChange change{caller,
-                           lower_case(call_names.at(static_cast<std::size_t>(request.call))),
-                           request.elements, data_text(request, Property::cmd)};
+    RequestedChange change{caller, lower_case(name_of(request.call)), request.elements,
+                           data_text(request, Property::cmd)};
     if (is_lock_or_reservation(request.call)) {
         change.values.clear();
     } else if (starts_get(request)) {

@@ -77,14 +77,21 @@ void RpcService::dispatch(const RpcRequest& request, Ipv4 caller, RpcReply& repl
             leaving->pool->detach();
         }
     } else {
-        RequestedChange change = change_of(request, caller);
-        redeem_ticket(request, change);
-        if (is_lock_or_reservation(request.call)) {
-            change_holds(request, change, reply);
-        } else if (request.call == RpcCall::start) {
-            start(request, change, reply);
-        } else {
-            authorizer_.perform(change, [&] { write(request, change, reply); });
+        make_change(request, caller, reply);
+    }
+}
+
+void RpcService::make_change(const RpcRequest& request, Ipv4 caller, RpcReply& reply) {
+    RequestedChange change = change_of(request, caller);
+    const TicketKind ticket = redeem_ticket(request, change);
+    if (is_lock_or_reservation(request.call)) {
+        change_holds(request, change, reply);
+    } else if (request.call == RpcCall::start) {
+        start(request, change, reply);
+    } else {
+        authorizer_.perform(change, [&] { write(request, change, reply); });
+        if (ticket != TicketKind::single) {
+            offer_spare_ticket(reply);
         }
     }
 }
@@ -142,12 +149,23 @@ void RpcService::issue_ticket(const RpcRequest& request, RpcReply& reply) {
     if (request.elements.name != Name()) {
         require_elements(*shared_backend(request), request.elements);
     }
+    const bool wants_spare = PayloadReader(request.data).skip_if(wants_spare_ticket);
     append_nonce(reply.data,
-                 tickets_.issue(std::min<Duration>(request.time_left, longest_remote_wait)));
+                 tickets_.issue(wants_spare ? TicketKind::earns_spare : TicketKind::single,
+                                std::min<Duration>(request.time_left, longest_remote_wait)));
 }
 
-void RpcService::redeem_ticket(const RpcRequest& request, RequestedChange& change) {
-    change.expiry = tickets_.redeem(request.ticket, request.time_left);
+void RpcService::offer_spare_ticket(RpcReply& reply) {
+    try {
+        append_nonce(reply.data, tickets_.issue(TicketKind::spare, longest_remote_wait));
+    } catch (const Error&) {
+        // The write has been made, and must not be reported as failed for want of a ticket.
+    }
+}
+
+TicketKind RpcService::redeem_ticket(const RpcRequest& request, RequestedChange& change) {
+    const auto [kind, expiry] = tickets_.redeem(request.ticket, request.time_left);
+    change.expiry = expiry;
     if (change.expiry <= Clock::now()) {
         authorizer_.log_refusal(change, "it came late, twice, or from before a restart");
         fail(Status::uncertain, "the gateway does not expect it, or no longer");
@@ -155,6 +173,12 @@ void RpcService::redeem_ticket(const RpcRequest& request, RequestedChange& chang
     if (request.read_only && !starts_get(request)) {
         fail(Status::denied, "the program is attached read-only");
     }
+    // Nobody has checked the elements for this write. If the node has moved to another gateway, the
+    // client must hear that, and not that it lacks a grant here.
+    if (kind == TicketKind::spare) {
+        require_elements(*shared_backend(request), request.elements);
+    }
+    return kind;
 }
 
 void RpcService::write(const RpcRequest& request, const RequestedChange& change, RpcReply& reply) {

@@ -6,47 +6,78 @@
 #include "remote/messages.hpp"
 
 #include <algorithm>
+#include <array>
 #include <mutex>
 #include <unordered_map>
 
 namespace cesr::detail {
+
+enum class TicketKind {
+    single,      ///< It was asked for, and its write earns no other.
+    earns_spare, ///< It was asked for, and its write earns a spare ticket.
+    spare,       ///< It came with the reply to a write, and its own write earns another.
+};
 
 /// RpcCall::ticket explains what tickets are for. Thread-safe.
 class TicketTable {
 public:
     /// Returns a new ticket that lasts for `good_for`. Throws with the status `busy` if too many
     /// tickets are unused.
-    Nonce issue(Duration good_for) {
+    Nonce issue(TicketKind kind, Duration good_for) {
+        // Each program that ends leaves a spare ticket behind, so those get only half of the room.
+        const std::size_t room = kind == TicketKind::spare ? capacity / 2 : capacity;
         const std::lock_guard lock(mutex_);
         const auto now = Clock::now();
-        if (tickets_.size() >= capacity) {
-            std::erase_if(tickets_, [&](const auto& ticket) { return ticket.second.end <= now; });
+        if (tickets_.size() >= room) {
+            std::erase_if(tickets_,
+                          [&](const auto& ticket) { return ticket.second.is_abandoned(now); });
         }
-        if (tickets_.size() >= capacity) {
+        if (tickets_.size() >= room) {
             fail(Status::busy, "the gateway has {} writes announced and not sent", capacity);
         }
-        return tickets_.emplace(new_nonce(), Validity{now, now + good_for}).first->first;
+        if (unused_ == 0) {
+            fill_with_nonces(nonces_);
+            unused_ = nonces_.size();
+        }
+        return tickets_.emplace(nonces_.at(--unused_), Validity{kind, now, now + good_for})
+            .first->first;
     }
+
+    struct Redeemed {
+        TicketKind kind = TicketKind::single;
+        Clock::time_point expiry{};
+    };
 
     /// Uses the ticket up, and returns the time at which its call expires. `time_left` counts from
     /// the ticket's issue. For a ticket that is unknown or already used, the time is long past.
-    Clock::time_point redeem(Nonce ticket, Duration time_left) {
+    Redeemed redeem(Nonce ticket, Duration time_left) {
         const std::lock_guard lock(mutex_);
         const auto found = tickets_.extract(ticket);
-        return found ? std::min(found.mapped().end, found.mapped().start + time_left)
-                     : Clock::time_point();
+        if (!found) {
+            return {};
+        }
+        const Validity& validity = found.mapped();
+        return {validity.kind, std::min(validity.end, validity.start + time_left)};
     }
 
 private:
     struct Validity {
+        TicketKind kind;
         Clock::time_point start;
         Clock::time_point end;
+
+        /// A spare ticket is sent soon or never, so it need not be kept for a whole minute.
+        [[nodiscard]] bool is_abandoned(Clock::time_point now) const {
+            return now >= (kind == TicketKind::spare ? start + lease_time : end);
+        }
     };
 
     static constexpr std::size_t capacity = 4096;
 
     std::mutex mutex_;
     std::unordered_map<Nonce, Validity> tickets_;
+    std::array<Nonce, 32> nonces_{}; ///< The first `unused_` of these are the next tickets.
+    std::size_t unused_ = 0;
 };
 
 } // namespace cesr::detail

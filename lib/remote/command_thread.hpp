@@ -15,7 +15,7 @@ struct TangoCommand {
     const char* name = nullptr;
     ArgumentType type{};
     CommandData argument;
-    std::chrono::milliseconds timeout{};
+    Duration timeout{};
     Delivery delivery = Delivery::silent;
     CommandData result{};
 };

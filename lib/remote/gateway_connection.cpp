@@ -19,8 +19,10 @@ bool moves_hardware(const RpcRequest& request) {
            (is_in_two_steps && request.argument != static_cast<Word>(Operation::get));
 }
 
-const char* name_of(RpcCall call) {
-    return call_names.at(static_cast<std::size_t>(call));
+/// With a spare ticket, a link that has only just died makes the write `uncertain`. That is allowed
+/// only for a write that the program can safely repeat.
+bool may_use_spare_ticket(RpcCall call) {
+    return call == RpcCall::put || call == RpcCall::put_memory || call == RpcCall::put_property;
 }
 
 [[noreturn]] void raise_lost_answer(const RpcRequest& request, std::string_view cause) {
@@ -50,7 +52,13 @@ void GatewayConnection::relocate(const std::string& locator) {
     const std::lock_guard lock(mutex_);
     if (locator != device_->locator()) {
         device_ = std::make_shared<RemoteDevice>(title_, locator);
+        spares_.clear();
     }
+}
+
+std::shared_ptr<const RemoteDevice> GatewayConnection::present_device() {
+    const std::lock_guard lock(mutex_);
+    return device_;
 }
 
 RpcReply GatewayConnection::ask(RpcRequest& request, Deadline& deadline, RemoteDevice::Send send) {
@@ -84,9 +92,7 @@ RpcReply GatewayConnection::ask(RpcRequest& request, Deadline& deadline, RemoteD
 
 RpcReply GatewayConnection::exchange(const RpcRequest& request, Deadline& deadline,
                                      RemoteDevice::Send send) {
-    std::unique_lock lock(mutex_);
-    const std::shared_ptr<const RemoteDevice> device = device_;
-    lock.unlock();
+    const auto device = present_device();
     const auto withdraw = [&] {
         const RpcRequest withdrawal{.call = RpcCall::withdraw, .ticket = request.ticket};
         device->notify(name_of(withdrawal.call), {withdrawal.encode()}, deadline.remaining());
@@ -121,8 +127,16 @@ void GatewayConnection::fail_fast_if_silent() {
     next_try_ = Clock::now() + silent_retry_period;
 }
 
-void GatewayConnection::get_ticket(RpcRequest& request, Deadline& deadline) {
+void GatewayConnection::get_ticket(RpcRequest& request, Deadline& deadline, bool range_is_known) {
     RpcRequest ticket_request{RpcCall::ticket, request.elements};
+    if (may_use_spare_ticket(request.call)) {
+        const auto spare = spares_.take(present_device()->connection_changes());
+        if (spare && range_is_known) {
+            request.ticket = *spare;
+            return;
+        }
+        ticket_request.data = {wants_spare_ticket};
+    }
     const RpcReply reply = ask(ticket_request, deadline);
     reply.raise();
     request.ticket = PayloadReader(reply.data).nonce();
@@ -135,6 +149,7 @@ RpcReply GatewayConnection::send_once(RpcRequest& request, Deadline& deadline) {
     std::uint64_t held_since = last_hold_change_;
     request.holding = held_since != 0;
     request.client = client_;
+    const auto sent = Clock::now();
     RpcReply reply;
     try {
         reply = ask(request, deadline, RemoteDevice::Send::once);
@@ -146,6 +161,9 @@ RpcReply GatewayConnection::send_once(RpcRequest& request, Deadline& deadline) {
     }
     if (reply.status == Status::uncertain && reply.failed.empty()) {
         raise_lost_answer(request, reply.message);
+    }
+    if (may_use_spare_ticket(request.call) && reply.data.size() == sizeof(Nonce) / word_bytes) {
+        spares_.keep(PayloadReader(reply.data).nonce(), sent);
     }
     return reply;
 }

@@ -6,6 +6,7 @@
 #include "remote/messages.hpp"
 #include "remote/plugin.hpp"
 #include "remote/remote_device.hpp"
+#include "remote/spare_tickets.hpp"
 
 #include <atomic>
 #include <cstdint>
@@ -38,8 +39,8 @@ public:
     void fail_fast_if_silent();
 
     /// Asks the gateway for a ticket, and puts it into `request`. Throws if the request's elements
-    /// are not valid.
-    void get_ticket(RpcRequest& request, Deadline& deadline);
+    /// are not valid. If they are already known to be, a put may get a spare ticket without asking.
+    void get_ticket(RpcRequest& request, Deadline& deadline, bool range_is_known = false);
     /// Sends a request that has its ticket, and never repeats it. If the reply is lost, throws with
     /// the status `uncertain`, or with `no_mpm` if the request only starts a get.
     RpcReply send_once(RpcRequest& request, Deadline& deadline);
@@ -68,6 +69,7 @@ public:
 
 private:
     void renew() noexcept;
+    std::shared_ptr<const RemoteDevice> present_device();
     RpcReply exchange(const RpcRequest& request, Deadline& deadline, RemoteDevice::Send send);
 
     std::string title_;
@@ -80,6 +82,7 @@ private:
     Clock::time_point next_try_;
     std::shared_ptr<const RemoteDevice> device_;
     std::set<Nonce> kept_leases_;
+    SpareTickets spares_;
 
     std::mutex lock_call_mutex_; ///< Keeps the replies to lock and reservation calls in order.
     std::uint64_t changes_ = 0;

@@ -91,13 +91,25 @@ NodeHead checked_head(const NodeHead& head) {
     return head;
 }
 
-Nonce new_nonce() {
-    Nonce nonce = 0;
-    while (nonce == 0) {
-        if (getrandom(&nonce, sizeof nonce, 0) < 0 && errno != EINTR) {
+std::optional<RpcCall> call_named(std::string_view name) {
+    const auto* found = std::ranges::find(call_names, name);
+    return found != call_names.end()
+               ? std::optional(static_cast<RpcCall>(found - call_names.begin()))
+               : std::nullopt;
+}
+
+void fill_with_nonces(std::span<Nonce> nonces) {
+    std::ranges::fill(nonces, 0);
+    while (std::ranges::count(nonces, 0) != 0) {
+        if (getrandom(nonces.data(), nonces.size_bytes(), 0) < 0 && errno != EINTR) {
             fail_system("get", "a random number");
         }
     }
+}
+
+Nonce new_nonce() {
+    Nonce nonce = 0;
+    fill_with_nonces({&nonce, 1});
     return nonce;
 }
 

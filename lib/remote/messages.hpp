@@ -9,6 +9,7 @@
 #include <bit>
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -33,6 +34,14 @@ constexpr std::chrono::milliseconds network_allowance{500};
 constexpr std::chrono::milliseconds renewal_period{500};
 constexpr std::chrono::milliseconds lease_time{3000};
 
+/// A gateway of an earlier release ignores this word: see RpcCall::ticket.
+constexpr Word wants_spare_ticket = 1;
+/// A client uses a spare ticket only this soon after it sent the write that earned it. A later
+/// write asks for a ticket, and so finds a dead link before it sends any value. The ticket's age is
+/// taken from the write's network_allowance, and not from its timeout.
+constexpr std::chrono::milliseconds spare_ticket_life{250};
+static_assert(spare_ticket_life < network_allowance);
+
 /// The Tango commands of a gateway's own device, by which the library makes its calls. Each takes
 /// an RpcRequest and returns an RpcReply. Both travel as a DevVarLongArray, since a type with
 /// strings is slower to send. The calls before `ticket` only read. Below, "the argument" is
@@ -56,7 +65,9 @@ enum class RpcCall {
     /// Checks the elements, and returns a ticket that is good for one of the calls from `put` to
     /// `release`. A write therefore goes out only on a connection that has just worked. The gateway
     /// counts the write's time from the ticket's issue, so it never begins a write after the caller
-    /// has given up.
+    /// has given up. If the data is wants_spare_ticket, the reply to a write that succeeds may have
+    /// a spare ticket as its data. That serves the client's next write, whose reply may have
+    /// another.
     ticket,
     put,
     increment,
@@ -88,9 +99,16 @@ constexpr auto call_names = std::to_array<const char*>(
      "Release",   "Finish",      "Withdraw",  "Renew",      "Leave"});
 static_assert(call_names.size() == static_cast<std::size_t>(RpcCall::leave) + 1);
 
+constexpr const char* name_of(RpcCall call) {
+    return call_names.at(static_cast<std::size_t>(call));
+}
+std::optional<RpcCall> call_named(std::string_view name);
+
 /// A random number, never 0, that identifies a client or a ticket.
 using Nonce = std::uint64_t;
 Nonce new_nonce();
+/// Makes up to 32 at once, which takes hardly longer than making one.
+void fill_with_nonces(std::span<Nonce> nonces);
 
 /// The words of a message: records and texts, one after another.
 using Payload = std::vector<Word>;

@@ -336,18 +336,18 @@ private:
     }
 
     /// Gets a ticket, lets `fill` add the data, and sends the request once. `fill` may read the
-    /// caller's buffer, since the gateway has checked the range by then.
+    /// caller's buffer, since a gateway has found the range valid by then.
     template <typename Fill>
     void change(RpcRequest& request, Fill fill) {
         Deadline deadline = call_deadline();
-        router()->with_connection(request.elements.name, deadline,
-                                  [&](GatewayConnection& connection) {
-                                      connection.get_ticket(request, deadline);
-                                      known_ranges_.note(request.elements);
-                                      fill(connection);
-                                      copy_results_or_throw(connection.send_once(request, deadline),
-                                                            {.elements = request.elements});
-                                  });
+        router()->with_connection(
+            request.elements.name, deadline, [&](GatewayConnection& connection) {
+                connection.get_ticket(request, deadline, known_ranges_.contains(request.elements));
+                known_ranges_.note(request.elements);
+                fill(connection);
+                copy_results_or_throw(connection.send_once(request, deadline),
+                                      {.elements = request.elements});
+            });
     }
 
     void write(RpcRequest request, const Word* values) {

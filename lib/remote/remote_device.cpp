@@ -6,17 +6,10 @@
 #include "remote/command_thread.hpp"
 #include "remote/plugin.hpp"
 
-#include <algorithm>
 #include <chrono>
 
 namespace cesr::detail {
 namespace {
-
-/// Returns at least 1 ms, since the ORB takes a timeout of 0 to mean no limit.
-std::chrono::milliseconds whole_milliseconds(Duration time) {
-    using std::chrono::milliseconds;
-    return std::max(std::chrono::ceil<milliseconds>(time), milliseconds(1));
-}
 
 /// Runs `command` so that an interruption ends the wait for it. It then counts as `silent`, unless
 /// its answer comes within `grace`.
@@ -60,7 +53,7 @@ CommandData RemoteDevice::command(const char* name, ArgumentType type, const Com
     // The answer to an interrupted write is worth a short wait, since it says what was written.
     const Duration grace = std::chrono::milliseconds(send == Send::once ? 100 : 0);
     do {
-        const auto timeout = whole_milliseconds(deadline.remaining());
+        const Duration timeout = deadline.remaining();
         delivery = InterruptibleScope::is_active()
                        ? deliver_interruptibly({transport_, name, type, argument, timeout}, result,
                                                grace, on_interruption)
@@ -91,8 +84,8 @@ CommandData RemoteDevice::command(const char* name, ArgumentType type, const Com
 }
 
 void RemoteDevice::notify(const char* name, CommandData argument, Duration timeout) const {
-    const CommandThread abandoned({transport_, name, ArgumentType::numbers, std::move(argument),
-                                   whole_milliseconds(timeout)});
+    const CommandThread abandoned(
+        {transport_, name, ArgumentType::numbers, std::move(argument), timeout});
 }
 
 } // namespace cesr::detail

@@ -6,6 +6,7 @@
 
 #include <cesr/error.hpp>
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -38,6 +39,9 @@ public:
     RemoteDevice(std::string title, std::string locator);
 
     [[nodiscard]] const std::string& locator() const { return locator_; }
+    [[nodiscard]] std::uint64_t connection_changes() const {
+        return transport_->connection_changes();
+    }
 
     /// Says whether a command is sent again when its connection turns out to be broken.
     enum class Send { once, until_answered };

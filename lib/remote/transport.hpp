@@ -16,7 +16,7 @@ struct CommandData {
 
 /// The Tango type that an argument is sent as.
 enum class ArgumentType {
-    numbers, ///< DevVarLongArray.
+    numbers, ///< DevVarLongArray, or the same in a plain operation if the device has one.
     text,    ///< DevString.
     texts,   ///< DevVarStringArray.
 };
@@ -39,7 +39,10 @@ class Transport {
 public:
     virtual ~Transport() = default;
     virtual Delivery command(const char* name, ArgumentType type, const CommandData& argument,
-                             CommandData& result, std::chrono::milliseconds timeout) = 0;
+                             CommandData& result, std::chrono::nanoseconds timeout) = 0;
+    /// Returns a number that grows whenever one of this process's connections is made, fails or is
+    /// closed by its server. This sends nothing.
+    virtual std::uint64_t connection_changes() = 0;
 };
 
 // The library finds these functions in the plugin with dlsym().

@@ -9,9 +9,11 @@
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <omniORB4/omniInterceptors.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <csignal>
@@ -20,6 +22,7 @@
 #include <mutex>
 #include <string_view>
 #include <thread>
+#include <vector>
 
 namespace cesr::detail {
 namespace {
@@ -36,6 +39,9 @@ struct Connections {
     /// it closes a socket, so a descriptor counts only while it still has this inode.
     std::map<int, ino_t> sockets;
     bool are_all_known = true;
+    /// The sockets that have not been seen to end.
+    std::vector<pollfd> watched;
+    std::uint64_t changes = 0;
     /// A reference to each server that we have called, by its locator.
     std::map<std::string, CORBA::Object_var> servers;
 };
@@ -69,8 +75,12 @@ CORBA::Boolean note_connection(omni::omniInterceptors::clientOpenConnection_T::i
         if (has_port(file, getsockname, opened.myaddress()) &&
             has_port(file, getpeername, opened.peeraddress())) {
             connections->sockets[file] = inode_of(file);
+            if (std::ranges::count(connections->watched, file, &pollfd::fd) == 0) {
+                connections->watched.push_back({file, POLLRDHUP, 0});
+            }
         }
     }
+    ++connections->changes;
     connections->are_all_known &= !failure;
     return true;
 }
@@ -208,6 +218,21 @@ Tango::Device_4_ptr new_reference(const std::string& locator) {
     const std::lock_guard lock(connections->mutex);
     connections->servers.try_emplace(locator, object);
     return Tango::Device_4::_unchecked_narrow(object);
+}
+
+std::uint64_t count_connection_changes() {
+    const std::lock_guard lock(connections->mutex);
+    std::vector<pollfd>& watched = connections->watched;
+    if (poll(watched.data(), watched.size(), 0) != 0 || !connections->are_all_known) {
+        std::erase_if(watched, [](const pollfd& socket) { return socket.revents != 0; });
+        ++connections->changes;
+    }
+    return connections->changes;
+}
+
+void note_broken_connection() {
+    const std::lock_guard lock(connections->mutex);
+    ++connections->changes;
 }
 
 OrbUse::OrbUse() {

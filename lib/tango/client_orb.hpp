@@ -5,6 +5,7 @@
 
 #include CESR_TANGO_IDL_HEADER
 
+#include <cstdint>
 #include <string>
 
 namespace cesr::detail {
@@ -28,5 +29,10 @@ public:
 /// Returns a new reference to the device at `locator`. The caller must hold an OrbUse. If the
 /// program uses Tango too, the two share one ORB.
 Tango::Device_4_ptr new_reference(const std::string& locator);
+
+/// Implements Transport::connection_changes().
+std::uint64_t count_connection_changes();
+/// Adds to that count. Call it after a failure, since the ORB has then closed a socket unseen.
+void note_broken_connection();
 
 } // namespace cesr::detail

@@ -2,12 +2,14 @@
 #include "remote/transport.hpp"
 #include "tango/client_orb.hpp"
 #include "tango/number_arrays.hpp"
+#include "tango/plain_operation.hpp"
 
 #include <cesr/export.h>
 
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <mutex>
 #include <string>
@@ -51,6 +53,33 @@ CommandData unpack(const CORBA::Any& any) {
     return {};
 }
 
+class PlainRequest final : public PlainOperation {
+public:
+    PlainRequest(const char* name, const CommandData& argument, CommandData& result)
+        : PlainOperation(name, Side::client,
+                         [](omniCallDescriptor*, omniServant*) { throw CORBA::BAD_OPERATION(); }),
+          argument_(argument), result_(result) {}
+
+    void marshalArguments(cdrStream& stream) override { send(argument_.numbers, stream); }
+    void unmarshalReturnedValues(cdrStream& stream) override { result_ = {receive(stream)}; }
+
+private:
+    const CommandData& argument_;
+    CommandData& result_;
+};
+
+/// Returns false if the device has no such operation, in which case it has done nothing.
+bool run_plain(Tango::Device_4_ptr device, const char* name, const CommandData& argument,
+               CommandData& result) {
+    try {
+        PlainRequest request(name, argument, result);
+        device->_PR_getobj()->_invoke(request);
+        return true;
+    } catch (const CORBA::BAD_OPERATION&) {
+        return false;
+    }
+}
+
 /// Tango's DeviceProxy is not used, since it repeats a command that was cut off, waits a second
 /// between attempts to connect, and has no deadline for those attempts.
 class TangoTransport final : public Transport {
@@ -68,18 +97,25 @@ public:
     }
 
     Delivery command(const char* name, ArgumentType type, const CommandData& argument,
-                     CommandData& result, std::chrono::milliseconds timeout) override {
+                     CommandData& result, std::chrono::nanoseconds timeout) override {
         const OrbUse use;
         if (const char* reason = OrbUse::why_unusable()) {
             result.texts = {reason};
             return Delivery::impossible;
         }
         try {
+            const BorrowedReference borrowed(*this);
+            borrowed.set_timeout(timeout);
+            if (type == ArgumentType::numbers && has_plain_operations_) {
+                const auto end = std::chrono::steady_clock::now() + timeout;
+                if (run_plain(borrowed.device, name, argument, result)) {
+                    return Delivery::answered;
+                }
+                has_plain_operations_ = false;
+                borrowed.set_timeout(end - std::chrono::steady_clock::now());
+            }
             CORBA::Any sent;
             pack(type, argument, sent);
-            const BorrowedReference borrowed(*this);
-            omniORB::setClientCallTimeout(borrowed.device,
-                                          static_cast<CORBA::ULong>(timeout.count()));
             const CORBA::Any_var received =
                 borrowed.device->command_inout_4(name, sent, Tango::DEV, client_);
             result = unpack(received.in());
@@ -93,6 +129,8 @@ public:
         } catch (const CORBA::OBJECT_NOT_EXIST&) {
             return Delivery::no_device;
         } catch (const CORBA::SystemException& failure) {
+            note_broken_connection();
+            has_plain_operations_ = true; // The next server may be of a later release.
             const char* minor = failure.NP_minorString();
             result.texts = {minor != nullptr ? minor : failure._name()};
             const bool timed_out = failure.minor() == omni::TRANSIENT_CallTimedout ||
@@ -106,6 +144,8 @@ public:
             return Delivery::unreachable;
         }
     }
+
+    std::uint64_t connection_changes() override { return count_connection_changes(); }
 
 private:
     /// CORBA sets a timeout on a reference, so each call in flight borrows a reference of its own.
@@ -124,12 +164,20 @@ private:
             owner.idle_.push_back(device);
         }
 
+        /// Sets at least 1 ms, since the ORB takes 0 to mean no limit.
+        void set_timeout(std::chrono::nanoseconds time) const {
+            const auto whole = std::chrono::ceil<std::chrono::milliseconds>(time).count();
+            omniORB::setClientCallTimeout(device, whole > 0 ? static_cast<CORBA::ULong>(whole) : 1);
+        }
+
         TangoTransport& owner;
         Tango::Device_4_ptr device = nullptr;
     };
 
     std::string locator_;
     Tango::ClntIdent client_;
+    /// A gateway of an earlier release has only the commands.
+    std::atomic<bool> has_plain_operations_ = true;
     std::mutex mutex_;
     std::vector<Tango::Device_4_ptr> idle_;
 };

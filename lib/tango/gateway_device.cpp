@@ -3,19 +3,42 @@
 
 #include "remote/device_names.hpp"
 #include "remote/messages.hpp"
+#include "tango/plain_operation.hpp"
 
-#include <algorithm>
-#include <string_view>
+#include <omniORB4/callHandle.h>
+
+#include <optional>
+#include <utility>
 
 namespace cesr::detail {
 namespace {
 
+class PlainAnswer final : public PlainOperation {
+public:
+    PlainAnswer(RpcCall call, RpcService& service)
+        : PlainOperation(name_of(call), Side::server, serve), call_(call), service_(service) {}
+
+    void unmarshalArguments(cdrStream& stream) override { message_ = receive(stream); }
+    void marshalReturnedValues(cdrStream& stream) override { send(message_, stream); }
+
+private:
+    static void serve(omniCallDescriptor* operation, omniServant* /*device*/) {
+        auto& self = static_cast<PlainAnswer&>(*operation);
+        self.message_ =
+            self.service_.answer(self.call_, std::move(self.message_), current_caller());
+    }
+
+    RpcCall call_;
+    RpcService& service_;
+    Payload message_; ///< The request, and then the reply.
+};
+
 class GatewayDevice final : public GuardedDevice {
 public:
-    GatewayDevice(Tango::DeviceClass* tango_class, const std::string& name,
+    GatewayDevice(Tango::DeviceClass* tango_class, const std::string& name, RpcService& service,
                   const GatewayStatus& shown_status)
         : GuardedDevice(tango_class, name, "The gateway to a CESR multi-port memory"),
-          gateway_status(shown_status) {}
+          gateway_status(shown_status), service_(service) {}
 
     Tango::DevState dev_state() override { return gateway_status.read().state; }
     Tango::ConstDevString dev_status() override {
@@ -28,7 +51,7 @@ public:
     /// lock.
     CORBA::Any* command_inout_4(const char* name, const CORBA::Any& argument,
                                 Tango::DevSource source, const Tango::ClntIdent& client) override {
-        if (std::ranges::count(call_names, std::string_view(name)) == 0) {
+        if (!call_named(name)) {
             return GuardedDevice::command_inout_4(name, argument, source, client);
         }
         for (Tango::Command* command : get_device_class()->get_command_list()) {
@@ -39,10 +62,22 @@ public:
         throw CORBA::BAD_OPERATION();
     }
 
+    /// The ORB calls this for every operation. It returns false if there is none of that name.
+    CORBA::Boolean _dispatch(omniCallHandle& request) override {
+        const std::optional<RpcCall> call = call_named(request.operation_name());
+        if (!call) {
+            return GuardedDevice::_dispatch(request);
+        }
+        PlainAnswer answer(*call, service_);
+        request.upcall(this, answer);
+        return true;
+    }
+
     const GatewayStatus& gateway_status;
     StringAttributeValue shown_devices;
 
 private:
+    RpcService& service_;
     std::string status_;
 };
 
@@ -79,7 +114,7 @@ void GatewayClass::command_factory() {
 }
 
 void GatewayClass::device_factory(const Tango::DevVarStringArray* /*names*/) {
-    device_list.push_back(new GatewayDevice(this, device_, gateway_status_));
+    device_list.push_back(new GatewayDevice(this, device_, service_, gateway_status_));
     export_device(device_list.back(), device_.c_str());
 }
 
@@ -89,7 +124,8 @@ void GatewayClass::answer_at_key() {
     const PortableServer::POA_var adapter = PortableServer::POA::_narrow(found);
     const PortableServer::ObjectId_var key = PortableServer::string_to_ObjectId(gateway_key);
     // A second device object is needed, since this adapter allows each object only one key.
-    adapter->activate_object_with_id(key, new GatewayDevice(this, device_, gateway_status_));
+    adapter->activate_object_with_id(key,
+                                     new GatewayDevice(this, device_, service_, gateway_status_));
     PortableServer::POAManager_var(adapter->the_POAManager())->activate();
 }
 

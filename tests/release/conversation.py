@@ -90,6 +90,8 @@ def lasting_request(command, request, clients):
         head[ARGUMENT] = bool(head[ARGUMENT])  # The process number.
     if command in {"Definition", "Definitions"} and data in ([1], [2]):
         data = []  # This asks for more parts, which a release may leave out.
+    if command == "Ticket" and data == [1]:
+        data = []  # This asks for a spare ticket, which a release ignores.
     if command == "Renew":
         data = set(map(client_at, range(DATA, len(request), 2)))
     return head, data

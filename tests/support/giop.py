@@ -14,6 +14,8 @@ REQUEST, REPLY = 0, 1
 OBJECT_KEY = b"cesr"
 OPERATION = "command_inout_4"
 LONG, SEQUENCE, ALIAS = 3, 19, 21
+SYSTEM_EXCEPTION, NOT_COMPLETED = 2, 1
+BAD_OPERATION = "IDL:omg.org/CORBA/BAD_OPERATION:1.0"
 ARRAY_TYPE = "IDL:Tango/DevVarLongArray:1.0"
 
 
@@ -88,24 +90,39 @@ class Client:
         self.stream.close()
         self.socket.close()
 
-    def command(self, name, request):
+    def call(self, operation, arguments):
+        """Returns the reply's CORBA status, and a Reader of the rest."""
         number = next(self.numbers)
-        # The last words ask for the device itself, as C++ process number 1.
         self.socket.sendall(message(
-            REQUEST, words(0, number, 1) + octets(OBJECT_KEY) + text(OPERATION)
-            + octets(b"") + text(name) + long_array(request) + words(0, 0, 1)))
+            REQUEST, words(0, number, 1) + octets(OBJECT_KEY) + text(operation)
+            + octets(b"") + arguments))
         reply = receive(self.stream, REPLY)
-        assert (reply.word(), reply.word()) == (number, 0), \
-            f"{name} was refused: {reply.rest}"
+        assert reply.word() == number
+        return reply.word(), reply
+
+    def command(self, name, request):
+        # The last words ask for the device itself, as C++ process number 1.
+        status, reply = self.call(
+            OPERATION, text(name) + long_array(request) + words(0, 0, 1))
+        assert status == 0, f"{name} was refused: {reply.rest}"
         return reply.long_array()
+
+    def plain_operation(self, name, request):
+        status, reply = self.call(name, words(len(request), *request))
+        assert status == 0, f"{name} was refused: {reply.rest}"
+        return [reply.word() for _ in range(reply.word())]
 
 
 class Connection(socketserver.StreamRequestHandler):
     def handle(self):
         while request := receive(self.rfile, REQUEST):
             number, _ = request.word(), request.word()
-            assert (request.octets(), request.text()) == \
-                (OBJECT_KEY, OPERATION)
+            assert request.octets() == OBJECT_KEY
+            if request.text() != OPERATION:
+                self.wfile.write(message(
+                    REPLY, words(0, number, SYSTEM_EXCEPTION)
+                    + text(BAD_OPERATION) + words(0, NOT_COMPLETED)))
+                continue
             request.octets()  # The principal.
             answer = self.server.answer(request.text(), request.long_array())
             self.wfile.write(
@@ -113,7 +130,10 @@ class Connection(socketserver.StreamRequestHandler):
 
 
 class Server(socketserver.ThreadingTCPServer):
-    """Stands in for a gateway. `answer` gets a command's name and words."""
+    """Stands in for a released gateway, which has no plain operations.
+
+    `answer` gets a command's name and words.
+    """
 
     daemon_threads = True
 

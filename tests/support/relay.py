@@ -1,4 +1,4 @@
-"""Relays TCP to a gateway on loopback, and loses or delays one message."""
+"""Relays TCP to a gateway on loopback, and loses, delays or doubles a message."""
 
 import contextlib
 import socket
@@ -13,6 +13,10 @@ class Relay:
         self.address = f"tango://127.0.0.1:{self.server.getsockname()[1]}"
         self.mark = None
         self.before = self.after = None
+        self.copies = 1
+        # A request has the mark only if the one before it has these bytes.
+        self.follows = b""
+        self.requests = [b""]
         threading.Thread(target=self.accept, daemon=True).start()
 
     def lose_answer(self, mark, then=lambda: None):
@@ -20,11 +24,18 @@ class Relay:
 
         Once the gateway has answered, calls `then` and closes the connection.
         """
-        self.mark, self.before, self.after = mark, None, then
+        self.before, self.after, self.copies, self.mark = None, then, 1, mark
 
     def delay(self, mark, until):
         """Holds the next request that has `mark` until `until` returns."""
-        self.mark, self.before, self.after = mark, until, None
+        self.before, self.after, self.copies, self.mark = until, None, 1, mark
+
+    def double(self, mark):
+        """Sends the next request that has `mark` twice.
+
+        The client gets only the second answer.
+        """
+        self.before, self.after, self.copies, self.mark = None, None, 2, mark
 
     def accept(self):
         while True:
@@ -33,15 +44,24 @@ class Relay:
 
     def serve(self, client):
         with contextlib.suppress(OSError), client, \
-                socket.create_connection(self.target) as server:
+                contextlib.ExitStack() as servers:
+            def connect():
+                return servers.enter_context(
+                    socket.create_connection(self.target))
+
+            server = connect()
             while request := message_from(client):
-                is_marked = self.mark and self.mark in request
+                is_marked = self.mark and self.mark in request and \
+                    self.follows in self.requests[-1]
+                self.requests.append(request)
                 if is_marked:
                     self.mark = None
                 if is_marked and self.before:
                     self.before()
-                server.sendall(request)
-                answer = message_from(server)
+                    server = connect()  # The gateway may be a new one.
+                for _ in range(self.copies if is_marked else 1):
+                    server.sendall(request)
+                    answer = message_from(server)
                 if is_marked and self.after:
                     self.after()
                     return
