@@ -1,6 +1,7 @@
 # Builds what every gateway shares. Nothing here needs Tango.
 add_part(cesr_gateway
     grants.cpp
+    many_gets.cpp
     physical_summary.cpp
     processor_health.cpp
     read_requests.cpp

@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
+#include "gateway/many_gets.hpp"
 #include "gateway/read_requests.hpp"
 #include "gateway/request_meaning.hpp"
 
@@ -57,7 +58,9 @@ Payload RpcService::answer(RpcCall call, Payload argument, Ipv4 caller) {
 }
 
 void RpcService::dispatch(const RpcRequest& request, Ipv4 caller, RpcReply& reply) {
-    if (request.call < RpcCall::ticket) {
+    if (request.call == RpcCall::get_many) {
+        reply.data = answer_get_many(memory_, *shared_backend(request), request);
+    } else if (request.call < RpcCall::ticket) {
         read(request, reply);
     } else if (request.call == RpcCall::ticket) {
         issue_ticket(request, reply);
@@ -133,14 +136,7 @@ void RpcService::read(const RpcRequest& request, RpcReply& reply) {
         answer_read(*shared_backend(request), request, reply);
         reply.range_is_valid = true;
     } catch (const Error&) {
-        try {
-            require_elements(
-                *ServedMemory::backend(memory_.pool(MemoryAccess::read_only), Duration(1)),
-                request.elements);
-            reply.range_is_valid = true;
-        } catch (const Error&) {
-            // The range is bad or cannot be checked. The read's own error is the one to report.
-        }
+        reply.range_is_valid = memory_.has_elements(request.elements);
         throw;
     }
 }

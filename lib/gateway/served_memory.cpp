@@ -16,6 +16,15 @@ void require_elements(Backend& backend, const Selection& elements) {
     }
 }
 
+bool ServedMemory::has_elements(const Selection& elements) const {
+    try {
+        require_elements(*backend(read_only_, Duration(1)), elements);
+        return true;
+    } catch (const Error&) {
+        return false;
+    }
+}
+
 std::size_t buffer_size(Backend& backend, const Selection& elements) {
     // The call itself checks the range, so a small range need not be checked here too.
     constexpr std::size_t small = 4096;

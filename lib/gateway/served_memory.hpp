@@ -41,6 +41,9 @@ public:
         return new_pool(MemoryAccess::read_write, std::move(holder), 0);
     }
 
+    /// Returns false if the range is bad, or cannot be checked without waiting.
+    [[nodiscard]] bool has_elements(const Selection& elements) const;
+
 private:
     [[nodiscard]] std::shared_ptr<ContextPool>
     new_pool(MemoryAccess access, Holder holder,

@@ -12,5 +12,6 @@ target_sources(cesr_api PRIVATE
     plugin.cpp
     remote_backend.cpp
     remote_device.cpp
+    remote_gets.cpp
     remote_transfer.cpp
     tango_database.cpp)

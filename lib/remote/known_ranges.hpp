@@ -29,6 +29,12 @@ public:
                range.first <= range.last && range.last <= known->second.last;
     }
 
+    /// Returns whether a get that failed with this error has to zero its buffers.
+    bool must_zero(const Error& error, const Selection& elements) {
+        return error.status() != Status::bad_range && error.status() != Status::unknown_node &&
+               contains(elements);
+    }
+
 private:
     std::unordered_map<Name, Range, NameHasher> ranges_;
 };

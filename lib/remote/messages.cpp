@@ -32,6 +32,13 @@ struct RpcReplyHead {
     Word failed_count;
 };
 
+struct SelectionRecord {
+    Name name;
+    std::int32_t first;
+    std::int32_t last;
+    ValueForm form;
+};
+
 struct ReadingRecord {
     std::int32_t value;
     std::int32_t command;
@@ -225,6 +232,11 @@ void append_values(Payload& payload, const Selection& elements, const Word* valu
     }
 }
 
+void append_selection(Payload& payload, const Selection& elements) {
+    append(payload, SelectionRecord{elements.name, narrowed(elements.range.first),
+                                    narrowed(elements.range.last), elements.form});
+}
+
 void append_reading(Payload& payload, const Reading& reading) {
     const auto time = reading.time.time_since_epoch() / std::chrono::milliseconds(1);
     append(payload,
@@ -274,6 +286,13 @@ void PayloadReader::values(const Selection& elements, Word* buffer) {
     for (std::size_t offset = 0; offset < count; ++offset) {
         set_physical(buffer, offset, double_number());
     }
+}
+
+Selection PayloadReader::selection() {
+    const auto found = record<SelectionRecord>();
+    require_well_formed(found.first >= 0 && found.first <= found.last &&
+                        found.form <= ValueForm::physical);
+    return {Name::parse(found.name.text()), {found.first, found.last}, found.form};
 }
 
 LoadedHead PayloadReader::head() {

@@ -24,6 +24,8 @@ constexpr Word message_version = 1;
 constexpr Word message_version_with_form = 2;
 /// The most elements that one call can have.
 constexpr std::size_t max_remote_elements = 1U << 20;
+/// The most nodes that one RpcCall::get_many can have.
+constexpr std::size_t max_remote_nodes = 1U << 14;
 
 /// A gateway may use the whole of a call's timeout, so the client waits this much longer for the
 /// reply.
@@ -56,6 +58,10 @@ enum class RpcCall {
     definitions,
     holders, ///< An argument of 1 asks for the holders of every node.
     get,     ///< An argument of 1 asks for the commands too, which come first.
+    /// The data are selections. For each in turn, the reply has either a 0 and its values, or the
+    /// size and the words of the reply that a failed `get` would have had. Earlier releases lack
+    /// this call.
+    get_many,
     /// The argument is the period in milliseconds. In the physical form, the reply starts with the
     /// NodeType, and each reading is followed by its physical value and command.
     sample,
@@ -93,10 +99,10 @@ enum class RpcCall {
 
 /// The Tango command of each RpcCall.
 constexpr auto call_names = std::to_array<const char*>(
-    {"Attach",    "List",        "Describe",  "Definition", "Definitions", "Holders", "Get",
-     "Sample",    "GetProperty", "GetLimits", "GetLabels",  "Ticket",      "Put",     "Increment",
-     "PutMemory", "PutProperty", "PutLabels", "Start",      "Lock",        "Reserve", "Unlock",
-     "Release",   "Finish",      "Withdraw",  "Renew",      "Leave"});
+    {"Attach",    "List",      "Describe",    "Definition", "Definitions", "Holders", "Get",
+     "GetMany",   "Sample",    "GetProperty", "GetLimits",  "GetLabels",   "Ticket",  "Put",
+     "Increment", "PutMemory", "PutProperty", "PutLabels",  "Start",       "Lock",    "Reserve",
+     "Unlock",    "Release",   "Finish",      "Withdraw",   "Renew",       "Leave"});
 static_assert(call_names.size() == static_cast<std::size_t>(RpcCall::leave) + 1);
 
 constexpr const char* name_of(RpcCall call) {
@@ -168,6 +174,8 @@ void append_nonce(Payload& payload, Nonce nonce);
 void append_double(Payload& payload, double number);
 /// Appends a caller's buffer, which has a value in the selection's form for each element.
 void append_values(Payload& payload, const Selection& elements, const Word* values);
+/// Appends the name, the first and the last element, and the form.
+void append_selection(Payload& payload, const Selection& elements);
 void append_reading(Payload& payload, const Reading& reading);
 
 /// Throws with the status `damaged` unless the condition holds.
@@ -198,6 +206,8 @@ public:
     double double_number();
     /// Does the reverse of append_values(). If it throws, `buffer` is untouched.
     void values(const Selection& elements, Word* buffer);
+    /// The range is not empty, but the node need not have it.
+    Selection selection();
     LoadedHead head();
     Reading reading();
 

@@ -156,12 +156,14 @@ GatewayConnection& NodeRouter::look_up(const Name& name, Deadline& deadline) {
     return connection_to(family_of(devices.front()), deadline);
 }
 
+GatewayConnection* NodeRouter::known_connection(const Name& name) {
+    const std::lock_guard lock(mutex_);
+    const auto found = routes_.find(name);
+    return found != routes_.end() ? found->second.connection : only_connection_.load();
+}
+
 void NodeRouter::fail_fast_if_silent(const Name& name) {
-    GatewayConnection* connection = only_connection_;
-    if (const std::lock_guard lock(mutex_); routes_.contains(name)) {
-        connection = routes_[name].connection;
-    }
-    if (connection != nullptr) {
+    if (GatewayConnection* connection = known_connection(name)) {
         connection->fail_fast_if_silent();
     }
 }

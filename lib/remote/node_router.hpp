@@ -59,21 +59,24 @@ public:
     std::vector<std::string> gateways(Deadline& deadline);
     GatewayConnection& connection_to(const std::string& gateway, Deadline& deadline);
 
-private:
     struct Route {
         GatewayConnection* connection = nullptr;
         bool is_trusted = false;
     };
+    /// Returns the connection to the node's gateway, and whether it was remembered.
+    Route route(const Name& name, Deadline& deadline);
+    /// Makes the node's next call ask the database again. Returns whether the node had a route, as
+    /// it never has without a database.
+    bool distrust_route(const Name& name);
+    /// Returns the connection that last served the node, or null. It sends nothing.
+    GatewayConnection* known_connection(const Name& name);
 
+private:
     /// Returns the database at the address, or null if a gateway is there. The first call asks the
     /// server which of the two it is.
     const TangoDatabase* database(Deadline& deadline);
     GatewayConnection& connection_at(const std::string& gateway, const std::string& locator);
-    Route route(const Name& name, Deadline& deadline);
     GatewayConnection& look_up(const Name& name, Deadline& deadline);
-    /// Makes the node's next call ask the database again. Returns whether the node had a route, as
-    /// it never has without a database.
-    bool distrust_route(const Name& name);
 
     Endpoint endpoint_;
     MemoryAccess access_;

@@ -8,6 +8,7 @@
 #include "remote/known_ranges.hpp"
 #include "remote/messages.hpp"
 #include "remote/plugin.hpp"
+#include "remote/remote_gets.hpp"
 #include "remote/remote_transfer.hpp"
 
 #include <unistd.h>
@@ -120,11 +121,15 @@ public:
             });
             return pending;
         } catch (const Error& error) {
-            if (must_zero(error, call.elements)) {
+            if (known_ranges_.must_zero(error, call.elements)) {
                 call.zero_results();
             }
             throw;
         }
+    }
+
+    void get_many(GetList& gets) override {
+        get_many_remotely(*this, *router(), known_ranges_, gets);
     }
 
     NodeType sample(const Selection& elements, Duration period, Reading* readings,
@@ -262,12 +267,6 @@ private:
         return router_;
     }
 
-    /// Returns whether a get that failed with this error has to zero its buffers.
-    bool must_zero(const Error& error, const Selection& elements) {
-        return error.status() != Status::bad_range && error.status() != Status::unknown_node &&
-               known_ranges_.contains(elements);
-    }
-
     Payload ask(RpcRequest request) {
         Deadline deadline = call_deadline();
         return router()->with_connection(request.elements.name, deadline,
@@ -318,7 +317,7 @@ private:
         } catch (const TransferError&) {
             throw;
         } catch (const Error& error) {
-            if (range_is_valid || must_zero(error, request.elements)) {
+            if (range_is_valid || known_ranges_.must_zero(error, request.elements)) {
                 zero();
             }
             throw;

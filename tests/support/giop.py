@@ -14,7 +14,8 @@ REQUEST, REPLY = 0, 1
 OBJECT_KEY = b"cesr"
 OPERATION = "command_inout_4"
 LONG, SEQUENCE, ALIAS = 3, 19, 21
-SYSTEM_EXCEPTION, NOT_COMPLETED = 2, 1
+USER_EXCEPTION, SYSTEM_EXCEPTION = 1, 2
+NOT_COMPLETED = 1
 BAD_OPERATION = "IDL:omg.org/CORBA/BAD_OPERATION:1.0"
 ARRAY_TYPE = "IDL:Tango/DevVarLongArray:1.0"
 
@@ -124,13 +125,19 @@ class Connection(socketserver.StreamRequestHandler):
                     + text(BAD_OPERATION) + words(0, NOT_COMPLETED)))
                 continue
             request.octets()  # The principal.
-            answer = self.server.answer(request.text(), request.long_array())
-            self.wfile.write(
-                message(REPLY, words(0, number, 0) + long_array(answer)))
+            self.wfile.write(message(REPLY, words(0, number) + self.outcome(
+                request.text(), request.long_array())))
+
+    def outcome(self, name, request):
+        if name == "GetMany":
+            return words(USER_EXCEPTION) + text("IDL:Tango/DevFailed:1.0") \
+                + words(1) + text("API_CommandNotFound") + words(1) \
+                + text(f"Command {name} not found") + text("DeviceClass")
+        return words(0) + long_array(self.server.answer(name, request))
 
 
 class Server(socketserver.ThreadingTCPServer):
-    """Stands in for a released gateway, which has no plain operations.
+    """Stands in for a released gateway, without plain operations or GetMany.
 
     `answer` gets a command's name and words.
     """
