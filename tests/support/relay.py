@@ -1,4 +1,4 @@
-"""Relays TCP to a gateway on loopback, and loses, delays or doubles a message."""
+"""Relays TCP to a gateway, and loses, delays or doubles one message."""
 
 import contextlib
 import socket
