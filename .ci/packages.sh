@@ -10,7 +10,7 @@ clang_tidy=clang-tidy-22
 test_packages=("${docs_packages[@]}" "$clang_tidy" abigail-tools catch2 ccache make python3-pytest
     python3-pytest-xdist strace git clang-format shellcheck flake8 mypy systemd tmux groff-base
     python3-pymodbus python3-serial-asyncio python3-tango iproute2 mariadb-server-core
-    mariadb-client-core libmariadb3 dbus-daemon faketime)
+    mariadb-client-core libmariadb3 dbus-daemon faketime iceoryx libiceoryx-posh-dev)
 packaging_packages=(build-essential debhelper dh-dkms dh-python git adduser python3-pip python3-venv)
 fuzz_packages=(clang libclang-rt-dev)
 vm_packages=(dpkg-dev xz-utils bzip2 make meson pkg-config libglib2.0-dev libpixman-1-dev libfdt-dev

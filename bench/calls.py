@@ -1,21 +1,14 @@
-"""Times each kind of call in a hot loop, which is the best case."""
+"""Times each kind of call in a hot loop, from one client and from many."""
 
-from report import Group, Round
-from rigs import (CPU_A, CPU_B, CPUS, ONE, TWO, Setup, Times, limit, ring,
-                  tango_test)
-
-
-def best_of_tango(setup: Setup, *arguments: str | int) -> Times:
-    """Times TangoTest on each of the two cores, and keeps the better time."""
-    found = []
-    for cpus in [CPU_A, CPU_B]:
-        with tango_test(setup.tango_test, cpus) as tango:
-            found.append(tango.time(CPU_A, *arguments))
-    return min(found)
+from peers import best_of_tango, limit
+from programs import CPU_A, CPU_B, CPUS
+from report import Group, Round, Setup
+from rigs import ring
+from sources import ONE, TWO
 
 
 def measure_pinned(setup: Setup, results: Round) -> None:
-    with ring(setup.source(), "--cpu", CPU_B[0]) as live:
+    with ring(setup.sources.paper(), "--cpu", CPU_B[0]) as live:
         for call, count, bound in [("vxgetn", 1, 4), ("vxputn", 98, 10),
                                    ("vxgetn", 98, 10)]:
             # The latency between the cores may change at any time, so the
@@ -37,21 +30,23 @@ def measure_pinned(setup: Setup, results: Round) -> None:
             for call in ["vmgetn", "get", "get_physical"])
     results.against_best["Tango ÷ `vmgetn` 98"] = memory, 500
     results.check("`get_physical` 98 ÷ `get` 98", physical / get, "≤", 1.5)
-    with ring(setup.source(10), "--cpu", CPU_B[0]) as live:
+    with ring(setup.sources.paper(10), "--cpu", CPU_B[0]) as live:
         results.check("Ten times the size: `vxgetn` 98",
                       live.time(CPU_A, "vxgetn", ONE, 98).median / ours.median,
                       "≤", 1.1)
 
 
 def measure_calls(setup: Setup, results: Round) -> None:
-    results.note("Pinned: Tango, 1 value", best_of_tango(setup, 1))
+    results.note("Pinned: Tango, 1 value",
+                 best_of_tango(setup.tango_test, "read", 1))
     results.best_tango = results.note(
-        "Pinned: Tango, 98 values", best_of_tango(setup, 98)).median
+        "Pinned: Tango, 98 values",
+        best_of_tango(setup.tango_test, "read", 98)).median
     measure_pinned(setup, results)
-    with ring(setup.source()) as live:
+    with ring(setup.sources.paper()) as live:
         results.against_best["Tango ÷ `vxgetn` 98 on two processors"] = \
             live.time(CPUS, "vxgetn", TWO, 98).median, 3
-    with ring(setup.source(), "--cpu", CPU_B[0], "--spin", 0) as live:
+    with ring(setup.sources.paper(), "--cpu", CPU_B[0], "--spin", 0) as live:
         futex = results.note("Pinned: the limit, by futex",
                              limit("futex", CPU_B))
         asleep = results.note(
@@ -62,7 +57,7 @@ def measure_calls(setup: Setup, results: Round) -> None:
 
 
 def measure_slow_buses(setup: Setup, results: Round) -> None:
-    with ring(setup.source(), "--transfer-time", 15) as live:
+    with ring(setup.sources.paper(), "--transfer-time", 15) as live:
         one = results.note("15 µs bus, 49 elements on one processor",
                            live.time(CPUS, "vxgetn", TWO, 49))
         two = results.note("15 µs bus, 98 elements on two",
@@ -76,8 +71,9 @@ def measure_slow_buses(setup: Setup, results: Round) -> None:
 
 
 def measure_crowd(setup: Setup, results: Round) -> None:
-    with ring(setup.source()) as live:
-        [alone], rates = live.crowd(1), live.crowd(32)
+    with ring(setup.sources.paper()) as live:
+        [alone] = live.numbers("crowd", ONE, 1)
+        rates = live.numbers("crowd", ONE, 32)
     results.check("The slowest of 32 clients ÷ an even share",
                   min(rates) * len(rates) / sum(rates), "≥", 0.25)
     results.check("Calls a second, the slowest of 32", min(rates), "≥", 100)

@@ -1,6 +1,7 @@
 // Forks the children of a probe, and shares words with them.
 #pragma once
 
+#include <sched.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -32,6 +33,20 @@ inline pid_t fork_child() {
     const pid_t child = fork();
     if (child < 0 || (child == 0 && prctl(PR_SET_PDEATHSIG, SIGKILL) != 0)) {
         throw std::runtime_error("cannot fork");
+    }
+    return child;
+}
+
+/// Works like fork_child(), and moves the child to that CPU. Like a daemon, the child has a session
+/// of its own, which Linux may schedule as a group.
+inline pid_t fork_server(std::size_t cpu) {
+    const pid_t child = fork_child();
+    cpu_set_t cpus{};
+    CPU_SET(cpu, &cpus);
+    if (child == 0) {
+        setsid();
+    } else if (sched_setaffinity(child, sizeof cpus, &cpus) != 0) {
+        throw std::runtime_error("cannot move the server to its CPU");
     }
     return child;
 }

@@ -1,13 +1,25 @@
 """Times a read of 98 elements with default settings, paced or flat out, on a
 quiet or a busy computer. Tango and a bare futex get the same conditions."""
 
+import contextlib
 import dataclasses
+from collections.abc import Iterator
 
-from report import Comparison, Group, Round
-from rigs import (CPU_A, CPU_B, CPUS, ONE, TWO, Plan, Setup, Times, busy_loops,
-                  limit, ring, tango_test)
+from peers import limit, tango_server
+from programs import CPU_A, CPU_B, CPUS, PAUSE, Plan, Times, pinned, running
+from report import Comparison, Group, Round, Setup
+from rigs import ring
+from sources import ONE, TWO
 
-PAUSE = 2000
+
+@contextlib.contextmanager
+def busy_loops(count: int, own_sessions: bool) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            stack.enter_context(running(
+                pinned(CPUS, "sh", "-c", "while :; do :; done"),
+                own_session=own_sessions))
+        yield
 
 
 @dataclasses.dataclass
@@ -22,11 +34,11 @@ class Condition:
     own_sessions: bool = False
 
     def __call__(self, setup: Setup, results: Round) -> None:
-        with ring(setup.source()) as live, \
-                tango_test(setup.tango_test, CPUS) as tango, \
+        with ring(setup.sources.paper()) as live, \
+                tango_server(setup.tango_test, CPUS) as tango, \
                 busy_loops(self.loops, self.own_sessions):
             peer = self.note(results, "Tango",
-                             tango.time(CPUS, 98, plan=self.plan))
+                             tango.time(CPUS, "read", 98, self.plan))
             for node, processors, lead in [(ONE, 1, self.on_one),
                                            (TWO, 2, self.on_two)]:
                 if lead is not None:

@@ -6,7 +6,6 @@
 #include "timing.hpp"
 
 #include <linux/futex.h>
-#include <sched.h>
 #include <sys/syscall.h>
 
 #include <string>
@@ -30,13 +29,8 @@ void await(bench::SharedWord& word, std::uint32_t number) {
     }
 }
 
-/// Like a daemon, a server has a session of its own, which Linux may schedule as a group.
 template <bool Sleeps>
-[[noreturn]] void serve(std::size_t cpu, bench::SharedWord& request, bench::SharedWord& reply) {
-    setsid();
-    cpu_set_t cpus{};
-    CPU_SET(cpu, &cpus);
-    sched_setaffinity(0, sizeof cpus, &cpus);
+[[noreturn]] void serve(bench::SharedWord& request, bench::SharedWord& reply) {
     for (std::uint32_t number = 1;; ++number) {
         await<Sleeps>(request, number);
         send<Sleeps>(reply, number);
@@ -49,10 +43,9 @@ void time_round_trip(const std::vector<std::string>& cpus) {
     const auto replies = bench::share_words(cpus.size());
     bench::Plan plan = bench::given_plan();
     for (std::size_t server = 0; server < cpus.size(); ++server) {
-        const std::size_t cpu = std::stoul(cpus[server]);
-        plan.servers.push_back(bench::fork_child());
+        plan.servers.push_back(bench::fork_server(std::stoul(cpus[server])));
         if (plan.servers.back() == 0) {
-            serve<Sleeps>(cpu, requests[server], replies[server]);
+            serve<Sleeps>(requests[server], replies[server]);
         }
     }
     std::uint32_t number = 0;

@@ -3,6 +3,9 @@
 //   probe CALL NODE COUNT     times vxgetn, vxputn, vmgetn, or the C++ get or get_physical, of the
 //                             node's first COUNT elements
 //   probe crowd NODE CLIENTS  counts the calls a second of each of CLIENTS processes
+//   probe many c|c++ NODE...  times one call that reads all those nodes
+//   probe beside NODE PROGRAM [ARGUMENT...]
+//                             runs the program, and prints the µs of the longest call meanwhile
 #include "children.hpp"
 #include "timing.hpp"
 
@@ -11,6 +14,7 @@
 
 #include <sys/wait.h>
 
+#include <algorithm>
 #include <numeric>
 #include <stdexcept>
 #include <string>
@@ -91,12 +95,75 @@ void count_calls(const char* node, std::size_t clients) {
     }
 }
 
+void time_many(bool is_c, std::span<const std::string> nodes) {
+    const auto size = static_cast<std::size_t>(vnumbr_c(nodes.front().c_str()));
+    const int last = static_cast<int>(size);
+    std::vector<std::int32_t> commands(nodes.size() * size);
+    std::iota(commands.begin(), commands.end(), 1);
+    std::vector<std::int32_t> readings(commands.size());
+    std::vector<cesr_node_get> c_gets;
+    std::vector<cesr::NodeGet> gets;
+    for (std::size_t index = 0; index < nodes.size(); ++index) {
+        const char* node = nodes[index].c_str();
+        require(vxputn_c(node, 1, last, &commands[index * size]));
+        c_gets.push_back({node, 1, last, &readings[index * size], nullptr, CESR_OK});
+        gets.push_back({.node = node, .readbacks = {&readings[index * size], size}});
+    }
+    const cesr::Mpm mpm = cesr::Mpm::open();
+    bench::print_times([&] {
+        if (is_c) {
+            require(vxget_many_c(c_gets.data(), static_cast<int>(c_gets.size())));
+        } else if (mpm.get_many(gets) != 0) {
+            throw std::runtime_error("a node has failed");
+        }
+    });
+    if (readings != commands) {
+        throw std::runtime_error("the readings are not what was put");
+    }
+}
+
+/// Puts and gets take turns. They pause a little, or they would take both cores from the program.
+void time_beside(const char* node, char** command) {
+    const int last = vnumbr_c(node);
+    std::vector<std::int32_t> values(static_cast<std::size_t>(last), 1);
+    bool puts = false;
+    const auto call = [&] {
+        std::this_thread::sleep_for(500us);
+        puts = !puts;
+        const auto start = bench::Clock::now();
+        require(puts ? vxputn_c(node, 1, last, values.data())
+                     : vxgetn_c(node, 1, last, values.data()));
+        return bench::Microseconds(bench::Clock::now() - start).count();
+    };
+    call();
+    call();
+    if (bench::fork_child() == 0) {
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+        execv(command[0], command);
+        _exit(127);
+    }
+    double longest = 0;
+    int status = 0;
+    while (waitpid(-1, &status, WNOHANG) == 0) {
+        longest = std::max(longest, call());
+    }
+    if (status != 0) {
+        throw std::runtime_error("the program has failed");
+    }
+    // The first put and get after a load pay for it too.
+    std::printf("%.1f\n", std::max({longest, call(), call()}));
+}
+
 } // namespace
 
 int main(int argc, char** argv) try {
     const std::vector<std::string> words(argv + 1, argv + argc);
     if (words.at(0) == "crowd") {
         count_calls(words.at(1).c_str(), std::stoul(words.at(2)));
+    } else if (words[0] == "many" && words.size() > 2) {
+        time_many(words[1] == "c", std::span(words).subspan(2));
+    } else if (words[0] == "beside" && words.size() > 2) {
+        time_beside(argv[2], argv + 3);
     } else {
         time_a_call(words[0], words.at(1).c_str(), std::stoi(words.at(2)));
     }

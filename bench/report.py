@@ -6,19 +6,25 @@ import statistics
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from rigs import Setup, Times
+from programs import Times
+from sources import Sources
 
 SENSES = {"≤": operator.le, "≥": operator.ge, ">": operator.gt}
 
 
 class Target(NamedTuple):
+    """A figure and its bound. It has no bound if `sense` is empty."""
+
     value: float
     sense: str
     bound: float
 
 
 class Comparison(NamedTuple):
-    """Our time beside a peer's and the limit, and the lead that we aim for."""
+    """Our time beside a peer's and the limit, and the lead that we aim for.
+
+    The limit is 0 where none applies.
+    """
 
     ours: float
     peer: float
@@ -29,7 +35,7 @@ class Comparison(NamedTuple):
 
 @dataclasses.dataclass
 class Round:
-    """Holds one round's results under their titles, in a field a table."""
+    """Holds one round's rows of the three tables, under their titles."""
 
     comparisons: dict[str, Comparison] = dataclasses.field(
         default_factory=dict)
@@ -44,11 +50,17 @@ class Round:
         self.times[title] = times
         return times
 
-    def check(self, title: str, value: float, sense: str,
-              bound: float) -> None:
+    def check(self, title: str, value: float, sense: str = "",
+              bound: float = 0) -> None:
         self.targets[title] = Target(value, sense, bound)
 
 
+class Setup(NamedTuple):
+    tango_test: str
+    sources: Sources
+
+
+# A group is a part of a round that can be run alone.
 Group = Callable[[Setup, Round], None]
 
 
@@ -64,10 +76,12 @@ def judged(targets: Sequence[Target]) -> list[str]:
     """Returns the median, the range, the target and whether it is met."""
     values = sorted(target.value for target in targets)
     _, sense, bound = targets[0]
+    cells = [middle(values),
+             f"{three_digits(values[0])} to {three_digits(values[-1])}"]
+    if not sense:
+        return [*cells, "", ""]
     met = SENSES[sense](statistics.median(values), bound)
-    return [middle(values),
-            f"{three_digits(values[0])} to {three_digits(values[-1])}",
-            f"{sense} {bound:g}", "met" if met else "**missed**"]
+    return [*cells, f"{sense} {bound:g}", "met" if met else "**missed**"]
 
 
 def print_table(headings: Sequence[str], rows: list[list[str]]) -> None:

@@ -1,6 +1,8 @@
 """Measure libcesr, its peers and the limits of shared memory, in turns.
 
-The programs are those of $CESR_BUILD, or else of build/release.
+The programs are those of $CESR_BUILD, or else of build/release. With
+$CESR_BENCH_BRIEF set, calls are timed too briefly for the figures to count,
+which serves to test the benchmark itself.
 """
 
 import argparse
@@ -12,14 +14,19 @@ import time
 
 import calls
 import conditions
+import machine
 import network
+import polling
 import scale
 import supervision
-from report import Round, print_report
-from rigs import CPUS, Setup
+from programs import CPUS
+from report import Round, Setup, print_report
+from sources import Sources
 
-GROUPS = {**conditions.GROUPS, **calls.GROUPS, **network.GROUPS,
-          **scale.GROUPS, **supervision.GROUPS}
+USUAL = {**conditions.GROUPS, **polling.GROUPS, **machine.GROUPS,
+         **network.GROUPS, **scale.GROUPS, **calls.GROUPS,
+         **supervision.GROUPS}
+GROUPS = {**USUAL, **polling.LONG_GROUPS}
 
 
 def measure_round(setup: Setup, groups: list[str]) -> Round:
@@ -38,7 +45,8 @@ def main() -> None:
     parser.add_argument("tango_test", help="the TangoTest program")
     parser.add_argument("rounds", type=int)
     parser.add_argument("groups", nargs="*", metavar="group",
-                        help=f"any of {', '.join(GROUPS)} (default: all)")
+                        help=f"any of {', '.join(GROUPS)} (default: all but "
+                        "the last, which takes 35 minutes)")
     options = parser.parse_args()
     if len(CPUS) < 2 or options.rounds < 1:
         parser.error("it takes two cores and at least one round")
@@ -49,11 +57,11 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     rounds = []
     with tempfile.TemporaryDirectory() as folder:
-        setup = Setup(options.tango_test, pathlib.Path(folder))
+        setup = Setup(options.tango_test, Sources(pathlib.Path(folder)))
         for number in range(1, options.rounds + 1):
             print(f"round {number} of {options.rounds}:", end="",
                   file=sys.stderr, flush=True)
-            rounds.append(measure_round(setup, options.groups or [*GROUPS]))
+            rounds.append(measure_round(setup, options.groups or [*USUAL]))
     print_report(rounds)
 
 

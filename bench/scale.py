@@ -1,13 +1,80 @@
-"""Measures loads and logging, at the paper's size and at ten times that."""
+"""Measures loads, saves and logs, at the paper's size and at ten times it."""
 
-import os
+import contextlib
+import csv
+import datetime
 import pathlib
+import re
 import resource
+import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
 
-from report import Group, Round
-from rigs import BIN, CPU_A, Setup, cpu_seconds, output_of, pinned, ring
+from programs import BIN, CPU_A, CPUS, Word, cpu_seconds, output_of, pinned
+from report import Group, Round, Setup
+from rigs import Ring, ring
+from sources import ELEMENTS, ONE, machine_nodes
+
+LARGE = "Ten times the size"
+# mpmlog runs for so many seconds, and condenses all but the last few.
+LOGGED, KEPT = 4, 2
+
+
+def watched(command: list[str], memory: str) -> tuple[float, float]:
+    """Runs a program. Returns its ms, and the peak MB of that kind of memory.
+
+    The peak that the kernel reports at the end would not do. It starts from
+    this script's own, and includes pages of the shared memory.
+    """
+    peak, start = 0, time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        status = pathlib.Path(f"/proc/{process.pid}/status")
+        while found := re.search(memory + r":\s*(\d+)", status.read_text()):
+            peak = max(peak, int(found[1]))
+            time.sleep(0.0005)
+    if process.returncode != 0:
+        raise RuntimeError(f"{' '.join(command)} failed")
+    return (time.monotonic() - start) * 1e3, peak * 1024 / 1e6
+
+
+def measure_loads(setup: Setup, results: Round) -> None:
+    with ring(setup.sources.paper()) as live:
+        small = watched(live.tool("mpmload", setup.sources.paper()), "VmHWM")
+    source = setup.sources.paper(10)
+    with ring(source) as live:
+        large = watched(live.tool("mpmload", source), "VmHWM")
+        # A new first node moves every other.
+        added = setup.sources.write("added.db", "n 'ADDED' 1 10\n")
+        [longest] = live.numbers("beside", ONE, BIN / "mpmload", added, source)
+    results.check(f"{LARGE}: the longest call during a load, ms",
+                  longest / 1e3, "≤", 20)
+    results.check("A load of the paper's size, ms", small[0], "≤", 50)
+    results.check(f"{LARGE}: time to load", large[0] / small[0], "≤", 12)
+    results.check(f"{LARGE}: memory to load", large[1] / small[1], "≤", 12)
+
+
+@contextlib.contextmanager
+def ramping(setup: Setup, scale: int, processors: int = 4,
+            *options: Word) -> Iterator[Ring]:
+    """Yields a machine whose every element is set, and keeps changing."""
+    ramps = [f"--ramp={port}=1000" for port in range(1, processors + 1)]
+    with ring(setup.sources.machine(scale, processors), *ramps,
+              *options) as live:
+        output_of(live.tool("mpmrestore", setup.sources.far_commands(scale)))
+        yield live
+
+
+def measure_saves(setup: Setup, results: Round) -> None:
+    peaks = []
+    for scale in [1, 10]:
+        with ramping(setup, scale) as live:
+            save = live.tool("mpmsave", setup.sources.folder / "all.set")
+            peaks += [watched(save, "RssAnon")[1]]
+        results.check(f"Private memory to save {20_000 * scale:,} elements, "
+                      "MB", peaks[-1])
+    results.check(f"{LARGE}: private memory to save", peaks[1] / peaks[0],
+                  "≤", 1.1)
 
 
 def children_time() -> float:
@@ -16,58 +83,54 @@ def children_time() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def time_load(source: pathlib.Path) -> tuple[float, float]:
-    """Returns the ms and the memory of a load over a live database."""
-    with ring(source) as live:
-        start = time.monotonic()
-        process = os.posix_spawn(
-            BIN / "mpmload", ["mpmload", "--mpm", live.address, str(source)],
-            os.environ,
-            file_actions=[
-                (os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)])
-        _, status, usage = os.wait4(process, 0)
-        if status != 0:
-            raise RuntimeError("mpmload failed")
-        return (time.monotonic() - start) * 1e3, usage.ru_maxrss
+def stored_rate(log: pathlib.Path, node: str) -> float:
+    """Returns the readings a second in the part that is not yet condensed.
+
+    That leaves the start-up out. Only a reading that has changed counts. The
+    time is taken in whole periods, so the rate is 10 if none was missed.
+    """
+    rows = csv.DictReader(output_of(
+        [BIN / "mpmlog", "query", log, node, ELEMENTS]).splitlines())
+    times = {row["val"]: datetime.datetime.fromisoformat(row["time"][:-1])
+             for row in rows
+             if row["seconds"] == "0" and row["quality"] == "ok"}
+    if len(times) < 2:
+        return 0
+    span = max(times.values()) - min(times.values())
+    return 10 * (len(times) - 1) / round(span.total_seconds() * 10)
 
 
-def measure_loads(setup: Setup, results: Round) -> None:
-    small, large = time_load(setup.source()), time_load(setup.source(10))
-    results.check("A load of the paper's size, ms", small[0], "≤", 50)
-    results.check("Ten times the size: time to load", large[0] / small[0],
-                  "≤", 12)
-    results.check("Ten times the size: memory to load", large[1] / small[1],
-                  "≤", 12)
+def record(live: Ring, cpus: list[int], scale: int) -> tuple[float, float]:
+    """Returns the readings a second, and the % of a core that they cost."""
+    def cpu_time() -> float:
+        return children_time() + sum(map(cpu_seconds, live.servers))
 
-
-def measure_logging(setup: Setup, results: Round) -> None:
-    """Logs 20,000 elements at 10 Hz, which all change at every reading."""
-    seconds = 6
     with tempfile.TemporaryDirectory() as folder:
-        source = pathlib.Path(folder, "ramps.db")
-        source.write_text("".join(
-            f"n 'RAMP {node}' 1 25\np in_address out_address\n" + "".join(
-                f"e 1{node:03X}{index:02X} 1{node:03X}{index:02X}\n"
-                for index in range(25)) for node in range(800)))
-        with ring(source, "--cpu", CPU_A[0], "--ramp", "1=1000") as live:
-            far = pathlib.Path(folder, "far.set")
-            far.write_text("cesr save set 2\n" + "".join(
-                f"'RAMP {node}' {element} 9999999\n" for node in range(800)
-                for element in range(1, 26)) + "end\n")
-            output_of(live.tool("mpmrestore", far))
-            processor = live.servers[0]
-            before = children_time() + cpu_seconds(processor)
-            # mpmlog also condenses old samples, from its third second on.
-            report = output_of(
-                pinned(CPU_A, BIN / "mpmlog", "record", f"{folder}/log",
-                       "RAMP*", "--for", seconds, "--keep", 1,
-                       "--condense", 1),
-                CESR_MPM=live.address)
-            used = children_time() + cpu_seconds(processor) - before
-    results.check("`mpmlog`, 20,000 elements: readings a second",
-                  int(report.split()[3]) / seconds, "≥", 10)
-    results.check("The same with its processor: % of a core",
-                  100 * used / seconds, "≤", 100)
+        log = pathlib.Path(folder, "log")
+        before = cpu_time()
+        output_of(pinned(cpus, BIN / "mpmlog", "record", log, "PART*", "--for",
+                         LOGGED, "--keep", KEPT, "--condense", 1),
+                  CESR_MPM=live.address)
+        share = 100 * (cpu_time() - before) / LOGGED
+        return stored_rate(log, machine_nodes(scale)[-1]), share
 
 
-GROUPS: dict[str, Group] = {"load": measure_loads, "log": measure_logging}
+def measure_log(setup: Setup, results: Round) -> None:
+    with ramping(setup, 1, 1, "--cpu", CPU_A[0]) as live:
+        rate, share = record(live, CPU_A, 1)
+    title = "`mpmlog`, 20,000 elements"
+    results.check(f"{title}: readings a second", rate, "≥", 10)
+    results.check(f"{title}: % of a core, with its processor", share, "≤", 100)
+
+
+def measure_large_log(setup: Setup, results: Round) -> None:
+    with ramping(setup, 10) as live:
+        rate, share = record(live, CPUS, 10)
+    title = "`mpmlog`, 200,000 elements"
+    results.check(f"{title}: readings a second", rate, "≥", 10)
+    results.check(f"{title}: % of a core, with its processors", share)
+
+
+GROUPS: dict[str, Group] = {
+    "large-log": measure_large_log, "log": measure_log, "save": measure_saves,
+    "load": measure_loads}

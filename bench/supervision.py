@@ -5,12 +5,14 @@ import signal
 import subprocess
 import time
 
-from report import Group, Round
-from rigs import ONE, Ring, Setup, cpu_seconds, output_of, ring
+from programs import cpu_seconds, output_of
+from report import Group, Round, Setup
+from rigs import Ring, ring
+from sources import ONE
 
 
 def measure_idle(setup: Setup, results: Round) -> None:
-    with ring(setup.source()) as live:
+    with ring(setup.sources.paper()) as live:
         # A processor that has had work may wait in another way.
         output_of(live.tool("mpmdump", "--read", ONE))
         before = cpu_seconds(live.servers[0])
@@ -39,7 +41,7 @@ def time_restart(live: Ring, harm: signal.Signals) -> float:
 
 
 def measure_restarts(setup: Setup, results: Round) -> None:
-    with ring(setup.source()) as live:
+    with ring(setup.sources.paper()) as live:
         for name, harm in [("crash", signal.SIGKILL),
                            ("hang", signal.SIGSTOP)]:
             results.check(f"Restart after a {name}, ms",
