@@ -3,8 +3,9 @@ bare exchange of a word."""
 
 import contextlib
 import dataclasses
+import grp
+import os
 import pathlib
-import signal
 from collections.abc import Iterator, Sequence
 
 from programs import (BIN, CPU_A, CPU_B, CPUS, Plan, Times, Word, free_port,
@@ -81,11 +82,20 @@ def iceoryx_daemon(folder: pathlib.Path) -> Iterator[None]:
     """Runs RouDi, which refuses to start if the computer already has one."""
     configuration = folder / "roudi.toml"
     configuration.write_text(ROUDI_CONFIGURATION)
-    # After SIGTERM, it removes its shared memory and its socket.
+    files = ["/dev/shm/iceoryx_mgmt",
+             f"/dev/shm/{grp.getgrgid(os.getegid()).gr_name}",
+             *(f"/tmp/{name}{suffix}" for suffix in ["", ".lock"] for name
+               in ["cesr-bench-client", "cesr-bench-server", "roudi"]),
+             "/tmp/iox-unique-roudi.lock"]
     with running(["iox-roudi", "--config-file", configuration, "--log-level",
                   "error", "--monitoring-mode", "off"],
-                 ready="RouDi is ready", end=signal.SIGTERM):
-        yield
+                 ready="RouDi is ready"):
+        try:
+            yield
+        finally:
+            # RouDi would leave its files behind if a probe had been killed.
+            for file in files:
+                pathlib.Path(file).unlink(missing_ok=True)
 
 
 def iceoryx(way: str, waiting: str, server_cpu: int) -> Times:

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pathlib
-import signal
 import socket
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -87,8 +86,7 @@ def cpu_seconds(process: int) -> float:
 
 @contextlib.contextmanager
 def running(command: Sequence[Word], *, own_session: bool = True,
-            ready: str = "", end: signal.Signals = signal.SIGKILL
-            ) -> Iterator[int]:
+            ready: str = "") -> Iterator[int]:
     """Starts a program, waits for it to print `ready`, and yields its ID.
 
     Linux may schedule each session as a group. mpmctl starts its processors
@@ -106,8 +104,7 @@ def running(command: Sequence[Word], *, own_session: bool = True,
                 said += line
             yield process.pid
         finally:
-            process.send_signal(end)
-            process.wait()
+            process.kill()
 
 
 def free_port() -> int:

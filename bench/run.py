@@ -27,6 +27,14 @@ USUAL = {**conditions.GROUPS, **polling.GROUPS, **machine.GROUPS,
          **network.GROUPS, **scale.GROUPS, **calls.GROUPS,
          **supervision.GROUPS}
 GROUPS = {**USUAL, **polling.LONG_GROUPS}
+ENDING_SIGNALS = [signal.SIGHUP, signal.SIGINT, signal.SIGTERM]
+
+
+def end_early(*_: object) -> None:
+    """Leaves by an exception, which takes the servers down on its way."""
+    for ending in ENDING_SIGNALS:
+        signal.signal(ending, lambda *_: None)
+    sys.exit("\nthe benchmark was interrupted")
 
 
 def measure_round(setup: Setup, groups: list[str]) -> Round:
@@ -53,8 +61,8 @@ def main() -> None:
     for name in options.groups:
         if name not in GROUPS:
             parser.error(f"'{name}' is not one of {', '.join(GROUPS)}")
-    # An exception takes the servers down on its way out.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in ENDING_SIGNALS:
+        signal.signal(ending, end_early)
     rounds = []
     with tempfile.TemporaryDirectory() as folder:
         setup = Setup(options.tango_test, Sources(pathlib.Path(folder)))
