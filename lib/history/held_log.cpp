@@ -131,9 +131,10 @@ bool run_checkpoint(const SqlConnection& log, int mode) {
 
 } // namespace
 
-HeldLog::HeldLog(std::string path, const std::string& reference_name, const LogRights* predecessor)
+HeldLog::HeldLog(std::string path, const std::string& reference_name, PageSize pages,
+                 const LogRights* predecessor)
     : path_(std::move(path)), file_(claim_log(path_, predecessor)),
-      log_(open_log(path_, SqlAccess::create)), folder_(status_of(folder_of(path_))) {
+      log_(open_log(path_, SqlAccess::create, pages)), folder_(status_of(folder_of(path_))) {
     if (log_.integer("SELECT min(time) FROM spans")) {
         fail(Status::bad_argument, "{} is an archive; record to its log", path_);
     }
@@ -145,6 +146,11 @@ HeldLog::HeldLog(std::string path, const std::string& reference_name, const LogR
     // With these settings a commit needs no sync, and still survives if the program is killed.
     log_.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
                  "PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = OFF");
+    // A checkpoint syncs, so a power failure takes no more than this, whatever the size of a page.
+    constexpr std::int64_t checkpoint_bytes = 4'096'000;
+    sqlite3_wal_autocheckpoint(
+        log_.get(),
+        static_cast<int>(checkpoint_bytes / log_.integer("PRAGMA page_size").value_or(1)));
     log_.prepare("UPDATE log SET index_name = ?").with(reference_name).run();
     journal_ = Descriptor::open(path_ + "-wal", O_RDONLY, path_ + "-wal");
     // Another recorder may hold this lock for a moment, but only to find that the log is taken.

@@ -29,7 +29,7 @@ public:
     /// Opens or creates the log at `path`, which must be a real_path(). Throws if another program
     /// is recording to it, if it is an archive, if it was recorded with another reference value, or
     /// if it is on a network file system.
-    HeldLog(std::string path, const std::string& reference_name,
+    HeldLog(std::string path, const std::string& reference_name, PageSize pages,
             const LogRights* predecessor = nullptr);
 
     [[nodiscard]] const SqlConnection& sql() const { return log_; }

@@ -153,10 +153,11 @@ Summary summary_in(Bytes blob, std::size_t offset, NodeType type) {
     return summary;
 }
 
-SqlConnection open_log(const std::string& path, SqlAccess access) {
+SqlConnection open_log(const std::string& path, SqlAccess access, PageSize pages) {
     SqlConnection log(path, access);
     const bool is_empty = log.integer("SELECT count(*) FROM sqlite_master") == 0;
     if (is_empty && (access == SqlAccess::create || access == SqlAccess::write)) {
+        log.execute(fmt::format("PRAGMA page_size = {}", static_cast<int>(pages)).c_str());
         log.transact([&] {
             log.execute(log_schema);
             log.execute(

@@ -72,9 +72,13 @@ constexpr std::size_t summary_bytes = 25;
 Blob pack_summaries(std::span<const Summary> summaries, NodeType type);
 Summary summary_in(Bytes blob, std::size_t offset, NodeType type);
 
+/// SQLite writes whole pages. Large ones save a large recording a third of its time in SQLite, but
+/// would make a small one write four times as much. A file of either kind can take any recording.
+enum class PageSize { usual = 4096, large = 16384 };
+
 /// Throws unless the file is a log or an archive of version 1 or 2. An empty file that is opened
-/// for writing is made into one.
-SqlConnection open_log(const std::string& path, SqlAccess access);
+/// for writing is made into one, with pages of the size given.
+SqlConnection open_log(const std::string& path, SqlAccess access, PageSize pages = PageSize::usual);
 /// Opens an archive for reading. Returns nothing if it has been moved away, or if it is empty, as
 /// when a recorder was killed while it created the file.
 std::optional<SqlConnection> open_archive(const std::string& path);

@@ -35,13 +35,14 @@ void LogWriter::Snapshots::add(std::shared_ptr<const Snapshot> snapshot) {
 }
 
 LogWriter::OpenLog::OpenLog(const LogWriter& writer, const LogRights* predecessor)
-    : file(writer.path_, writer.reference_name_, predecessor),
+    : file(writer.path_, writer.reference_name_, writer.pages_, predecessor),
       condenser(file.sql(), writer.path_, writer.retention_),
       inserter(file.sql(), condenser, writer.retention_.interval_length) {}
 
-LogWriter::LogWriter(const std::string& path, std::string reference_name, Retention retention)
+LogWriter::LogWriter(const std::string& path, std::string reference_name, Retention retention,
+                     PageSize pages)
     : path_(real_path(path)), reference_name_(std::move(reference_name)), retention_(retention),
-      log_(std::in_place, *this, nullptr),
+      pages_(pages), log_(std::in_place, *this, nullptr),
       latest_earlier_time_(log_->file.sql().integer("SELECT max(time) FROM ticks").value_or(0)),
       thread_([this](const std::stop_token& stop) { run(stop); }) {}
 

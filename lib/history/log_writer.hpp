@@ -20,7 +20,8 @@ namespace cesr::detail {
 class LogWriter {
 public:
     /// Throws as HeldLog does.
-    LogWriter(const std::string& path, std::string reference_name, Retention retention);
+    LogWriter(const std::string& path, std::string reference_name, Retention retention,
+              PageSize pages);
 
     /// Returns the latest time that the log had when it was opened, or 0.
     [[nodiscard]] LogTime latest_earlier_time() const { return latest_earlier_time_; }
@@ -59,6 +60,7 @@ private:
     std::string path_;
     std::string reference_name_;
     Retention retention_;
+    PageSize pages_;
     std::optional<OpenLog> log_;
     LogRights rights_;
     LogTime latest_earlier_time_;

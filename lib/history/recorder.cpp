@@ -74,6 +74,15 @@ std::vector<RecordedNode> start_watching(const Mpm& mpm, const RecordingPlan& pl
     return nodes;
 }
 
+PageSize page_size_for(const std::vector<ResilientWatch*>& watches) {
+    constexpr std::size_t many_elements = 50'000;
+    std::size_t elements = 0;
+    for (const ResilientWatch* watch : watches) {
+        elements += watch->readings().size();
+    }
+    return elements >= many_elements ? PageSize::large : PageSize::usual;
+}
+
 void read_reference(StoredWatch& watch, Snapshot& snapshot) {
     const Reading reading = watch.finish_look().front();
     snapshot.reference_units = watch.units();
@@ -105,7 +114,7 @@ RecordingTotals record_history(const Mpm& mpm, const RecordingPlan& plan,
     // The nodes take turns to have their labels checked, so that no snapshot is late for it.
     const auto label_turns =
         static_cast<std::size_t>(std::max<Duration::rep>(label_check_interval / plan.period, 1));
-    LogWriter writer(plan.file, reference_name, plan.retention);
+    LogWriter writer(plan.file, reference_name, plan.retention, page_size_for(watches));
     SnapshotClock clock(writer.latest_earlier_time());
 
     RecordingTotals totals{.nodes = nodes.size()};

@@ -90,3 +90,19 @@ def test_a_slow_start_does_not_shorten_the_recording(lab):
                      "record", "log", "BEAM", "--for", 1).stdout
     assert "DELAYED" in (lab.folder / "trace").read_text()
     assert float(report.split()[-2]) >= 1
+
+
+def test_a_large_recording_has_large_pages_and_any_other_continues_it(site):
+    site.run("mpmctl", "up", "--unsupervised",
+             site.source("n 'BULK' 1 50000\nn 'BEAM' 1 1\n"))
+    site.run("mpmpoke", "BULK", 50000, 5)
+    site.run("mpmpoke", "BEAM", 1, 6)
+    for log, node in [("log", "BULK"), ("log", "BEAM"), ("small", "BEAM")]:
+        recorder = site.start("mpmlog", "record", log, node, "--period", 1000)
+        wait_for(lambda: node in site.run("mpmlog", "info", log,
+                                          code=None).stdout)
+        finish(recorder)
+    assert set(columns(query(site, "BULK", 50000, "BEAM"), "node", "val")) == \
+        {"BULK 5", "BEAM 6"}
+    assert [sql(site.folder / log, "PRAGMA page_size")
+            for log in ["log", "small"]] == [[(16384,)], [(4096,)]]
