@@ -89,6 +89,8 @@ public:
     /// Serves requests, and returns after stop() or when the memory is removed, as by `mpmctl
     /// down`. It waits for a VME crate that does not answer. Throws MpmError if the memory becomes
     /// unusable in another way, and RefusedError in a child of the process that claimed the port.
+    /// It asks the kernel for a short time slice for the calling thread, so that requests are
+    /// answered promptly on a busy computer.
     void run();
     /// Makes run() return once it has finished the current request. Any thread or signal handler
     /// may call this.

@@ -1,7 +1,10 @@
 // Implements the public class BusProcessor, which hands each call to the internal Server.
 #include <cesr/bus_processor.hpp>
 
+#include "base/time_slice.hpp"
 #include "processor/server.hpp"
+
+#include <sys/prctl.h>
 
 #include <typeinfo>
 
@@ -25,6 +28,10 @@ void BusProcessor::set_spin(std::chrono::nanoseconds spin) {
 }
 
 void BusProcessor::run() {
+    // A filter of system calls, as in a hardened service, may kill a program that asks.
+    if (prctl(PR_GET_SECCOMP) == 0) {
+        detail::ask_for_short_time_slice();
+    }
     server_->run();
 }
 

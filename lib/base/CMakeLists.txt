@@ -8,4 +8,5 @@ target_sources(cesr_base PRIVATE
     process.cpp
     process_file.cpp
     text.cpp
+    time_slice.cpp
     time_text.cpp)
