@@ -55,15 +55,18 @@ void Server::serve() {
             threads_->rethrow_error();
             registration_.set_hung(threads_->has_hung());
         }
-        if (message == nudge_message || responder_.beat_and_check_sweep()) {
+        const bool is_sweep_due = message == nudge_message || responder_.beat_and_check_sweep();
+        // The request comes first, so that its client does not wait for the sweep.
+        if (message && *message < layout::packet_count) {
+            responder_.answer(*message);
+        }
+        if (is_sweep_due) {
             memory_exists = exists_or_announce_removal(*device_);
             if (!memory_exists || is_asked_to_end(*device_, Ending::processors)) {
                 break;
             }
             executor_.take_over();
             responder_.sweep();
-        } else if (message && *message < layout::packet_count) {
-            responder_.answer(*message);
         }
     }
     // The port must not look free while a request may still move hardware.
