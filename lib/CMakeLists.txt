@@ -51,6 +51,8 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
     target_link_libraries(cesr_base PUBLIC atomic)
 endif()
 
+include(hot_functions.cmake)
+
 add_library(cesr SHARED
     $<TARGET_OBJECTS:cesr_base> $<TARGET_OBJECTS:cesr_core> $<TARGET_OBJECTS:cesr_api>)
 add_library(cesr::cesr ALIAS cesr)
