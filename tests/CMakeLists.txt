@@ -38,7 +38,7 @@ function(add_suite name)
 endfunction()
 
 add_suite(memory memory/conformance_test.cpp)
-add_suite(shm memory/shm_test.cpp)
+add_suite(shm memory/shm_test.cpp memory/waiting_test.cpp)
 add_suite(formats
     formats/csv_test.cpp formats/errors_test.cpp formats/reader_test.cpp formats/writer_test.cpp)
 add_suite(database database/damage_test.cpp database/layout_test.cpp)

@@ -1,11 +1,10 @@
-// Provides deadlines, and the ways to wait for another process: spinning, polling and pausing.
+// Provides deadlines, and the ways to wait for a time, or for a change that nobody announces.
 #pragma once
 
 #include "base/interruption.hpp"
 
 #include <algorithm>
 #include <chrono>
-#include <optional>
 #include <thread>
 
 namespace cesr::detail {
@@ -65,43 +64,6 @@ inline void relax_cpu() {
     __builtin_ia32_pause();
 #endif
 }
-
-/// Busy-waits for another process. It yields when that helps, since the other process may need this
-/// very core to make progress.
-class Spinner {
-public:
-    /// Polls `done` for at most `spin`, and returns its last result. After a fiftieth of that time
-    /// it yields between polls. It yields from the start if the last yield suggested that this
-    /// thread takes turns on its core with exactly one other.
-    template <typename Condition>
-    bool until(Duration spin, Condition done) {
-        constexpr int polls_per_clock_read = 16;
-        std::optional<Clock::time_point> start;
-        while (spin > Duration::zero()) {
-            for (int poll = 0; poll < polls_per_clock_read; ++poll) {
-                if (done()) {
-                    return true;
-                }
-            }
-            const auto now = Clock::now();
-            start = start.value_or(now);
-            if (now - *start >= spin) {
-                return false;
-            }
-            if (shares_core_ || now - *start >= spin / 50) {
-                std::this_thread::yield();
-                // A very short absence means that nobody else wanted the core. A long one means
-                // that many threads did, and they get most done if none gives its turn away early.
-                const Duration away = Clock::now() - now;
-                shares_core_ = away >= spin / 50 && away < spin / 10;
-            }
-        }
-        return done();
-    }
-
-private:
-    bool shares_core_ = false;
-};
 
 /// Polls `done` with growing pauses, for a change that no message announces. Returns true as soon
 /// as `done` does, or false at the deadline.

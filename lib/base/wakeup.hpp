@@ -1,7 +1,7 @@
 // Wakes one thread from another.
 #pragma once
 
-#include "base/waiting.hpp"
+#include "base/spinning.hpp"
 
 #include <semaphore.h>
 
@@ -18,12 +18,17 @@ public:
     Wakeup& operator=(const Wakeup&) = delete;
     ~Wakeup() { sem_destroy(&semaphore_); }
 
-    void send() { sem_post(&semaphore_); }
+    void send() {
+        sender_.set(CoreHint::this_core());
+        sem_post(&semaphore_);
+    }
 
     /// Returns whether a wakeup came within `time`. It polls first, since sleeping and waking would
     /// add much to a quick call.
     bool receive(Duration time) {
-        if (spinner_.until(default_spin, [&] { return sem_trywait(&semaphore_) == 0; })) {
+        if (spinner_.until(
+                default_spin, [&] { return sem_trywait(&semaphore_) == 0; },
+                [&] { return sender_.is_on(CoreHint::this_core()); })) {
             return true;
         }
         const Duration end = Clock::now().time_since_epoch() + time;
@@ -40,6 +45,7 @@ public:
 
 private:
     sem_t semaphore_{};
+    CoreHint sender_;
     Spinner spinner_;
 };
 

@@ -63,6 +63,9 @@ public:
     virtual std::optional<Message> take() = 0;
     /// Sleeps while the FIFO is empty, for at most `time`. It may return early.
     virtual void sleep(Duration time) = 0;
+    /// Returns whether the latest sender, or another FIFO's reader that has a message waiting,
+    /// seems to need the caller's core. Polling would then only hold it up.
+    [[nodiscard]] virtual bool is_core_needed() { return false; }
 };
 
 /// Lets a client sleep until one particular message is sent, which "rings" the bell. Clients need
@@ -119,6 +122,9 @@ public:
     /// Appends `message` to the FIFO of each port named. A full FIFO drops it.
     virtual void send(PortMask ports, Message message) = 0;
     virtual PortMask fifos_not_empty() = 0;
+    /// Returns whether the reader of any of these FIFOs is known to have run last on the caller's
+    /// core.
+    [[nodiscard]] virtual bool has_reader_on_this_core(PortMask /*ports*/) { return false; }
     /// Returns the ports whose FIFOs this computer may read.
     [[nodiscard]] virtual PortMask own_ports() const = 0;
     /// Opens the FIFO of one of own_ports(), and signs for that port as its processor. An Inbox or

@@ -152,8 +152,11 @@ void Packet::await(Deadline& deadline) {
     if (queued_ != 0) {
         give_up_on_dead();
     }
-    if (pending() == 0 || (written_.back() == 0 &&
-                           spinner_.until(std::min(spin_, time_left), [&] { return collect(); }))) {
+    const auto is_core_needed = [&] { return device_.has_reader_on_this_core(pending()); };
+    if (pending() == 0 ||
+        (written_.back() == 0 &&
+         spinner_.until(
+             std::min(spin_, time_left), [&] { return collect(); }, is_core_needed))) {
         return;
     }
     const PortMask late = pending();

@@ -1,6 +1,7 @@
 // Sends a client's request to the processors, and waits for their replies.
 #pragma once
 
+#include "base/spinning.hpp"
 #include "memory/semaphore.hpp"
 #include "protocol/packet_layout.hpp"
 

@@ -21,11 +21,24 @@ std::optional<Message> Responder::receive(Duration spin) {
         }
         return message.has_value();
     };
-    if (!spinner_.until(idle_ ? Duration::zero() : std::min(spin, sweep_interval), arrived)) {
+    const auto is_core_needed = [&] { return inbox_->is_core_needed(); };
+    // A client that slept through a slow transfer will not be back soon. Spinning for it would only
+    // take the core from other processors that it may be waiting for. But whoever asks for a long
+    // spin has a core to spare.
+    const bool rests = idle_ || (was_slept_through_ && spin <= default_spin);
+    const Duration spin_left = rests ? Duration::zero() : spin - spun_;
+    // A long spin is made in parts, so that the sweeps and the heartbeat go on.
+    const bool is_part = spin_left > sweep_interval;
+    if (is_part && spin_until(sweep_interval, arrived, is_core_needed) == SpinResult::ran_out) {
+        spun_ += sweep_interval;
+        return std::nullopt;
+    }
+    if (!message && (is_part || !spinner_.until(spin_left, arrived, is_core_needed))) {
         last_.reset();
         inbox_->sleep(sweep_interval);
         arrived();
     }
+    spun_ = {};
     idle_ = !message;
     return message;
 }
@@ -104,9 +117,7 @@ void Responder::answer(std::size_t packet) {
     }
     idle_ = false;
     exchange_.answer(PacketLayout(packet), *start, unseen_[packet], explanations_[packet]);
-    // A client that slept through a slow transfer will not be back soon. Spinning for it would only
-    // take the core from other processors that it may be waiting for.
-    idle_ = registration_.take_slow_flag() && exchange_.woke_client();
+    was_slept_through_ = registration_.take_slow_flag() && exchange_.woke_client();
     if (device_.is_cached()) {
         last_ = {PacketLayout(packet), *start};
     }

@@ -1,6 +1,7 @@
 // Finds the requests for one processor in the packets.
 #pragma once
 
+#include "base/spinning.hpp"
 #include "protocol/exchange.hpp"
 
 #include <bitset>
@@ -56,7 +57,9 @@ private:
     };
     std::optional<Answered> last_;
     Spinner spinner_;
+    Duration spun_{}; ///< How much of a long spin has passed.
     bool idle_ = true;
+    bool was_slept_through_ = false; ///< Whether the last request was slow, and its client slept.
     /// The packets that we have not looked at since we started, or were stopped for a while. A
     /// write in one of them may come from a client that died long ago, so we skip it. A client that
     /// is alive then asks again.

@@ -92,16 +92,18 @@ def test_the_example_sets_every_quadrupole(ring, way_to):
 @pytest.mark.alone
 @pytest.mark.unsanitized
 def test_a_warm_call_makes_no_system_call_while_both_sides_spin(site):
-    if len(os.sched_getaffinity(0)) < 2:
+    cores = sorted(os.sched_getaffinity(0))
+    if len(cores) < 2:
         pytest.skip("two sides cannot spin on one core")
     site.run("mpmctl", "up", "--unsupervised", site.source("n 'EMPTY' 1 1"))
     site.run("mpmload", ROOT / "tests/api/programs/calls.db")
     count = ["strace", "--summary-only", "--summary-columns=calls", "-o"]
     processor = site.start(*count, "processor", "mpmxbp", "--port", 1,
-                           "--spin", 1000000)
+                           "--spin", 1000000, "--cpu", cores[0])
     while 1 not in site.processors(code=1):
         assert processor.poll() is None
-    site.run(*count, "client", BIN / "spinning_client")
+    site.run("taskset", "-c", cores[1], *count, "client",
+             BIN / "spinning_client")
     site.run("mpmctl", "down")
     assert processor.wait(20) == 0
     # Starting a program takes about a hundred system calls. One in each of

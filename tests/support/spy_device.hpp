@@ -82,6 +82,9 @@ public:
         }
     }
     PortMask fifos_not_empty() override { return device_->fifos_not_empty(); }
+    bool has_reader_on_this_core(PortMask ports) override {
+        return device_->has_reader_on_this_core(ports);
+    }
     [[nodiscard]] PortMask own_ports() const override { return device_->own_ports(); }
     std::unique_ptr<Inbox> open_inbox(int port) override {
         return std::make_unique<SpyInbox>(device_->open_inbox(port), observer_);
@@ -105,6 +108,7 @@ private:
             return inbox->take();
         }
         void sleep(Duration time) override { inbox->sleep(time); }
+        bool is_core_needed() override { return inbox->is_core_needed(); }
 
         std::unique_ptr<Inbox> inbox;
         Observer& observer;

@@ -45,7 +45,7 @@ bool ShmFifo::is_full_at(std::uint32_t position) {
     return position - head == fifo_depth;
 }
 
-void ShmFifo::push(Message message) {
+bool ShmFifo::push(Message message) {
     // The loop is bounded so that damage cannot hang a sender. The attempts run out only if some
     // program keeps overwriting the FIFO with rubbish.
     constexpr int most_attempts = 1 << 20;
@@ -59,7 +59,7 @@ void ShmFifo::push(Message message) {
         bool added = false;
         if (!holds_message(found, position)) {
             if (is_full_at(position)) {
-                return;
+                return false;
             }
             added =
                 cell.compare_exchange_strong(found, lap_of(position) | (message & message_bits));
@@ -69,13 +69,29 @@ void ShmFifo::push(Message message) {
         if (added) {
             // sleep() sets its flag and then looks at the cell, and we do the reverse. So either we
             // see the flag, or the reader sees the message.
-            if (reader_asleep_ != 0) {
-                ++wake_ups_;
-                futex_wake(wake_ups_);
-            }
-            return;
+            return reader_asleep_ != 0;
         }
     }
+    return false;
+}
+
+/// The count skips 0, because the kernel wakes the second of two readers only on a condition.
+void ShmFifo::count_wake_up() {
+    if (++wake_ups_ == 0) {
+        ++wake_ups_;
+    }
+}
+
+void ShmFifo::wake_reader() {
+    count_wake_up();
+    futex_wake(wake_ups_);
+}
+
+void ShmFifo::wake_readers(ShmFifo& first, ShmFifo& second) {
+    first.count_wake_up();
+    second.count_wake_up();
+    constexpr int unless_zero = FUTEX_OP(FUTEX_OP_ADD, 0, FUTEX_OP_CMP_NE, 0);
+    syscall(SYS_futex, &first.wake_ups_, FUTEX_WAKE_OP, 1, 1L, &second.wake_ups_, unless_zero);
 }
 
 std::optional<Message> ShmFifo::pop() {

@@ -3,6 +3,7 @@
 // These objects lie in the mapped file and are never constructed. All zeros is their empty state.
 #pragma once
 
+#include "base/spinning.hpp"
 #include "memory/memory_device.hpp"
 
 #include <array>
@@ -20,13 +21,21 @@ constexpr std::size_t cache_line = 64;
 /// it on. So a process that is killed or stopped at any instruction holds nobody up.
 class ShmFifo {
 public:
-    /// Appends the message, or drops it if the FIFO is full.
-    void push(Message message);
+    /// Appends the message, or drops it if the FIFO is full. Returns whether the reader is asleep,
+    /// in which case the caller must wake it.
+    [[nodiscard]] bool push(Message message);
+    void wake_reader();
+    /// Wakes two readers with one system call, so that the first cannot take the caller's core
+    /// before the second has been woken.
+    static void wake_readers(ShmFifo& first, ShmFifo& second);
     std::optional<Message> pop();
     [[nodiscard]] bool empty() const;
+    /// Returns a number that changes with each message that is removed.
+    [[nodiscard]] std::uint32_t head() const { return head_; }
     void sleep(Duration time);
 
 private:
+    void count_wake_up();
     [[nodiscard]] bool is_full_at(std::uint32_t position);
 
     alignas(cache_line) SharedWord tail_;
@@ -39,6 +48,12 @@ private:
     /// the message was added, counted from 1, which tells a new message from one that has been
     /// read.
     alignas(cache_line) std::array<SharedWord, fifo_depth> cells_;
+};
+
+/// Where a FIFO's reader, and the latest sender to it, last ran.
+struct alignas(cache_line) ShmFifoCores {
+    CoreHint reader;
+    CoreHint sender;
 };
 
 /// A flag that one process can sleep on; see Bell.

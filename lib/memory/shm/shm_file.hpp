@@ -21,6 +21,7 @@ struct ShmBoards {
     SharedWord last_owner;        ///< The last owner number that was given out; see ShmSemaphores.
     std::array<ShmFifo, port_count> fifos;
     std::array<ShmBell, message_count> bells;
+    std::array<ShmFifoCores, port_count> cores; ///< Release 0.1 leaves these zero.
 };
 
 constexpr std::size_t shm_ram_offset = 0x10000;

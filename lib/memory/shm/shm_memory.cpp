@@ -18,16 +18,53 @@
 namespace cesr::detail {
 namespace {
 
+/// Returns those of `ports` whose readers last ran on `core`.
+PortMask readers_on(const ShmBoards& boards, PortMask ports, std::uint32_t core) {
+    PortMask found = 0;
+    for_each_port(ports & all_ports, [&](int port) {
+        found |=
+            boards.cores[static_cast<std::size_t>(port)].reader.is_on(core) ? port_bit(port) : 0;
+    });
+    return found;
+}
+
 class ShmInbox final : public Inbox {
 public:
-    ShmInbox(const MemoryDevice& device, int port, ShmFifo& fifo)
-        : fifo_(fifo), role_(device, port) {}
+    ShmInbox(const MemoryDevice& device, int port, ShmBoards& boards)
+        : port_(checked_port_number(port)), boards_(boards),
+          fifo_(boards.fifos[static_cast<std::size_t>(port)]),
+          cores_(boards.cores[static_cast<std::size_t>(port)]), role_(device, port) {}
 
-    std::optional<Message> take() override { return fifo_.pop(); }
+    std::optional<Message> take() override {
+        const std::optional<Message> message = fifo_.pop();
+        if (message) {
+            cores_.reader.set(CoreHint::this_core());
+        }
+        return message;
+    }
     void sleep(Duration time) override { fifo_.sleep(time); }
 
+    bool is_core_needed() override {
+        const std::uint32_t core = CoreHint::this_core();
+        bool is_needed = cores_.sender.is_on(core);
+        const PortMask others = is_needed ? 0 : all_ports & ~port_bit(port_);
+        for_each_port(readers_on(boards_, others, core), [&](int port) {
+            const auto index = static_cast<std::size_t>(port);
+            // We give way only once for each message, since its reader may be dead.
+            if (const ShmFifo& other = boards_.fifos[index]; !other.empty()) {
+                const std::uint32_t head = other.head();
+                is_needed |= std::exchange(gave_way_at_[index], head) != head;
+            }
+        });
+        return is_needed;
+    }
+
 private:
+    int port_;
+    ShmBoards& boards_;
     ShmFifo& fifo_;
+    ShmFifoCores& cores_;
+    std::array<std::uint32_t, port_count> gave_way_at_{};
     SignedRole role_;
 };
 
@@ -116,7 +153,20 @@ public:
         if (ports == 0) {
             boards_.bells[message % message_count].ring();
         }
-        for_each_port(ports, [&](int port) { fifo(port).push(message); });
+        const std::uint32_t core = CoreHint::this_core();
+        PortMask asleep = 0;
+        for_each_port(ports, [&](int port) {
+            ShmFifo& queue = fifo(port);
+            boards_.cores[static_cast<std::size_t>(port)].sender.set(core);
+            asleep |= queue.push(message) ? port_bit(port) : 0;
+        });
+        if (asleep != 0) {
+            wake_readers(asleep, core);
+        }
+    }
+
+    bool has_reader_on_this_core(PortMask ports) override {
+        return readers_on(boards_, ports, CoreHint::this_core()) != 0;
     }
 
     PortMask fifos_not_empty() override {
@@ -131,7 +181,7 @@ public:
 
     std::unique_ptr<Inbox> open_inbox(int port) override {
         require_writable();
-        return std::make_unique<ShmInbox>(*this, port, fifo(port));
+        return std::make_unique<ShmInbox>(*this, port, boards_);
     }
 
     std::unique_ptr<Bell> open_bell(Message message) override {
@@ -156,6 +206,24 @@ private:
     [[nodiscard]] std::size_t index_of(Address address, std::size_t words) const {
         require_inside(address, words);
         return address / word_bytes;
+    }
+
+    /// A reader on our own core may take it from us, so those are woken last.
+    void wake_readers(PortMask ports, std::uint32_t core) {
+        const PortMask here = readers_on(boards_, ports, core);
+        ShmFifo* unpaired = nullptr;
+        for (const PortMask some : {ports & ~here, here}) {
+            for_each_port(some, [&](int port) {
+                if (unpaired == nullptr) {
+                    unpaired = &fifo(port);
+                } else {
+                    ShmFifo::wake_readers(*std::exchange(unpaired, nullptr), fifo(port));
+                }
+            });
+        }
+        if (unpaired != nullptr) {
+            unpaired->wake_reader();
+        }
     }
 
     ShmFifo& fifo(int port) {
