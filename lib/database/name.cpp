@@ -68,11 +68,10 @@ void pack_text(std::string_view text, char padding, std::span<Word> words) {
 }
 
 std::string unpack_text(std::span<const Word> words) {
-    std::string text;
-    for (const Word word : words) {
-        for (int shift = 24; shift >= 0; shift -= 8) {
-            text += static_cast<char>(word >> shift);
-        }
+    std::string text(words.size_bytes(), '\0');
+    for (std::size_t index = 0; index < words.size(); ++index) {
+        const Word bytes = htobe32(words[index]);
+        std::memcpy(&text[index * word_bytes], &bytes, word_bytes);
     }
     return text;
 }

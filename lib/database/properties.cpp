@@ -100,9 +100,11 @@ void PropertySet::add(std::initializer_list<Property> properties) {
 
 std::vector<Property> PropertySet::list() const {
     std::vector<Property> properties;
-    for (std::size_t slot = 0; slot < property_count; ++slot) {
-        if (has(static_cast<Property>(slot))) {
-            properties.push_back(static_cast<Property>(slot));
+    properties.reserve(property_count);
+    for (std::size_t word = 0; word < masks.size(); ++word) {
+        for (Word bits = masks[word]; bits != 0; bits &= bits - 1) {
+            const auto bit = static_cast<std::size_t>(std::countr_zero(bits));
+            properties.push_back(static_cast<Property>(word * 32 + bit));
         }
     }
     return properties;

@@ -43,39 +43,6 @@ Field::Field(Word mask, Word shift, std::optional<bool> is_signed, RegisterForma
     shares_register_ = mask_ != whole_register;
 }
 
-ElementSettings ElementSettings::from(const std::function<std::optional<Word>(Property)>& word,
-                                      NodeType type, const RegisterFormats& formats) {
-    using enum Property;
-    const auto bits = [&](Property property) {
-        return word(property).value_or(default_value(property, type));
-    };
-    const auto number = [&](Property property) { return number_in(bits(property), type); };
-    const auto format = [&](Property address) {
-        return formats && bits(address) != 0 ? formats(bits(address)) : RegisterFormat();
-    };
-    const auto sign = word(is_signed) ? std::optional(bits(is_signed) != 0) : std::nullopt;
-    Word wiring = type == NodeType::real ? 0x5245414C : 0; // "REAL"
-    for (const Property property : wiring_properties) {
-        // The multiplication spreads each bit upwards, and the shift brings it down again.
-        wiring = (wiring ^ bits(property)) * 0x9E3779B1U;
-        wiring = (wiring ^ wiring >> 15) * 0x85EBCA6BU;
-    }
-    return {
-        .in_address = bits(in_address),
-        .out_address = bits(out_address),
-        .low_limit = number(low_limit),
-        .high_limit = number(high_limit),
-        .read_scaling = {std::bit_cast<float>(bits(read_scale)), number(read_offset)},
-        .write_scaling = {std::bit_cast<float>(bits(write_scale)), number(write_offset)},
-        .read_field = Field(bits(read_mask), bits(read_shift), sign, format(in_address), type),
-        .write_field = Field(bits(write_mask), bits(write_shift), sign, format(out_address), type),
-        .delay_us = std::min(bits(delay), longest_delay_us),
-        .clamps = bits(limit_mode) == 1,
-        .type = type,
-        .wiring = wiring,
-    };
-}
-
 namespace {
 
 /// Scales without rounding. An offset of 0 is not added, since that would turn -0 into 0.

@@ -158,9 +158,10 @@ struct ElementSettings {
     NodeType type = NodeType::integer;
     Word wiring = 0; ///< A hash of the type and the wiring_properties.
 
-    /// `word` gives one of the element's properties, or nothing if the node lacks it.
-    static ElementSettings from(const std::function<std::optional<Word>(Property)>& word,
-                                NodeType type = NodeType::integer,
+    /// `word` gives one of the element's properties, or nothing if the node lacks it. This is a
+    /// template because calls through a std::function took a seventh of the time of a load.
+    template <typename ReadWord>
+    static ElementSettings from(const ReadWord& word, NodeType type = NodeType::integer,
                                 const RegisterFormats& formats = {});
 
     /// Returns whether the element has no hardware, and is only a value in the memory.
@@ -208,5 +209,40 @@ struct ElementSettings {
     /// further than the step or the other way. That happens if `start` is outside the limits.
     [[nodiscard]] Command stepped(double start, double step) const;
 };
+
+template <typename ReadWord>
+ElementSettings ElementSettings::from(const ReadWord& word, NodeType type,
+                                      const RegisterFormats& formats) {
+    using enum Property;
+    const auto bits = [&](Property property) {
+        const std::optional<Word> given = word(property);
+        return given ? *given : default_value(property, type);
+    };
+    const auto number = [&](Property property) { return number_in(bits(property), type); };
+    const auto format = [&](Property address) {
+        return formats && bits(address) != 0 ? formats(bits(address)) : RegisterFormat();
+    };
+    const auto sign = word(is_signed) ? std::optional(bits(is_signed) != 0) : std::nullopt;
+    Word wiring = type == NodeType::real ? 0x5245414C : 0; // "REAL"
+    for (const Property property : wiring_properties) {
+        // The multiplication spreads each bit upwards, and the shift brings it down again.
+        wiring = (wiring ^ bits(property)) * 0x9E3779B1U;
+        wiring = (wiring ^ wiring >> 15) * 0x85EBCA6BU;
+    }
+    return {
+        .in_address = bits(in_address),
+        .out_address = bits(out_address),
+        .low_limit = number(low_limit),
+        .high_limit = number(high_limit),
+        .read_scaling = {std::bit_cast<float>(bits(read_scale)), number(read_offset)},
+        .write_scaling = {std::bit_cast<float>(bits(write_scale)), number(write_offset)},
+        .read_field = Field(bits(read_mask), bits(read_shift), sign, format(in_address), type),
+        .write_field = Field(bits(write_mask), bits(write_shift), sign, format(out_address), type),
+        .delay_us = std::min(bits(delay), longest_delay_us),
+        .clamps = bits(limit_mode) == 1,
+        .type = type,
+        .wiring = wiring,
+    };
+}
 
 } // namespace cesr::detail

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
@@ -26,11 +27,14 @@ const ElementValues::Words& cached_default_words(NodeType type) {
 }
 
 std::string breaking(std::string_view rule) {
-    return rule.empty() ? "" : fmt::format("cannot be: {}", rule);
+    return rule.empty() ? std::string() : fmt::format("cannot be: {}", rule);
 }
 
 /// Names a control character that is hard to see in a spreadsheet, or returns "".
 std::string_view hidden_character(std::string_view text) {
+    if (std::ranges::none_of(text, [](unsigned char byte) { return byte < ' '; })) {
+        return {};
+    }
     const auto has = [&](std::string_view part) { return text.find(part) != std::string::npos; };
     if (has("\n")) {
         return "a line break";
@@ -45,6 +49,9 @@ std::string_view hidden_character(std::string_view text) {
 int sign_of_infinity(std::string_view text) {
     const int sign = text.starts_with('-') ? -1 : 1;
     text.remove_prefix(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
+    if (!text.starts_with('i') && !text.starts_with('I')) {
+        return 0;
+    }
     const std::string word = lower_case(text);
     return word == "inf" || word == "infinity" ? sign : 0;
 }

@@ -121,7 +121,9 @@ bool NodeBuilder::try_read_type(std::span<const Token> values) {
 }
 
 bool NodeBuilder::try_read_value(const Token& token, const Column& column, ElementValues& element) {
-    const std::string text = token.unquoted();
+    // Most values are numbers, which need no copy.
+    const std::string unquoted = token.is_quoted() ? token.unquoted() : std::string();
+    const std::string_view text = token.is_quoted() ? unquoted : token.text;
     const bool is_text = column.notation == Notation::text;
     std::string problem;
     if (!is_text && token.is_quoted()) {

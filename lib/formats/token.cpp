@@ -6,10 +6,23 @@
 #include <utility>
 
 namespace cesr::detail {
+namespace {
+
+std::size_t end_of_word(std::string_view line, std::size_t column) {
+    while (column < line.size() && !is_blank(line[column])) {
+        ++column;
+    }
+    return column;
+}
+
+} // namespace
 
 std::string Token::unquoted() const {
     if (!is_quoted()) {
         return std::string(text);
+    }
+    if (text.size() > 1 && text.find(text.front(), 1) == text.size() - 1) {
+        return std::string(text.substr(1, text.size() - 2));
     }
     std::string result;
     for (std::size_t i = 1; i + 1 < text.size(); i += text[i] == text.front() ? 2U : 1U) {
@@ -45,6 +58,9 @@ bool starts_with_curly_quote(std::string_view word) {
 }
 
 std::string_view typing_problem(std::string_view word) {
+    if (std::ranges::all_of(word, [](char letter) { return letter >= ' ' && letter <= '~'; })) {
+        return {};
+    }
     if (starts_with_curly_quote(word)) {
         return "this is a curly quote; write a straight one";
     }
@@ -105,8 +121,7 @@ void LineReader::split(std::string_view line) {
     while ((start = skip_blanks(line, start)) < line.size() && line[start] != '#') {
         where_.column = start + 1;
         const bool quoted = Token{line.substr(start), where_}.is_quoted();
-        const std::size_t end = quoted ? end_of_quoted(line, start)
-                                       : std::min(line.find_first_of(" \t\f", start), line.size());
+        const std::size_t end = quoted ? end_of_quoted(line, start) : end_of_word(line, start);
         const std::string_view word = line.substr(start, end - start);
         std::string problem(quoted ? "" : typing_problem(word));
         if (end == std::string_view::npos) {
