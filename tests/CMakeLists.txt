@@ -66,7 +66,11 @@ elseif(CESR_TANGO)
     message(FATAL_ERROR "The tests need Tango, unless CESR_TANGO is off")
 endif()
 add_suite(faults
-    faults/client_test.cpp faults/loader_test.cpp faults/processor_test.cpp faults/rig.cpp)
+    faults/client_test.cpp
+    faults/loader_test.cpp
+    faults/overtaken_load_test.cpp
+    faults/processor_test.cpp
+    faults/rig.cpp)
 add_suite(warm client/allocation_test.cpp)
 
 add_executable(soak faults/soak/main.cpp faults/soak/parts.cpp)

@@ -16,4 +16,5 @@ target_sources(cesr_core PRIVATE
     properties.cpp
     readings.cpp
     settings.cpp
+    state_copy.cpp
     units.cpp)

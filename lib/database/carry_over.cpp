@@ -14,6 +14,25 @@
 namespace cesr::detail {
 namespace {
 
+/// The words of one property of a node from some element on, or its default if the node lacks it.
+class PropertyWords {
+public:
+    PropertyWords(const NodeDefinition& node, Property property, std::size_t start)
+        : default_(default_value(property, node.head.type())) {
+        if (const auto found = node.vectors.find(property); found != node.vectors.end()) {
+            words_ = &found->second[start];
+        }
+    }
+
+    Word operator[](std::size_t offset) const {
+        return words_ != nullptr ? words_[offset] : default_;
+    }
+
+private:
+    const Word* words_ = nullptr;
+    Word default_;
+};
+
 /// One element that both databases have. was() reads it in the old one, and is() in the new one.
 struct SharedElement {
     const NodeDefinition& before;
@@ -40,7 +59,8 @@ struct SharedElement {
 /// Returns the first of the element's wiring_properties that the load changes.
 std::optional<Property> changed_wiring(const SharedElement& element) {
     const auto* const changed = std::ranges::find_if(wiring_properties, [&](Property setting) {
-        return element.was(setting) != element.is(setting);
+        return element.before.word(setting, element.index_before) !=
+               element.after.word(setting, element.index_after);
     });
     return changed != wiring_properties.end() ? std::optional(*changed) : std::nullopt;
 }
@@ -65,15 +85,6 @@ std::string command_warning(const SharedElement& element) {
                ? fmt::format("is outside its limits, {} to {}", element.text(element.is(low_limit)),
                              element.text(element.is(high_limit)))
                : "";
-}
-
-/// Returns whether the element is read in the same way as before, so that its last reading holds.
-bool is_read_alike(const SharedElement& element) {
-    using enum Property;
-    const Property address = element.is(in_address) != 0 ? in_address : out_address;
-    return std::ranges::all_of(
-        std::array{in_address, address, read_scale, read_offset, read_mask, read_shift, is_signed},
-        [&](Property setting) { return element.was(setting) == element.is(setting); });
 }
 
 /// Returns `before` with the type of `after`. A value is kept if the new type holds it exactly, and
@@ -115,54 +126,121 @@ NodeDefinition converted(NodeDefinition before, const NodeDefinition& after,
     return before;
 }
 
+/// Warns of the commands that clash with the new settings. `after` has its initial commands still.
+void warn_of_commands(const NodeDefinition& before, const NodeDefinition& after,
+                      const SharedElements& shared, CarryOverReport& kept) {
+    using enum Property;
+    const NodeType type = after.head.type();
+    const PropertyWords commands(before, cmd, shared.from);
+    const PropertyWords low(after, low_limit, shared.to);
+    const PropertyWords high(after, high_limit, shared.to);
+    for (std::size_t offset = 0; offset < shared.count; ++offset) {
+        const double command = number_in(commands[offset], type);
+        if (!shared.is_rewired[offset] && command >= number_in(low[offset], type) &&
+            command <= number_in(high[offset], type)) {
+            continue;
+        }
+        const SharedElement element{before, shared.from + offset, after, shared.to + offset};
+        if (const std::string cause = command_warning(element); !cause.empty()) {
+            kept.warnings.push_back(
+                fmt::format("{} element {}: its command {} {}", after.head.name.quoted(),
+                            static_cast<std::size_t>(after.head.first) + element.index_after,
+                            element.text(command), cause));
+        }
+    }
+}
+
+/// An element with no hardware reads back its command, as it does after a put.
+void give_commands_to_val(const NodeDefinition& before, NodeDefinition& after,
+                          const SharedElements& shared) {
+    using enum Property;
+    for (std::size_t offset = 0; offset < shared.count; ++offset) {
+        if (const SharedElement element{before, shared.from + offset, after, shared.to + offset};
+            element.was(cmd) != element.is(cmd) && element.is(in_address) == 0 &&
+            element.is(out_address) == 0) {
+            after.vectors[val][element.index_after] = before.word(cmd, element.index_before);
+        }
+    }
+}
+
+/// StateCopy does the same by block copies, so a change here needs one there.
 void carry_node(const NodeDefinition& before, NodeDefinition& after, CarryOverReport& kept) {
     using enum Property;
-    const std::int32_t first = std::max(before.head.first, after.head.first);
-    const std::int32_t last = std::min(before.head.last, after.head.last);
-    if (first > last) {
+    const SharedElements shared(before, after);
+    if (shared.count == 0) {
         return;
     }
-    const std::size_t count = Range{first, last}.count();
-    const auto from = static_cast<std::size_t>(first - before.head.first);
-    const auto to = static_cast<std::size_t>(first - after.head.first);
     const bool has_commands = before.vectors.contains(cmd) && after.vectors.contains(cmd);
-    const bool gains_val = !before.vectors.contains(val) && after.vectors.contains(val);
-    if (has_outputs(after.head)) {
-        after.vectors[cmd_state].resize(after.head.count());
+    if (has_commands) {
+        warn_of_commands(before, after, shared, kept);
     }
-    for (std::size_t offset = 0; has_commands && offset < count; ++offset) {
-        const SharedElement element{before, from + offset, after, to + offset};
-        if (const std::string cause = command_warning(element); !cause.empty()) {
-            kept.warnings.push_back(fmt::format(
-                "{} element {}: its command {} {}", after.head.name.quoted(),
-                static_cast<std::size_t>(first) + offset, element.text(element.was(cmd)), cause));
-        }
-        if (has_outputs(after.head)) {
-            after.vectors[cmd_state][to + offset] = static_cast<Word>(
-                changed_wiring(element) ? CommandState::unset : element.state_before());
-        }
-        if (gains_val && element.was(cmd) != element.is(cmd) && element.is(in_address) == 0 &&
-            element.is(out_address) == 0) {
-            // An element with no hardware reads back its command, as it does after a put.
-            after.vectors[val][to + offset] = before.word(cmd, from + offset);
+    if (has_commands && !before.vectors.contains(val) && after.vectors.contains(val)) {
+        give_commands_to_val(before, after, shared);
+    }
+    if (has_outputs(after.head)) {
+        std::vector<Word>& states = after.vectors[cmd_state];
+        states.resize(after.head.count());
+        for (std::size_t offset = 0; has_commands && offset < shared.count; ++offset) {
+            states[shared.to + offset] = static_cast<Word>(
+                shared.is_rewired[offset] ? CommandState::unset
+                                          : before.command_state(shared.from + offset));
         }
     }
     for (auto& [property, values] : after.vectors) {
         if (const auto earlier = before.vectors.find(property);
             is_state(property) && earlier != before.vectors.end()) {
-            std::copy_n(&earlier->second[from], count, &values[to]);
+            std::copy_n(&earlier->second[shared.from], shared.count, &values[shared.to]);
         }
     }
-    for (std::size_t offset = 0; after.vectors.contains(read_time) && offset < count; ++offset) {
-        if (!is_read_alike({before, from + offset, after, to + offset})) {
+    const auto times = after.vectors.find(read_time);
+    for (std::size_t offset = 0; times != after.vectors.end() && offset < shared.count; ++offset) {
+        if (shared.is_read_otherwise[offset]) {
             // This marks the kept reading as stale.
-            after.vectors[read_time][to + offset] = 0;
+            times->second[shared.to + offset] = 0;
         }
     }
-    kept.elements += count;
+    kept.elements += shared.count;
 }
 
 } // namespace
+
+SharedElements::SharedElements(const NodeDefinition& before, const NodeDefinition& after) {
+    using enum Property;
+    const Range both{std::max(before.head.first, after.head.first),
+                     std::min(before.head.last, after.head.last)};
+    if (both.first > both.last) {
+        return;
+    }
+    from = static_cast<std::size_t>(both.first - before.head.first);
+    to = static_cast<std::size_t>(both.first - after.head.first);
+    count = both.count();
+    is_rewired.resize(count);
+    is_read_otherwise.resize(count);
+    const auto for_each_change = [&](Property setting, auto note) {
+        if (!before.head.properties.has(setting) && !after.head.properties.has(setting)) {
+            return;
+        }
+        const PropertyWords was(before, setting, from);
+        const PropertyWords is(after, setting, to);
+        for (std::size_t offset = 0; offset < count; ++offset) {
+            if (was[offset] != is[offset]) {
+                note(offset);
+            }
+        }
+    };
+    for (const Property setting : wiring_properties) {
+        for_each_change(setting, [&](std::size_t offset) { is_rewired[offset] = true; });
+    }
+    for (const Property setting :
+         {in_address, read_scale, read_offset, read_mask, read_shift, is_signed}) {
+        for_each_change(setting, [&](std::size_t offset) { is_read_otherwise[offset] = true; });
+    }
+    for_each_change(out_address, [&](std::size_t offset) {
+        if (after.word(in_address, to + offset) == 0) {
+            is_read_otherwise[offset] = true;
+        }
+    });
+}
 
 CarryOverReport carry_over(const Definitions& earlier, Definitions& nodes) {
     const auto by_name = index_by_name(nodes);

@@ -8,7 +8,7 @@
 // - extension holds what an entry has no room for, and units converts to physical values.
 // - command_state says whether an output's command is what its hardware holds.
 // - definition holds a database outside the memory. The loader writes one into the memory, with the
-//   help of image, hash_table, exclusion and carry_over.
+//   help of image, hash_table, exclusion, carry_over and state_copy.
 #pragma once
 
 #include "database/node_view.hpp"

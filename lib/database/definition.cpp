@@ -10,18 +10,6 @@
 namespace cesr::detail {
 namespace {
 
-/// Adds the size of the node's data to `total`, and throws if that exceeds the RAM. Damaged entries
-/// may share their vectors, and copying them all could then exhaust this process's heap.
-void count_bytes(const NodeView& node, const MemoryDevice& device, std::uint64_t& total) {
-    const std::uint64_t bytes = data_bytes(node.head());
-    if (total + bytes > device.size()) {
-        fail(Status::damaged,
-             "{} is damaged: it claims more element data than there is; load the database again",
-             node.head().name.quoted());
-    }
-    total += bytes;
-}
-
 /// Copies the states of a range of elements, and those of their vectors that are `wanted`.
 NodeDefinition read_vectors(const NodeView& node, Range range, const PropertySet& wanted) {
     const std::size_t start = node.index_of(range);
@@ -55,7 +43,7 @@ auto read_each_node(Database& database, Deadline& deadline, Convert convert) {
         std::uint64_t total = 0;
         for (std::size_t index = system_node_names.size(); index < directory.entry_count; ++index) {
             const NodeView& node = database.at(directory.entry(index));
-            count_bytes(node, database.device(), total);
+            count_bytes(node, total);
             results.push_back(convert(node));
         }
     });
@@ -80,7 +68,8 @@ std::optional<Word> NodeDefinition::find_word(Property property, std::size_t ind
 }
 
 Word NodeDefinition::word(Property property, std::size_t index) const {
-    return find_word(property, index).value_or(default_value(property, head.type()));
+    const auto values = vectors.find(property);
+    return values != vectors.end() ? values->second[index] : default_value(property, head.type());
 }
 
 const Unit& NodeDefinition::unit(std::size_t index) const {
@@ -152,6 +141,16 @@ std::uint64_t data_bytes(const NodeHead& head) {
     return words * head.count() * word_bytes;
 }
 
+void count_bytes(const NodeView& node, std::uint64_t& total) {
+    const std::uint64_t bytes = data_bytes(node.head());
+    if (total + bytes > node.device().size()) {
+        fail(Status::damaged,
+             "{} is damaged: it claims more element data than there is; load the database again",
+             node.head().name.quoted());
+    }
+    total += bytes;
+}
+
 NodeDefinition read_definition(const NodeView& node, Range range, Labels labels) {
     NodeDefinition definition = read_vectors(node, range, node.head().properties);
     const std::size_t start = node.index_of(range);
@@ -196,15 +195,18 @@ Definitions read_definitions(Database& database, Deadline& deadline, Labels labe
     });
 }
 
-Definitions salvage_definitions(MemoryDevice& device, const Directory& directory, Labels labels,
-                                std::vector<std::string>& losses) {
-    Definitions nodes;
+void for_each_sound_node(MemoryDevice& device, const Directory& directory,
+                         std::vector<std::string>& losses,
+                         const std::function<void(const NodeView&)>& visit) {
     std::uint64_t total = 0;
     for (std::size_t index = system_node_names.size(); index < directory.entry_count; ++index) {
         try {
             const NodeView node(device, directory, index);
-            count_bytes(node, device, total);
-            nodes.push_back(read_definition(node, node.elements(), labels));
+            count_bytes(node, total);
+            for (const Property property : node.head().properties.list()) {
+                node.require(property);
+            }
+            visit(node);
         } catch (const Error& error) {
             if (error.status() != Status::damaged && error.status() != Status::missing_property) {
                 throw;
@@ -215,7 +217,6 @@ Definitions salvage_definitions(MemoryDevice& device, const Directory& directory
                                          message.substr(0, message.rfind(';'))));
         }
     }
-    return nodes;
 }
 
 } // namespace cesr::detail

@@ -4,6 +4,7 @@
 #include "database/database.hpp"
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <unordered_map>
@@ -53,6 +54,10 @@ NameIndex index_by_name(const Definitions& nodes);
 /// Returns how many bytes of the RAM a node's vectors and labels take, without state records.
 std::uint64_t data_bytes(const NodeHead& head);
 
+/// Adds the size of the node's data to `total`, and throws if that exceeds the RAM. Damaged entries
+/// may share their vectors, and copying them all could then exhaust this process's heap.
+void count_bytes(const NodeView& node, std::uint64_t& total);
+
 /// Says whether to read the labels and units, which are most of a database and slow to read.
 enum class Labels { with, without };
 
@@ -68,9 +73,11 @@ std::vector<NodeHead> read_heads(Database& database, Deadline& deadline);
 /// Returns all nodes but the system nodes, with their present values.
 Definitions read_definitions(Database& database, Deadline& deadline, Labels labels = Labels::with);
 
-/// Works like read_definitions(), but for a loader, which must be able to replace a damaged
-/// database. A damaged node is left out, and a warning that names it is added to `losses`.
-Definitions salvage_definitions(MemoryDevice& device, const Directory& directory, Labels labels,
-                                std::vector<std::string>& losses);
+/// Calls `visit` for each node but the system nodes. It is for a loader, which must be able to
+/// replace a damaged database. So a node is left out if it has a damaged pointer, or `visit` finds
+/// it damaged, and a warning that names it is added to `losses`.
+void for_each_sound_node(MemoryDevice& device, const Directory& directory,
+                         std::vector<std::string>& losses,
+                         const std::function<void(const NodeView&)>& visit);
 
 } // namespace cesr::detail

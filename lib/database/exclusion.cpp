@@ -27,6 +27,10 @@ Semaphore become_loader(MemoryDevice& device, Deadline& deadline) {
 
 void drain_writers(MemoryDevice& device, LoadWord load, const Directory& directory,
                    Deadline& deadline) {
+    // The first look at a page of semaphores costs a page fault, which no call should wait for.
+    for (std::size_t index = 0; device.is_cached() && index < directory.entry_count; ++index) {
+        device.is_taken(directory.entry(index));
+    }
     if (load.has_whole_database()) {
         device.write(layout::load_word, load.in(Phase::draining).bits);
     }

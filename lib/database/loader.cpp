@@ -6,9 +6,9 @@
 #include "database/loader.hpp"
 
 #include "base/errors.hpp"
-#include "database/command_state.hpp"
 #include "database/exclusion.hpp"
 #include "database/image.hpp"
+#include "database/state_copy.hpp"
 
 #include <array>
 #include <chrono>
@@ -41,7 +41,11 @@ struct OldDatabase {
     Definitions read_nodes(MemoryDevice& device, Labels labels,
                            std::vector<std::string>& warnings) const {
         if (has_state) {
-            return salvage_definitions(device, directory, labels, warnings);
+            Definitions nodes;
+            for_each_sound_node(device, directory, warnings, [&](const NodeView& node) {
+                nodes.push_back(read_definition(node, node.elements(), labels));
+            });
+            return nodes;
         }
         // A new memory has nothing to lose, nor has one whose loader died while writing. Warn only
         // if there are signs that a database was there.
@@ -126,21 +130,6 @@ void write_image(MemoryDevice& device, const Image& image) {
     device.write_block(image.directory.data_start, image.data);
 }
 
-/// Writes the state that was carried over into an image that is already in the RAM.
-void write_state(MemoryDevice& device, const Image& image, const Definitions& nodes) {
-    for (std::size_t index = 0; index < nodes.size(); ++index) {
-        const NodeDefinition& node = nodes[index];
-        for (const auto& [property, address] : image.state_vectors[index]) {
-            if (const auto values = node.vectors.find(property); values != node.vectors.end()) {
-                device.write_block(address, values->second);
-            }
-            if (property == Property::cmd && has_outputs(node.head)) {
-                device.write_block(word_at(address, node.head.count() + 1), node.state_records());
-            }
-        }
-    }
-}
-
 /// Sets the load word. If `mpmctl down` has removed the memory meanwhile, this write may have
 /// covered its phase `removed`, so that phase is put back and the function throws.
 void publish(MemoryDevice& device, LoadWord load) {
@@ -195,6 +184,23 @@ LoadWord discard_old_database(MemoryDevice& device, const OldDatabase& previous)
     return load;
 }
 
+/// Puts the new database in the place of the old one, which it leaves as it is. Calls wait only
+/// from the drain to the switch.
+void load_beside(MemoryDevice& device, const Image& image, const Definitions& nodes,
+                 const OldDatabase& previous, StateFrom state, Deadline& deadline) {
+    write_image(device, image);
+    std::optional<StateCopy> copy;
+    if (state == StateFrom::memory) {
+        copy.emplace(device, previous.directory, image, nodes);
+    }
+    deadline.reset();
+    drain_writers(device, previous.load, previous.directory, deadline);
+    if (copy) {
+        copy->run();
+    }
+    switch_to(device, image.directory, previous.load, Phase::ready);
+}
+
 } // namespace
 
 CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline& deadline,
@@ -204,15 +210,16 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     const Semaphore loader = become_loader(device, deadline);
     const OldDatabase previous(device);
 
-    // If there is room, most of the writing is done here, while other programs' calls go on.
-    std::optional<Image> beside;
-    if (const auto directory = place_beside(device, plan, previous)) {
-        beside = plan.build(*directory);
-        write_image(device, *beside);
+    const std::optional<Directory> beside = place_beside(device, plan, previous);
+    if (beside) {
+        load_beside(device, plan.build(*beside), nodes, previous, state, deadline);
+    } else {
+        deadline.reset();
+        drain_writers(device, previous.load, previous.directory, deadline);
     }
-    deadline.reset();
-    drain_writers(device, previous.load, previous.directory, deadline);
 
+    // Nobody writes to the old database any more, even if it has been replaced: only the next
+    // loader may use its room. So a load beside it works out its warnings here, while calls go on.
     std::vector<std::string> losses;
     const Definitions before = state == StateFrom::memory
                                    ? previous.read_nodes(device, Labels::without, losses)
@@ -221,9 +228,9 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     kept.warnings.insert(kept.warnings.begin(), losses.begin(), losses.end());
 
     if (beside) {
-        write_state(device, *beside, nodes);
-        switch_to(device, beside->directory, previous.load, Phase::ready);
-    } else if (before.empty()) {
+        return kept;
+    }
+    if (before.empty()) {
         const Image image = plan.build(alone);
         install(device, image, discard_old_database(device, previous), Phase::ready);
     } else {

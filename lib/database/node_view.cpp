@@ -99,9 +99,18 @@ void NodeView::read_extension(const Directory& directory, std::size_t entry_inde
 }
 
 void NodeView::read_units() const {
-    units_ = unit_pointers_ == 0
-                 ? NodeUnits(type(), head().count())
-                 : NodeUnits(type(), read_unit_records(device_, bounds_, head(), unit_pointers_));
+    units_ = unit_pointers_ == 0 ? NodeUnits(type(), head().count())
+                                 : NodeUnits(type(), units_of(elements()));
+}
+
+std::vector<Unit> NodeView::units_of(Range range) const {
+    if (unit_pointers_ == 0) {
+        return {};
+    }
+    NodeHead part = head();
+    part.first = static_cast<std::int32_t>(range.first);
+    part.last = static_cast<std::int32_t>(range.last);
+    return read_unit_records(device_, bounds_, part, word_at(unit_pointers_, index_of(range)));
 }
 
 void NodeView::update_alarm_latches(std::size_t index, std::span<const Word> values,

@@ -56,6 +56,11 @@ public:
     [[nodiscard]] std::string describe(std::size_t index) const;
 
     [[nodiscard]] bool has(Property property) const { return vectors_[slot_of(property)] != 0; }
+    /// These are for a loader. Each returns 0 if the node lacks those words.
+    [[nodiscard]] Address vector_address(Property property) const {
+        return vectors_[slot_of(property)];
+    }
+    [[nodiscard]] Address state_records_address() const { return state_records_; }
     /// Throws if the node lacks the property, or the pointer to its vector is damaged.
     void require(Property property) const {
         if (!has(property) || first_bad_pointer_) [[unlikely]] {
@@ -109,6 +114,8 @@ public:
         }
         return *units_;
     }
+    /// Reads the units of some elements, and keeps no copy. Returns none if the node has no units.
+    [[nodiscard]] std::vector<Unit> units_of(Range range) const;
 
     /// Returns the address of the node's revision, a word that grows when a setting changes or a
     /// reservation is made. The word is odd while a change is in progress.

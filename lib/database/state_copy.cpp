@@ -1,0 +1,204 @@
+// Plans the block copies that carry the state over in a load, and makes them.
+#include "database/state_copy.hpp"
+
+#include "database/command_state.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <span>
+#include <string>
+
+namespace cesr::detail {
+namespace {
+
+/// Returns whether the old node's words mean the same in the new one. Among other things, what a
+/// state record means depends on whether the node has `write_raw`.
+bool keeps_form(const NodeView& before, const NodeHead& after) {
+    using enum Property;
+    return before.type() == after.type() &&
+           (!has_outputs(after) || before.state_records_address() != 0) &&
+           std::ranges::all_of(std::array{cmd, val, write_raw}, [&](Property property) {
+               return before.head().properties.has(property) == after.properties.has(property);
+           });
+}
+
+NodeDefinition settings_of(const NodeView& node) {
+    NodeDefinition settings;
+    settings.head = node.head();
+    for (const Property property : node.head().properties.list()) {
+        if (is_setting(property)) {
+            std::vector<Word>& values = settings.vectors[property];
+            values.resize(node.head().count());
+            node.read(property, 0, values);
+        }
+    }
+    return settings;
+}
+
+Address records_after(Address commands, const NodeHead& head) {
+    return word_at(commands, head.count() + 1);
+}
+
+void write_state(MemoryDevice& device, const NodeDefinition& node,
+                 std::span<const std::pair<Property, Address>> state_vectors) {
+    for (const auto& [property, address] : state_vectors) {
+        if (const auto values = node.vectors.find(property); values != node.vectors.end()) {
+            device.write_block(address, values->second);
+        }
+        if (property == Property::cmd && has_outputs(node.head)) {
+            device.write_block(records_after(address, node.head), node.state_records());
+        }
+    }
+}
+
+} // namespace
+
+StateCopy::StateCopy(MemoryDevice& device, const Directory& from, const Image& image,
+                     const Definitions& nodes)
+    : device_(device), from_(from), image_(image), nodes_(nodes), is_unplanned_(nodes.size()) {
+    const NameIndex by_name = index_by_name(nodes);
+    std::vector<bool> has_source(nodes.size());
+    std::vector<std::string> reported_later;
+    for_each_sound_node(device, from, reported_later, [&](const NodeView& before) {
+        const auto found = by_name.find(before.head().name);
+        if (found == by_name.end()) {
+            return;
+        }
+        const std::size_t target = found->second;
+        const Word revision = device.read(before.revision_address());
+        sources_.push_back(
+            {(before.address() - from.name_table) / sizeof(Entry), target, revision});
+        // An odd revision means that the settings are being changed. A name that comes twice means
+        // that the old database is damaged.
+        if (revision % 2 != 0 || has_source[target] || !keeps_form(before, nodes[target].head)) {
+            is_unplanned_[target] = true;
+        } else {
+            plan_node(before, target);
+        }
+        has_source[target] = true;
+    });
+}
+
+void StateCopy::plan_node(const NodeView& before, std::size_t target) {
+    const NodeDefinition& after = nodes_[target];
+    const SharedElements shared(settings_of(before), after);
+    for (const auto& [property, address] : image_.state_vectors[target]) {
+        const Block vector{target, word_at(before.vector_address(property), shared.from),
+                           word_at(address, shared.to), shared.count};
+        if (property == Property::cmd && has_outputs(after.head)) {
+            plan_records(before, target, shared, address);
+        }
+        const bool is_time_of_reading = property == Property::read_time;
+        for (std::size_t offset = 0; is_time_of_reading && offset < shared.count; ++offset) {
+            if (shared.is_read_otherwise[offset]) {
+                device_.write(word_at(vector.to, offset), 0);
+            }
+        }
+        if (property != alarm_latch && !before.head().properties.has(property)) {
+            continue;
+        }
+        if (is_time_of_reading) {
+            add_blocks(vector, shared.is_read_otherwise);
+        } else if (before.has(property)) {
+            add_block(vector);
+        }
+    }
+}
+
+void StateCopy::plan_records(const NodeView& before, std::size_t target,
+                             const SharedElements& shared, Address commands) {
+    const NodeDefinition& after = nodes_[target];
+    const Address records = records_after(commands, after.head);
+    add_blocks({target, word_at(before.state_records_address(), shared.from),
+                word_at(records, shared.to), shared.count},
+               shared.is_rewired);
+    for (std::size_t offset = 0; offset < shared.count; ++offset) {
+        if (!shared.is_rewired[offset]) {
+            continue;
+        }
+        const std::size_t index = shared.to + offset;
+        const ElementSettings settings = after.settings(index);
+        const bool is_output = settings.out_address != 0;
+        device_.write(
+            word_at(records, index),
+            state_record(is_output ? CommandState::unset : CommandState::assumed, settings));
+        if (is_output && !after.head.is_real()) {
+            rewired_.push_back({word_at(commands, index), word_at(records, index)});
+        }
+    }
+}
+
+void StateCopy::add_blocks(Block vector, const std::vector<bool>& left_out) {
+    for (std::size_t start = 0, end = 0; start < vector.words; start = end + 1) {
+        for (end = start; end < vector.words && !left_out[end];) {
+            ++end;
+        }
+        add_block(
+            {vector.target, word_at(vector.from, start), word_at(vector.to, start), end - start});
+    }
+}
+
+void StateCopy::add_block(const Block& block) {
+    // A node's vectors lie one below the other, so several of them often make one block.
+    if (!blocks_.empty() && blocks_.back().target == block.target &&
+        blocks_.back().from == word_at(block.from, block.words) &&
+        blocks_.back().to == word_at(block.to, block.words)) {
+        blocks_.back() = {block.target, block.from, block.to, block.words + blocks_.back().words};
+    } else if (block.words != 0) {
+        blocks_.push_back(block);
+    }
+}
+
+void StateCopy::run() {
+    for (const Source& source : sources_) {
+        if (device_.read(word_at(from_.revision_table, source.entry_index)) != source.revision) {
+            is_unplanned_[source.target] = true;
+        }
+    }
+    copy_blocks();
+    // NodeDefinition::state_records() says why a blank output has no record.
+    for (const Rewired& output : rewired_) {
+        if (device_.read(output.command) == 0) {
+            device_.write(output.record, 0);
+        }
+    }
+    // This comes last, because it replaces all that was written for those nodes.
+    carry_unplanned_nodes();
+}
+
+void StateCopy::copy_blocks() {
+    std::vector<Word> buffer(1024);
+    for (const Block& block : blocks_) {
+        for (std::size_t done = 0; !is_unplanned_[block.target] && done < block.words;
+             done += buffer.size()) {
+            const auto words = std::span(buffer).first(std::min(buffer.size(), block.words - done));
+            device_.read_block(word_at(block.from, done), words);
+            device_.write_block(word_at(block.to, done), words);
+        }
+    }
+}
+
+void StateCopy::carry_unplanned_nodes() {
+    std::map<std::size_t, std::vector<std::size_t>> entries_by_target;
+    for (const Source& source : sources_) {
+        if (is_unplanned_[source.target]) {
+            entries_by_target[source.target].push_back(source.entry_index);
+        }
+    }
+    for (const auto& [target, entries] : entries_by_target) {
+        Definitions earlier;
+        for (const std::size_t entry_index : entries) {
+            const NodeView node(device_, from_, entry_index);
+            earlier.push_back(read_definition(node, node.elements(), Labels::without));
+        }
+        // The new node must keep its initial values, since the load's warnings depend on them.
+        Definitions carried(1);
+        carried.front().head = nodes_[target].head;
+        carried.front().vectors = nodes_[target].vectors;
+        carry_over(earlier, carried);
+        write_state(device_, carried.front(), image_.state_vectors[target]);
+    }
+}
+
+} // namespace cesr::detail

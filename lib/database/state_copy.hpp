@@ -1,0 +1,64 @@
+// Moves the state of elements from the database in use into one that lies beside it, in little
+// time.
+#pragma once
+
+#include "database/carry_over.hpp"
+#include "database/image.hpp"
+
+#include <cstddef>
+#include <vector>
+
+namespace cesr::detail {
+
+/// Gives the new database the state that carry_over() would. Calls wait while that is done, so all
+/// that depends only on settings is worked out beforehand, and what is left is to copy blocks.
+class StateCopy {
+public:
+    /// Plans the copy while calls go on. `image` was built from `nodes`, and has been written to
+    /// the RAM. Both must outlive this. The caller is the loader, from now until after run().
+    StateCopy(MemoryDevice& device, const Directory& from, const Image& image,
+              const Definitions& nodes);
+
+    /// Copies the state. The writers of the old database must have been drained.
+    void run();
+
+private:
+    /// A node of the old database that the new one has too.
+    struct Source {
+        std::size_t entry_index;
+        std::size_t target; ///< Its index among the new nodes.
+        Word revision;      ///< The plan holds only for the settings of this revision.
+    };
+    struct Block {
+        std::size_t target;
+        Address from;
+        Address to;
+        std::size_t words;
+    };
+    /// An output that becomes unset, and so gets no state record if its command turns out to be 0.
+    struct Rewired {
+        Address command;
+        Address record;
+    };
+
+    void plan_node(const NodeView& before, std::size_t target);
+    void plan_records(const NodeView& before, std::size_t target, const SharedElements& shared,
+                      Address commands);
+    /// Plans to copy the shared elements of a vector, but not those that are `left_out`.
+    void add_blocks(Block vector, const std::vector<bool>& left_out);
+    void add_block(const Block& block);
+    void copy_blocks();
+    void carry_unplanned_nodes();
+
+    MemoryDevice& device_;
+    Directory from_;
+    const Image& image_;
+    const Definitions& nodes_;
+    std::vector<Source> sources_;
+    std::vector<Block> blocks_;
+    std::vector<Rewired> rewired_;
+    /// For each new node, whether blocks cannot give it its state, so that carry_over() must.
+    std::vector<bool> is_unplanned_;
+};
+
+} // namespace cesr::detail
