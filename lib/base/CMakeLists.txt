@@ -8,5 +8,6 @@ target_sources(cesr_base PRIVATE
     process.cpp
     process_file.cpp
     text.cpp
+    text_pieces.cpp
     time_slice.cpp
     time_text.cpp)

@@ -101,7 +101,8 @@ void require_replaceable(const std::string& path) {
     }
 }
 
-std::string replace_file(const std::string& path, std::string_view text, const std::string& model) {
+std::string replace_file(const std::string& path, const TextPieces& text,
+                         const std::string& model) {
     require_replaceable(path);
     const std::filesystem::path target = follow_links(path);
     const std::string rights_from = std::filesystem::exists(target) ? target.string() : model;
@@ -116,21 +117,19 @@ std::string replace_file(const std::string& path, std::string_view text, const s
     }
     const auto require = [&](bool done) {
         if (!done) {
-            const int cause = errno;
-            unlink(draft.c_str());
-            errno = cause;
             fail_system("write", path);
         }
     };
-    require(!has_model || copy_rights(rights_from, rights, file));
-    while (!text.empty()) {
-        const ssize_t written = write(file.get(), text.data(), text.size());
-        require(written > 0);
-        text.remove_prefix(static_cast<std::size_t>(written));
-    }
     struct stat made {};
-    require(fsync(file.get()) == 0 && fstat(file.get(), &made) == 0 &&
-            rename(draft.c_str(), target.c_str()) == 0);
+    try {
+        require(!has_model || copy_rights(rights_from, rights, file));
+        text([&](std::string_view piece) { write_whole(file, path, piece); });
+        require(fsync(file.get()) == 0 && fstat(file.get(), &made) == 0 &&
+                rename(draft.c_str(), target.c_str()) == 0);
+    } catch (...) {
+        unlink(draft.c_str());
+        throw;
+    }
     // The new name survives a loss of power only once the folder has been synced too.
     require(fsync(Descriptor::open(target.parent_path(), O_RDONLY, path).get()) == 0);
     return stamp_of(made);

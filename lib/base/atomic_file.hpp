@@ -1,6 +1,8 @@
 // Replaces a file's contents in one step, so that a crash cannot leave half a file.
 #pragma once
 
+#include "base/text_pieces.hpp"
+
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -25,7 +27,10 @@ void require_replaceable(const std::string& path);
 /// file that is new takes those of the file `model`, if there is one.
 ///
 /// Returns the file_stamp() of what it wrote, even if somebody has replaced that since.
-std::string replace_file(const std::string& path, std::string_view text,
+std::string replace_file(const std::string& path, const TextPieces& text,
                          const std::string& model = {});
+inline std::string replace_file(const std::string& path, std::string_view text) {
+    return replace_file(path, in_one_piece(text));
+}
 
 } // namespace cesr::detail

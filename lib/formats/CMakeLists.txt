@@ -24,6 +24,9 @@ add_part(cesr_formats FAST
     reader.cpp
     records.cpp
     save_set.cpp
+    save_set_lines.cpp
+    save_set_reader.cpp
+    save_set_writer.cpp
     similar_names.cpp
     source_property.cpp
     summary.cpp

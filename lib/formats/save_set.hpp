@@ -23,6 +23,11 @@ using SavedWiring = std::array<Word, wiring_properties.size()>;
 /// Returns the wiring of an element that has no out_address.
 SavedWiring no_wiring();
 
+/// A null pointer stands for no unit.
+using SharedUnit = std::shared_ptr<const Unit>;
+
+bool is_same_unit(const SharedUnit& one, const SharedUnit& other);
+
 /// The saved command of one element.
 struct Setpoint {
     Name node;
@@ -30,7 +35,7 @@ struct Setpoint {
     Word command = 0;
     NodeType type = NodeType::integer;   ///< It says what `command` and `wiring` hold.
     std::optional<SavedWiring> wiring{}; ///< It is empty if the set does not record the wiring.
-    std::shared_ptr<const Unit> unit{};  ///< It is null if the set records no unit.
+    SharedUnit unit{};                   ///< It is null if the set records no unit.
     std::string label{};  ///< The label is written as a comment, and is not read back.
     std::size_t line = 0; ///< This is the line of the file that the setpoint was read from.
 
@@ -79,12 +84,8 @@ private:
 /// Returns what a command means to a person: the name of its state, or a text such as "1.2 A".
 std::string meaning_of(double command, const Unit& unit, NodeType type);
 
-/// Returns a text of version 2, which earlier releases read too, unless the set has a real node or
-/// a unit. Those need version 3.
+/// Returns the text that a SaveSetWriter makes of the set.
 std::string write_save_set(const SaveSet& set, std::string_view comment);
-
-/// Returns whether the text starts with the title of a save set, of any version.
-bool is_save_set(const SourceText& source);
 
 /// Keeps the order of the file. The result is usable only if no error is reported.
 SaveSet read_save_set(const SourceText& source, Diagnostics& diagnostics);

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdint>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -130,6 +131,25 @@ std::optional<SourceText> text_from(const std::string& file, Read bytes, Diagnos
     return std::nullopt;
 }
 
+/// Returns whether decode() would leave the file as it is.
+bool needs_no_decoding(const Descriptor& file, const std::string& path) {
+    struct stat status {};
+    if (fstat(file.get(), &status) != 0 ||
+        static_cast<std::uint64_t>(status.st_size) > largest_text_file) {
+        return false;
+    }
+    bool is_plain = true;
+    read_in_pieces(file, path, [&](std::string_view piece) {
+        Diagnostics ignored(false);
+        // The two ends of a code fence may lie in different pieces.
+        const auto decoded = is_plain && piece.find("```") == std::string_view::npos
+                                 ? decode_text(path, piece, ignored)
+                                 : std::nullopt;
+        is_plain = decoded && decoded->text == piece;
+    });
+    return is_plain;
+}
+
 } // namespace
 
 Location SourceText::location_of(std::size_t offset) const {
@@ -147,6 +167,18 @@ std::optional<SourceText> decode_text(const std::string& file, std::string_view 
 std::optional<SourceText> read_text_file(const std::string& path, Diagnostics& diagnostics) {
     return text_from(
         path, [&] { return read_bytes(path); }, diagnostics);
+}
+
+std::optional<TextPieces> open_text_file(const std::string& path, Diagnostics& diagnostics) {
+    const auto file = std::make_shared<const Descriptor>(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (*file && needs_no_decoding(*file, path)) {
+        return [file, path](const TextSink& sink) { read_in_pieces(*file, path, sink); };
+    }
+    auto source = read_text_file(path, diagnostics);
+    if (!source) {
+        return std::nullopt;
+    }
+    return [text = std::move(source->text)](const TextSink& sink) { sink(text); };
 }
 
 } // namespace cesr::detail

@@ -1,6 +1,7 @@
 // Reads a text file as UTF-8, however an editor or a spreadsheet has saved it.
 #pragma once
 
+#include "base/text_pieces.hpp"
 #include "formats/diagnostics.hpp"
 
 #include <optional>
@@ -24,6 +25,9 @@ struct SourceText {
 /// Returns the file's text. If the file cannot be read or decoded, it reports why and returns
 /// nothing.
 std::optional<SourceText> read_text_file(const std::string& path, Diagnostics& diagnostics);
+/// Works like read_text_file(), for an ordinary file. If that is plain UTF-8, the result reads it
+/// piece by piece whenever it is called. A file that must be decoded is held in memory.
+std::optional<TextPieces> open_text_file(const std::string& path, Diagnostics& diagnostics);
 /// Works like read_text_file(), on bytes that have already been read.
 std::optional<SourceText> decode_text(const std::string& file, std::string_view bytes,
                                       Diagnostics& diagnostics);

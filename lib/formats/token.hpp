@@ -59,6 +59,8 @@ public:
     /// Returns the words of the next line, or no words at the end. It skips lines that have no
     /// words, and reports and skips lines that have an error.
     const std::vector<Token>& next();
+    /// Gives the reader the next piece of its text, once it has come to the end of the last.
+    void go_on_with(std::string_view piece) { rest_ = piece; }
 
 private:
     void split(std::string_view line);

@@ -3,9 +3,12 @@ add_part(cesr_savesets
     autosave.cpp
     command_reader.cpp
     late_file.cpp
+    live_commands.cpp
     remarks.cpp
+    replaced_set.cpp
     restore.cpp
     save_file.cpp
+    set_recorder.cpp
     setpoints.cpp
     start.cpp
     stored_sender.cpp)

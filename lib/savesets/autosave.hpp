@@ -3,7 +3,7 @@
 
 #include "base/waiting.hpp"
 #include "database/database.hpp"
-#include "formats/save_set.hpp"
+#include "formats/save_set_lines.hpp"
 
 #include <functional>
 #include <optional>
@@ -12,6 +12,8 @@
 #include <utility>
 
 namespace cesr::detail {
+
+class LiveCommands;
 
 class Autosave {
 public:
@@ -34,15 +36,17 @@ public:
 
 private:
     struct LastSave {
-        SaveSet commands;
+        SaveSetDigest commands;
         LoadWord load;     ///< This identifies the database that was saved.
         std::string stamp; ///< This identifies the file that was written.
     };
 
     [[nodiscard]] bool is_last_save(const std::string& path) const;
-    [[nodiscard]] bool is_late_file(const SaveSet& live) const;
-    void update(const std::string& path, SaveSet live, LoadWord load, const std::string& memory);
-    void keep_copy_if_needed(const std::string& path, const SaveSet& live);
+    [[nodiscard]] bool is_late_file(LiveCommands& live) const;
+    void update(const std::string& path, LiveCommands& live);
+    /// If `follows_on`, the file is from the same database, so a command that differs is just
+    /// older.
+    void keep_copy_if_needed(const std::string& path, LiveCommands& live, bool follows_on);
 
     std::string address_;
     std::function<Duration()> timeout_;

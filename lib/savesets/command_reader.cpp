@@ -5,6 +5,7 @@
 #include "database/bus_record.hpp"
 #include "database/units.hpp"
 #include "remote/backends.hpp"
+#include "savesets/live_commands.hpp"
 #include "savesets/remarks.hpp"
 #include "savesets/setpoints.hpp"
 
@@ -118,37 +119,34 @@ PortMask simulated_ports_of(Backend& backend) {
     return simulated_ports(table);
 }
 
-bool takes_commands(const NodeDefinition& node) {
-    for (std::size_t index = 0; index < node.head.count(); ++index) {
-        if (!DefinedElement{node, index}.is_input()) {
-            return node.head.properties.has(Property::cmd);
-        }
-    }
-    return false;
-}
-
 } // namespace
 
 CommandReader::CommandReader(const std::string& address, Duration timeout)
-    : backend_(make_backend(address, MemoryAccess::read_only)) {
+    : address_(address), backend_(make_backend(address, MemoryAccess::read_only)) {
     backend_->set_timeout(timeout);
 }
 
 CommandReader::~CommandReader() = default;
 
-SaveSet CommandReader::read_all() const {
-    return save_set_of(backend_->definitions(), simulated_ports_of(*backend_));
-}
-
-SaveSet CommandReader::read_nodes(const Texts& names) const {
-    Definitions nodes;
-    for (const std::string& name : names) {
-        const Name node = Name::parse(name);
-        if (!takes_commands(nodes.emplace_back(backend_->definition(node, std::nullopt)))) {
-            fail(Status::missing_property, "{} has no commands to save", node.quoted());
-        }
+void CommandReader::record(SetRecorder& recorder, std::span<const Name> names) const {
+    if (!is_tango_address(address_)) {
+        const auto device = open_memory(address_, MemoryAccess::read_only);
+        LiveCommands(*device, backend_->timeout()).record(recorder, Labels::with, names);
+        return;
     }
-    return save_set_of(nodes, simulated_ports_of(*backend_));
+    // A gateway sends all its nodes in one reply, which is what keeps a load from coming between
+    // them. A request for each node would also take minutes on a slow link.
+    for (const NodeDefinition& node : names.empty() ? backend_->definitions() : Definitions()) {
+        recorder.add(node);
+    }
+    for (const Name& name : names) {
+        const NodeDefinition node = backend_->definition(name, std::nullopt);
+        if (!takes_commands(node)) {
+            refuse_to_save(name);
+        }
+        recorder.add(node);
+    }
+    recorder.finish(simulated_ports_of(*backend_));
 }
 
 Comparison CommandReader::compare(const SaveSet& set) const {

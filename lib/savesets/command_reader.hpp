@@ -9,12 +9,14 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace cesr::detail {
 
 class Backend;
+class SetRecorder;
 
 /// One side of a difference.
 struct ComparedCommand {
@@ -49,13 +51,14 @@ public:
     CommandReader& operator=(const CommandReader&) = delete;
     ~CommandReader();
 
-    [[nodiscard]] SaveSet read_all() const;
-    /// Throws if one of the nodes has nothing that could take a command.
-    [[nodiscard]] SaveSet read_nodes(const Texts& names) const;
+    /// Records the named nodes, or all if none is named. Throws if a named node has nothing that
+    /// could take a command.
+    void record(SetRecorder& recorder, std::span<const Name> names) const;
     /// Keeps the order of `set`, with the outputs that it lists as unset at the end.
     [[nodiscard]] Comparison compare(const SaveSet& set) const;
 
 private:
+    std::string address_;
     std::unique_ptr<Backend> backend_;
 };
 

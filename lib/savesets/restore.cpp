@@ -60,7 +60,7 @@ private:
         const Name& name = node.head().name;
         if (!nodes_.contains(name)) {
             NodeDefinition definition = read_definition(node, node.elements(), Labels::without);
-            add_units(node, definition);
+            definition.units = node.units_of(node.elements());
             nodes_.emplace(name, std::move(definition));
         }
         return nodes_.at(name);

@@ -1,26 +1,22 @@
 // Reads and writes the files that hold save sets.
 #pragma once
 
+#include "base/text_pieces.hpp"
 #include "formats/diagnostics.hpp"
 #include "formats/save_set.hpp"
 
 #include <optional>
 #include <string>
-#include <string_view>
 
 namespace cesr::detail {
 
-/// Returns the text of a save set, with the time and the memory's address in a comment. Throws if
-/// that text would not read back as the same set.
-std::string save_set_text(const SaveSet& set, const std::string& address);
-
 /// Returns the save set that a save to `path` would replace, or nothing if the file is missing or
 /// empty. Throws if it cannot be read, or holds something else.
-std::optional<SourceText> read_replaced_set(const std::string& path);
+std::optional<TextPieces> open_replaced_set(const std::string& path);
 
 /// Replaces the file whole, as replace_file() does. Throws, and changes nothing, if the file holds
 /// something other than a save set.
-void write_save_file(const std::string& path, std::string_view text);
+void write_save_file(const std::string& path, const TextPieces& text);
 
 /// Returns why this user could not save to `path` now, or "" if nothing is in the way.
 std::string save_file_problem(const std::string& path);

@@ -1,6 +1,7 @@
 // Makes a save set from definitions, and says whether a saved command still fits its element.
 #include "savesets/setpoints.hpp"
 
+#include "base/errors.hpp"
 #include "base/text.hpp"
 #include "database/state_names.hpp"
 #include "database/units.hpp"
@@ -63,30 +64,20 @@ std::optional<DefinedElement> ElementFinder::find(const Setpoint& setpoint) cons
     return DefinedElement{*node, static_cast<std::size_t>(setpoint.element - node->head.first)};
 }
 
-void add_units(const NodeView& node, NodeDefinition& definition) {
-    definition.units.clear();
-    for (std::size_t index = 0; node.units().has_any() && index < node.head().count(); ++index) {
-        definition.units.push_back(node.units()[index]);
-    }
-}
-
-Definitions read_unlabelled_definitions(Database& database, Deadline& deadline) {
-    for (;;) {
-        Definitions nodes = read_definitions(database, deadline, Labels::without);
-        const LoadWord load = database.load();
-        database.read(deadline, [&] {
-            for (std::size_t i = 0; database.load() == load && i < nodes.size(); ++i) {
-                add_units(database.find(nodes[i].head.name), nodes[i]);
-            }
-        });
-        if (database.load() == load) {
-            return nodes;
+bool takes_commands(const NodeDefinition& node) {
+    for (std::size_t index = 0; index < node.head.count(); ++index) {
+        if (!DefinedElement{node, index}.is_input()) {
+            return node.head.properties.has(Property::cmd);
         }
-        database.require_time_left(deadline);
     }
+    return false;
 }
 
-SaveSet save_set_of(const Definitions& nodes, PortMask simulated) {
+void refuse_to_save(const Name& node) {
+    fail(Status::missing_property, "{} has no commands to save", node.quoted());
+}
+
+SaveSet save_set_of(std::span<const NodeDefinition> nodes, PortMask simulated) {
     SaveSet set;
     for (const NodeDefinition& node : nodes) {
         for (std::size_t index = 0;

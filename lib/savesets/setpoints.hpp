@@ -5,6 +5,7 @@
 #include "formats/save_set.hpp"
 
 #include <optional>
+#include <span>
 #include <string>
 
 namespace cesr::detail {
@@ -51,14 +52,14 @@ private:
     NameIndex by_name_;
 };
 
-/// Adds the units to a definition of the whole of `node` that was read without them.
-void add_units(const NodeView& node, NodeDefinition& definition);
-/// Returns all nodes with their units, but without their labels, which are slow to read.
-Definitions read_unlabelled_definitions(Database& database, Deadline& deadline);
+/// Returns whether one of the node's elements could have a command.
+bool takes_commands(const NodeDefinition& node);
+/// Throws `missing_property`, for a node that was named for a save and takes no commands.
+[[noreturn]] void refuse_to_save(const Name& node);
 
 /// Returns the command of every element that has one, and lists the outputs that have none.
 /// `simulated` has the ports whose processors are simulated.
-SaveSet save_set_of(const Definitions& nodes, PortMask simulated);
+SaveSet save_set_of(std::span<const NodeDefinition> nodes, PortMask simulated);
 
 /// Returns the saved command as a word of the element's type, or nothing if no word is that number.
 std::optional<Word> word_to_restore(const Setpoint& saved, const DefinedElement& element);

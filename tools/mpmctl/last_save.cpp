@@ -2,12 +2,11 @@
 #include "mpmctl/last_save.hpp"
 
 #include "base/atomic_file.hpp"
-#include "database/bus_record.hpp"
 #include "mpmctl/health.hpp"
 #include "savesets/autosave.hpp"
 #include "savesets/late_file.hpp"
+#include "savesets/live_commands.hpp"
 #include "savesets/save_file.hpp"
-#include "savesets/setpoints.hpp"
 
 #include <filesystem>
 
@@ -35,12 +34,10 @@ std::string controllers_problem(const std::string& file, const Report& report, b
 /// not know that the controller wrote it, and would leave a dated copy at every 'down'.
 void save_on_trial(const MemoryOptions& memory_options, MemoryDevice& device,
                    const std::string& file) {
-    Database database(device);
-    Deadline deadline = memory_options.deadline();
-    const SaveSet live =
-        save_set_of(read_unlabelled_definitions(database, deadline), simulated_ports(device));
     const std::string trial = fmt::format("{}.trial{}", follow_links(file).string(), getpid());
-    write_save_file(trial, save_set_text(live, device.name()));
+    SetRecorder set(trial);
+    LiveCommands(device, memory_options.timeout()).record(set, Labels::without);
+    write_save_file(trial, set.checked_text(device.name()));
     std::filesystem::remove(trial);
 }
 

@@ -3,10 +3,13 @@
 #include "cli/tool.hpp"
 #include "savesets/command_reader.hpp"
 #include "savesets/save_file.hpp"
+#include "savesets/set_recorder.hpp"
 
 #include <fmt/format.h>
 
 #include <set>
+#include <span>
+#include <vector>
 
 namespace cesr::tools {
 
@@ -36,19 +39,17 @@ public:
             throw UsageError("give the FILE to save to");
         }
         const std::string& file = words.front();
-        const SaveSet set = read_commands(std::span(words).subspan(1));
-        const std::string text = save_set_text(set, memory_options_.address());
+        const CommandReader reader(memory_options_.address(), memory_options_.timeout());
+        SetRecorder set(file == "-" ? "" : file);
+        reader.record(set, nodes_named(std::span(words).subspan(1)));
+        const TextPieces text = set.checked_text(memory_options_.address());
         if (file == "-") {
-            fmt::print("{}", text);
+            text([](std::string_view piece) { fmt::print("{}", piece); });
         } else {
             write_save_file(file, text);
-            fmt::print("saved {}\n", counted(set.setpoints.size(), "command"));
+            fmt::print("saved {}\n", counted(set.commands(), "command"));
         }
-        std::size_t unset = 0;
-        for (const ElementRun& run : set.unset) {
-            unset += Range{run.first, run.last}.count();
-        }
-        if (unset != 0) {
+        if (const std::size_t unset = set.unset_outputs(); unset != 0) {
             print_warnings({fmt::format("no command was saved for {} that nobody has set; "
                                         "'mpmpoke --adopt' takes commands from the hardware",
                                         counted(unset, "output"))});
@@ -57,23 +58,21 @@ public:
     }
 
 private:
-    /// Returns the commands of the named nodes, or of all nodes if none is named.
-    [[nodiscard]] SaveSet read_commands(std::span<const std::string> names) const {
-        const Duration timeout = memory_options_.timeout();
-        const CommandReader reader(memory_options_.address(), timeout);
+    /// Returns each of the nodes once, or throws for a name that is no node's.
+    [[nodiscard]] std::vector<Name> nodes_named(std::span<const std::string> names) const {
         if (names.empty()) {
-            return reader.read_all();
+            return {};
         }
         const Mpm mpm = memory_options_.open(Mpm::Access::read_only);
         std::set<std::string> seen;
-        Texts nodes;
+        std::vector<Name> nodes;
         for (const std::string& text : names) {
             if (const std::string name = find_node(mpm, text).info().name;
                 seen.insert(name).second) {
-                nodes.push_back(name);
+                nodes.push_back(Name::parse(name));
             }
         }
-        return reader.read_nodes(nodes);
+        return nodes;
     }
 
     MemoryOptions memory_options_;
