@@ -129,23 +129,13 @@ NodeDefinition converted(NodeDefinition before, const NodeDefinition& after,
 /// Warns of the commands that clash with the new settings. `after` has its initial commands still.
 void warn_of_commands(const NodeDefinition& before, const NodeDefinition& after,
                       const SharedElements& shared, CarryOverReport& kept) {
-    using enum Property;
-    const NodeType type = after.head.type();
-    const PropertyWords commands(before, cmd, shared.from);
-    const PropertyWords low(after, low_limit, shared.to);
-    const PropertyWords high(after, high_limit, shared.to);
     for (std::size_t offset = 0; offset < shared.count; ++offset) {
-        const double command = number_in(commands[offset], type);
-        if (!shared.is_rewired[offset] && command >= number_in(low[offset], type) &&
-            command <= number_in(high[offset], type)) {
-            continue;
-        }
         const SharedElement element{before, shared.from + offset, after, shared.to + offset};
         if (const std::string cause = command_warning(element); !cause.empty()) {
             kept.warnings.push_back(
                 fmt::format("{} element {}: its command {} {}", after.head.name.quoted(),
                             static_cast<std::size_t>(after.head.first) + element.index_after,
-                            element.text(command), cause));
+                            element.text(element.was(Property::cmd)), cause));
         }
     }
 }
@@ -240,6 +230,20 @@ SharedElements::SharedElements(const NodeDefinition& before, const NodeDefinitio
             is_read_otherwise[offset] = true;
         }
     });
+}
+
+bool are_within_limits(std::span<const Word> commands, const NodeDefinition& node,
+                       std::size_t index) {
+    const NodeType type = node.head.type();
+    const PropertyWords low(node, Property::low_limit, index);
+    const PropertyWords high(node, Property::high_limit, index);
+    for (std::size_t offset = 0; offset < commands.size(); ++offset) {
+        if (const double command = number_in(commands[offset], type);
+            command < number_in(low[offset], type) || command > number_in(high[offset], type)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 CarryOverReport carry_over(const Definitions& earlier, Definitions& nodes) {

@@ -3,6 +3,7 @@
 
 #include "database/definition.hpp"
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,10 @@ struct SharedElements {
     /// For each offset, whether the element is read in another way, so that its reading is stale.
     std::vector<bool> is_read_otherwise;
 };
+
+/// Returns whether the commands are within the limits of the node's elements from `index` on.
+bool are_within_limits(std::span<const Word> commands, const NodeDefinition& node,
+                       std::size_t index);
 
 /// Gives each element of `nodes` the state that it has in `earlier`. A node may appear in `earlier`
 /// several times, with different ranges of elements. The result warns of each command that the new

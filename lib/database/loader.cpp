@@ -186,8 +186,8 @@ LoadWord discard_old_database(MemoryDevice& device, const OldDatabase& previous)
 
 /// Puts the new database in the place of the old one, which it leaves as it is. Calls wait only
 /// from the drain to the switch.
-void load_beside(MemoryDevice& device, const Image& image, const Definitions& nodes,
-                 const OldDatabase& previous, StateFrom state, Deadline& deadline) {
+CarryOverReport load_beside(MemoryDevice& device, const Image& image, const Definitions& nodes,
+                            const OldDatabase& previous, StateFrom state, Deadline& deadline) {
     write_image(device, image);
     std::optional<StateCopy> copy;
     if (state == StateFrom::memory) {
@@ -199,6 +199,7 @@ void load_beside(MemoryDevice& device, const Image& image, const Definitions& no
         copy->run();
     }
     switch_to(device, image.directory, previous.load, Phase::ready);
+    return copy ? copy->report() : CarryOverReport();
 }
 
 } // namespace
@@ -210,16 +211,12 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     const Semaphore loader = become_loader(device, deadline);
     const OldDatabase previous(device);
 
-    const std::optional<Directory> beside = place_beside(device, plan, previous);
-    if (beside) {
-        load_beside(device, plan.build(*beside), nodes, previous, state, deadline);
-    } else {
-        deadline.reset();
-        drain_writers(device, previous.load, previous.directory, deadline);
+    if (const auto beside = place_beside(device, plan, previous)) {
+        return load_beside(device, plan.build(*beside), nodes, previous, state, deadline);
     }
+    deadline.reset();
+    drain_writers(device, previous.load, previous.directory, deadline);
 
-    // Nobody writes to the old database any more, even if it has been replaced: only the next
-    // loader may use its room. So a load beside it works out its warnings here, while calls go on.
     std::vector<std::string> losses;
     const Definitions before = state == StateFrom::memory
                                    ? previous.read_nodes(device, Labels::without, losses)
@@ -227,9 +224,6 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     CarryOverReport kept = carry_over(before, nodes);
     kept.warnings.insert(kept.warnings.begin(), losses.begin(), losses.end());
 
-    if (beside) {
-        return kept;
-    }
     if (before.empty()) {
         const Image image = plan.build(alone);
         install(device, image, discard_old_database(device, previous), Phase::ready);

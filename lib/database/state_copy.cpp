@@ -59,8 +59,7 @@ StateCopy::StateCopy(MemoryDevice& device, const Directory& from, const Image& i
     : device_(device), from_(from), image_(image), nodes_(nodes), is_unplanned_(nodes.size()) {
     const NameIndex by_name = index_by_name(nodes);
     std::vector<bool> has_source(nodes.size());
-    std::vector<std::string> reported_later;
-    for_each_sound_node(device, from, reported_later, [&](const NodeView& before) {
+    for_each_sound_node(device, from, losses_, [&](const NodeView& before) {
         const auto found = by_name.find(before.head().name);
         if (found == by_name.end()) {
             return;
@@ -74,15 +73,22 @@ StateCopy::StateCopy(MemoryDevice& device, const Directory& from, const Image& i
         if (revision % 2 != 0 || has_source[target] || !keeps_form(before, nodes[target].head)) {
             is_unplanned_[target] = true;
         } else {
-            plan_node(before, target);
+            plan_node(before, sources_.back());
         }
         has_source[target] = true;
     });
 }
 
-void StateCopy::plan_node(const NodeView& before, std::size_t target) {
+void StateCopy::plan_node(const NodeView& before, Source& source) {
+    const std::size_t target = source.target;
     const NodeDefinition& after = nodes_[target];
     const SharedElements shared(settings_of(before), after);
+    if (after.head.properties.has(Property::cmd)) {
+        source.commands = word_at(before.vector_address(Property::cmd), shared.from);
+    }
+    source.to = shared.to;
+    source.count = shared.count;
+    source.has_rewired = std::ranges::count(shared.is_rewired, true) != 0;
     for (const auto& [property, address] : image_.state_vectors[target]) {
         const Block vector{target, word_at(before.vector_address(property), shared.from),
                            word_at(address, shared.to), shared.count};
@@ -189,16 +195,51 @@ void StateCopy::carry_unplanned_nodes() {
     for (const auto& [target, entries] : entries_by_target) {
         Definitions earlier;
         for (const std::size_t entry_index : entries) {
-            const NodeView node(device_, from_, entry_index);
-            earlier.push_back(read_definition(node, node.elements(), Labels::without));
+            earlier.push_back(read_old_node(entry_index));
         }
-        // The new node must keep its initial values, since the load's warnings depend on them.
-        Definitions carried(1);
-        carried.front().head = nodes_[target].head;
-        carried.front().vectors = nodes_[target].vectors;
+        Definitions carried = copy_of_new_node(target);
         carry_over(earlier, carried);
         write_state(device_, carried.front(), image_.state_vectors[target]);
     }
+}
+
+NodeDefinition StateCopy::read_old_node(std::size_t entry_index) const {
+    const NodeView node(device_, from_, entry_index);
+    return read_definition(node, node.elements(), Labels::without);
+}
+
+Definitions StateCopy::copy_of_new_node(std::size_t target) const {
+    Definitions copy(1);
+    copy.front().head = nodes_[target].head;
+    copy.front().vectors = nodes_[target].vectors;
+    return copy;
+}
+
+bool StateCopy::may_warn(const Source& source) const {
+    if (is_unplanned_[source.target] || source.has_rewired) {
+        return true;
+    }
+    if (source.commands == 0 || source.count == 0) {
+        return false;
+    }
+    std::vector<Word> commands(source.count);
+    device_.read_block(source.commands, commands);
+    return !are_within_limits(commands, nodes_[source.target], source.to);
+}
+
+CarryOverReport StateCopy::report() const {
+    CarryOverReport kept{0, losses_};
+    for (const Source& source : sources_) {
+        if (!may_warn(source)) {
+            kept.elements += source.count;
+            continue;
+        }
+        Definitions carried = copy_of_new_node(source.target);
+        const CarryOverReport node = carry_over({read_old_node(source.entry_index)}, carried);
+        kept.elements += node.elements;
+        kept.warnings.insert(kept.warnings.end(), node.warnings.begin(), node.warnings.end());
+    }
+    return kept;
 }
 
 } // namespace cesr::detail

@@ -6,6 +6,7 @@
 #include "database/image.hpp"
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 namespace cesr::detail {
@@ -21,6 +22,9 @@ public:
 
     /// Copies the state. The writers of the old database must have been drained.
     void run();
+    /// Returns what carry_over() would, after run(). It reads the old database, so calls need not
+    /// wait for it: once that is replaced, only the next loader may write there.
+    [[nodiscard]] CarryOverReport report() const;
 
 private:
     /// A node of the old database that the new one has too.
@@ -28,6 +32,11 @@ private:
         std::size_t entry_index;
         std::size_t target; ///< Its index among the new nodes.
         Word revision;      ///< The plan holds only for the settings of this revision.
+        /// These describe the shared elements, if the node is planned.
+        Address commands = 0; ///< It is 0 if the node has no `cmd`.
+        std::size_t to = 0;
+        std::size_t count = 0;
+        bool has_rewired = false;
     };
     struct Block {
         std::size_t target;
@@ -41,7 +50,7 @@ private:
         Address record;
     };
 
-    void plan_node(const NodeView& before, std::size_t target);
+    void plan_node(const NodeView& before, Source& source);
     void plan_records(const NodeView& before, std::size_t target, const SharedElements& shared,
                       Address commands);
     /// Plans to copy the shared elements of a vector, but not those that are `left_out`.
@@ -49,11 +58,16 @@ private:
     void add_block(const Block& block);
     void copy_blocks();
     void carry_unplanned_nodes();
+    [[nodiscard]] bool may_warn(const Source& source) const;
+    [[nodiscard]] NodeDefinition read_old_node(std::size_t entry_index) const;
+    /// Returns a copy of a new node, for carry_over() to change. It has no labels and no units.
+    [[nodiscard]] Definitions copy_of_new_node(std::size_t target) const;
 
     MemoryDevice& device_;
     Directory from_;
     const Image& image_;
     const Definitions& nodes_;
+    std::vector<std::string> losses_;
     std::vector<Source> sources_;
     std::vector<Block> blocks_;
     std::vector<Rewired> rewired_;

@@ -22,11 +22,7 @@ void load_edition(MemoryDevice& device, int number) {
     load_database(device, edition(number), deadline);
 }
 
-} // namespace
-
-TEST_CASE("a loader stopped anywhere loses no setpoint") {
-    const Fate fate = GENERATE(Fate::killed, Fate::frozen);
-    const bool has_room = GENERATE(true, false);
+void stop_a_loader_everywhere(Fate fate, bool has_room) {
     // The smaller RAM has no room for two databases, only for one and its setpoints.
     const std::uint64_t one = ImagePlan(edition(0)).bytes_needed() - layout::databases;
     const auto ram_size = static_cast<Address>(has_room ? 0 : layout::databases + 2 * one - 400);
@@ -77,6 +73,16 @@ TEST_CASE("a loader stopped anywhere loses no setpoint") {
     });
     CHECK(accesses > 1800);
     CHECK((outages == 0) == has_room);
+}
+
+} // namespace
+
+TEST_CASE("a loader stopped anywhere loses no setpoint if it has room for both databases") {
+    stop_a_loader_everywhere(GENERATE(Fate::killed, Fate::frozen), true);
+}
+
+TEST_CASE("a loader stopped anywhere loses no setpoint if it must park them") {
+    stop_a_loader_everywhere(GENERATE(Fate::killed, Fate::frozen), false);
 }
 
 TEST_CASE("a first load that is stopped anywhere leaves a memory that says so, and can be loaded") {

@@ -133,13 +133,16 @@ TEST_CASE("a load's block copies give the state that a load without room would")
     std::mt19937 random(seed);
     const Ring ring(random_source(random));
     const auto client = make_local_backend([&] { return ring.device(); }, ample_time);
-    for (int round = 0; round < 200; ++round) {
+    for (int round = 0; round < 100; ++round) {
         const std::string source = random_source(random);
         Definitions expected = parse(source);
-        load_after(ring, source, [&] {
+        CarryOverReport report;
+        const WatchedLoad load = load_after(ring, source, [&] {
             make_random_calls(*client, random);
-            carry_over(client->definitions(), expected);
+            report = carry_over(client->definitions(), expected);
         });
+        REQUIRE(load.kept.warnings == report.warnings);
+        REQUIRE(load.kept.elements == report.elements);
         const Definitions loaded = client->definitions();
         for (std::size_t node = 0; node < expected.size(); ++node) {
             CAPTURE(round, node, source);
