@@ -77,9 +77,9 @@ GROUPS: dict[str, Group] = {
                            loops=4),
     "flat": Condition("Flat out, quiet", Plan(0, 0.2), "median", 25, 3),
     "paced-sessions": Condition(
-        "Every 2 ms, busy in other sessions", Plan(PAUSE, 1), "median", 2,
+        "Every 2 ms, busy in other sessions", Plan(PAUSE, 0.6), "median", 2,
         loops=4, own_sessions=True),
     "flat-sessions": Condition(
-        "Flat out, busy in other sessions", Plan(0, 0.8), "mean", 2, loops=4,
+        "Flat out, busy in other sessions", Plan(0, 0.5), "mean", 2, loops=4,
         own_sessions=True),
 }

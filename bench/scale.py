@@ -65,16 +65,9 @@ def ramping(setup: Setup, scale: int, processors: int = 4,
         yield live
 
 
-def measure_saves(setup: Setup, results: Round) -> None:
-    peaks = []
-    for scale in [1, 10]:
-        with ramping(setup, scale) as live:
-            save = live.tool("mpmsave", setup.sources.folder / "all.set")
-            peaks += [watched(save, "RssAnon")[1]]
-        results.check(f"Private memory to save {20_000 * scale:,} elements, "
-                      "MB", peaks[-1])
-    results.check(f"{LARGE}: private memory to save", peaks[1] / peaks[0],
-                  "≤", 1.1)
+def memory_to_save(setup: Setup, live: Ring) -> float:
+    return watched(live.tool("mpmsave", setup.sources.folder / "all.set"),
+                   "RssAnon")[1]
 
 
 def children_time() -> float:
@@ -123,14 +116,19 @@ def measure_log(setup: Setup, results: Round) -> None:
     results.check(f"{title}: % of a core, with its processor", share, "≤", 100)
 
 
-def measure_large_log(setup: Setup, results: Round) -> None:
+def measure_large(setup: Setup, results: Round) -> None:
+    """A save and a log share the large machine, which is slow to set up."""
+    with ramping(setup, 1) as live:
+        small = memory_to_save(setup, live)
     with ramping(setup, 10) as live:
+        large = memory_to_save(setup, live)
         rate, share = record(live, CPUS, 10)
     title = "`mpmlog`, 200,000 elements"
     results.check(f"{title}: readings a second", rate, "≥", 10)
     results.check(f"{title}: % of a core, with its processors", share)
+    results.check("Private memory to save 200,000 elements, MB", large)
+    results.check(f"{LARGE}: private memory to save", large / small, "≤", 1.1)
 
 
 GROUPS: dict[str, Group] = {
-    "large-log": measure_large_log, "log": measure_log, "save": measure_saves,
-    "load": measure_loads}
+    "log": measure_log, "large": measure_large, "load": measure_loads}
