@@ -45,13 +45,34 @@ def test_bad_values(ring):
         ring.complaint("env", "CESR_SPIN=-1", "quads")
 
 
+# The manual may leave out any row of the benchmark but these.
+HEADLINES = [
+    "(Every 2 ms|Flat out), (quiet|busy)(, on two processors)?;",
+    "Every 2 ms, a polling processor;",
+    "The worst of a million calls",
+    "Against iceoryx",
+    "800 nodes, 20,000 elements, from",
+    "The slowest of 32 clients",
+    "An idle processor",
+    "`mpmlog`, 200,000 elements: readings",
+    "Ten times the size: (the longest call|private memory)",
+    ".* through a gateway ÷"]
+
+
 @pytest.mark.installs
 @pytest.mark.runs_dev
-def test_the_benchmark_gives_every_figure_of_the_manual(site):
-    def titles(text):
-        return re.findall(r"(?m)^\| ([^|]+) \| [\d,.]+ \| [\d,.]+ [|t]", text)
+def test_the_manual_has_the_rows_and_targets_of_the_benchmark(site):
+    def rows(text):
+        """Returns the title of each row of figures, with its target."""
+        return {(title, "".join(re.findall(r"\| ([≤≥>] [\d.]+) \|", cells)))
+                for title, cells in re.findall(
+                    r"(?m)^\| ([^|]+) (\| [\d,.]+ \|.*)", text)}
 
-    output = site.run(ROOT / "dev", "bench", 1, timeout=900).stdout
-    manual = (ROOT / "docs/speed.md").read_text()
-    assert len(titles(output)) > 30
-    assert titles(output) == titles(manual.partition("## The papers")[0])
+    site.env["CESR_BENCH_BRIEF"] = "1"
+    measured = rows(site.run(ROOT / "dev", "bench", 1, timeout=900).stdout)
+    manual = rows(
+        (ROOT / "docs/speed.md").read_text().partition("## The papers")[0])
+    assert manual - measured == set()
+    for headline in HEADLINES:
+        wanted = {row for row in measured if re.match(headline, row[0])}
+        assert wanted and wanted - manual == set(), headline
