@@ -47,6 +47,7 @@ add_suite(client
     client/concurrency_test.cpp
     client/keeping_test.cpp
     client/locks_test.cpp
+    client/many_test.cpp
     client/physical_test.cpp
     client/reload_test.cpp
     client/requests_test.cpp

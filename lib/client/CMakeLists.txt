@@ -6,8 +6,11 @@ target_sources(cesr_core PRIVATE
     failures.cpp
     labels.cpp
     local_backend.cpp
+    many_reads.cpp
     memory_calls.cpp
+    packet_loans.cpp
     pattern.cpp
+    read_dispatcher.cpp
     reservations.cpp
     sampling.cpp
     transfer.cpp

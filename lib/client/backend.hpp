@@ -4,7 +4,7 @@
 // through a gateway, and this folder has the one for a memory that this computer can reach:
 // - local_backend takes a CallContext from a context_pool for each call.
 // - transfer, commands and failures make the calls that move hardware.
-// - many_reads and read_lane read the hardware of many nodes at once.
+// - many_reads, read_dispatcher and packet_loans read the hardware of many nodes at once.
 // - value_forms checks and converts the form of a caller's values.
 // - unknown_commands makes the calls on outputs whose command is unknown.
 // - memory_calls and reservations make the calls that need no processor.

@@ -29,6 +29,47 @@ std::string list_of(const std::vector<int>& elements) {
 
 } // namespace
 
+std::pair<Status, std::string> explain_outcome(Outcome outcome, int processor, bool writes,
+                                               double timeout) {
+    const std::string_view effect = writes ? ", and will not write" : "";
+    switch (outcome) {
+    case Outcome::absent:
+        return {Status::no_processor,
+                fmt::format("processor {} is not running{}", processor, effect)};
+    case Outcome::uncertain:
+        return {Status::uncertain,
+                fmt::format("processor {} began to write and did not finish; it may have "
+                            "written, or may yet",
+                            processor)};
+    default:
+        return {Status::timeout, fmt::format("processor {} did not answer within {} s{}", processor,
+                                             timeout, effect)};
+    }
+}
+
+std::string cause_of(const FailureReport& report, int processor, const std::string& words,
+                     NodeType type) {
+    std::string cause =
+        report.status == Status::halted
+            ? fmt::format("processor {} is halted; see 'mpmctl go'", processor)
+            : fmt::format("{} on processor {}", status_text(report.status), processor);
+    if (report.bus_address != 0) {
+        cause += fmt::format(", at address {:06X}", report.bus_address);
+    }
+    if (!words.empty()) {
+        cause += ": " + words;
+    }
+    if (report.status == Status::damaged && type == NodeType::real) {
+        cause += "; if that processor is of a release without real nodes, restart it";
+    } else if (report.status == Status::uncertain) {
+        cause += "; the write may have been made";
+    } else if (report.status == Status::unknown_command) {
+        cause += "; the output cannot be read, so put a value, or state the one that it holds "
+                 "with 'mpmpoke --memory'";
+    }
+    return cause;
+}
+
 void Failures::add(PortMask processor, Status status, const std::string& cause,
                    const std::vector<int>& elements) {
     if (elements.empty()) {

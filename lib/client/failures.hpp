@@ -2,12 +2,20 @@
 #pragma once
 
 #include "client/backend.hpp"
+#include "protocol/packet.hpp"
 
 #include <cesr/error.hpp>
 
 #include <vector>
 
 namespace cesr::detail {
+
+/// Returns the status and the cause for the elements of a request that got no proper reply.
+std::pair<Status, std::string> explain_outcome(Outcome outcome, int processor, bool writes,
+                                               double timeout);
+/// Returns the cause of a reported failure. `words` are the processor's own, if it has any.
+std::string cause_of(const FailureReport& report, int processor, const std::string& words,
+                     NodeType type);
 
 class Failures {
 public:

@@ -1,6 +1,7 @@
 // Implements the library's calls on a memory that this computer can reach directly.
 #include "client/local_backend.hpp"
 
+#include "client/many_reads.hpp"
 #include "client/memory_calls.hpp"
 #include "client/reservations.hpp"
 #include "client/sampling.hpp"
@@ -110,6 +111,18 @@ public:
         return pending;
     }
 
+    void get_many(GetList& gets) override {
+        try {
+            run([&](Lease& context, Deadline& deadline) {
+                read_many(*context, gets, deadline, spin(), false);
+            });
+        } catch (const Error&) {
+            for (std::size_t place = 0; place < gets.size(); ++place) {
+                gets.set_error(place, std::current_exception());
+            }
+        }
+    }
+
     void adopt(const Selection& elements, bool known_too) override {
         in_memory(elements, [](MemoryCalls calls) { calls.check(); });
         const std::vector<Word> data(elements.range.count(), known_too ? 1 : 0);
@@ -124,6 +137,18 @@ public:
                 sample_elements(*context, elements, period, readings, physical, deadline, spin());
         });
         return type;
+    }
+
+    void sample_many(std::span<NodeSample> samples, Duration period) override {
+        try {
+            run([&](Lease& context, Deadline& deadline) {
+                scan_lead_ = sample_nodes(*context, samples, period, scan_lead_, deadline, spin());
+            });
+        } catch (const Error&) {
+            for (NodeSample& one : samples) {
+                one.error = std::current_exception();
+            }
+        }
     }
 
     void put_memory(const Selection& elements, const Word* values) override {
@@ -201,6 +226,7 @@ private:
     }
 
     std::shared_ptr<ContextPool> pool_;
+    std::atomic<Duration> scan_lead_{};
 };
 
 } // namespace

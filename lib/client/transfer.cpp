@@ -7,51 +7,6 @@
 #include "client/value_forms.hpp"
 
 namespace cesr::detail {
-namespace {
-
-std::pair<Status, std::string> explain(Outcome outcome, int processor, bool writes,
-                                       double timeout) {
-    const std::string_view effect = writes ? ", and will not write" : "";
-    switch (outcome) {
-    case Outcome::absent:
-        return {Status::no_processor,
-                fmt::format("processor {} is not running{}", processor, effect)};
-    case Outcome::uncertain:
-        return {Status::uncertain,
-                fmt::format("processor {} began to write and did not finish; it may have "
-                            "written, or may yet",
-                            processor)};
-    default:
-        return {Status::timeout, fmt::format("processor {} did not answer within {} s{}", processor,
-                                             timeout, effect)};
-    }
-}
-
-/// `words` are the processor's own about the failure, if it has any.
-std::string cause_of(const FailureReport& report, int processor, const std::string& words,
-                     NodeType type) {
-    std::string cause =
-        report.status == Status::halted
-            ? fmt::format("processor {} is halted; see 'mpmctl go'", processor)
-            : fmt::format("{} on processor {}", status_text(report.status), processor);
-    if (report.bus_address != 0) {
-        cause += fmt::format(", at address {:06X}", report.bus_address);
-    }
-    if (!words.empty()) {
-        cause += ": " + words;
-    }
-    if (report.status == Status::damaged && type == NodeType::real) {
-        cause += "; if that processor is of a release without real nodes, restart it";
-    } else if (report.status == Status::uncertain) {
-        cause += "; the write may have been made";
-    } else if (report.status == Status::unknown_command) {
-        cause += "; the output cannot be read, so put a value, or state the one that it holds "
-                 "with 'mpmpoke --memory'";
-    }
-    return cause;
-}
-
-} // namespace
 
 Transfer::~Transfer() {
     if (context_.packet && !context_.packet->withdraw()) {
@@ -261,12 +216,14 @@ void Transfer::note_failure(int processor, Outcome outcome) {
     }
     const auto sent =
         outcome == Outcome::uncertain ? context_.packet->sent_elements(processor) : std::nullopt;
-    const auto [status, cause] = explain(outcome, processor, !is_get(), deadline_.seconds());
+    const auto [status, cause] =
+        explain_outcome(outcome, processor, !is_get(), deadline_.seconds());
     fail_elements(processor, status, cause,
                   [&](std::size_t place) { return !sent || sent->has(place); });
     if (sent) {
-        const auto [why, text] = explain(deadline_.expired() ? Outcome::timed_out : Outcome::absent,
-                                         processor, true, deadline_.seconds());
+        const auto [why, text] =
+            explain_outcome(deadline_.expired() ? Outcome::timed_out : Outcome::absent, processor,
+                            true, deadline_.seconds());
         fail_elements(processor, why, text, [&](std::size_t place) { return !sent->has(place); });
     }
 }

@@ -57,6 +57,7 @@ bool Database::try_refresh(Intent intent) {
 }
 
 void Database::forget() {
+    ++times_forgotten_;
     by_name_.clear();
     by_index_.clear();
     has_directory_ = false;

@@ -66,12 +66,18 @@ public:
     }
     /// Drops everything that this object has copied from the memory.
     void forget();
+    /// Returns a number that grows with each forget(). A NodeView is valid while it stays the same.
+    [[nodiscard]] std::uint64_t times_forgotten() const { return times_forgotten_; }
 
     /// Returns the node of that name, or throws `unknown_node`.
     NodeView& find(const Name& name);
     /// Returns the node whose name table entry is at `entry`. Throws `damaged` if no entry is
     /// there.
     NodeView& at(Address entry);
+    /// Returns the node at that place in the name table if it has been looked up, and else null.
+    [[nodiscard]] const NodeView* cached(std::size_t entry_index) const {
+        return entry_index < by_index_.size() ? by_index_[entry_index].get() : nullptr;
+    }
 
     /// Refreshes and calls `attempt`, again and again until it returns `done`; throws at the
     /// deadline. If `attempt` throws after a load has replaced the database, the error may come
@@ -130,6 +136,7 @@ private:
     MemoryDevice& device_;
     RegisterFormats formats_;
     bool has_directory_ = false;
+    std::uint64_t times_forgotten_ = 0;
     LoadWord load_; ///< Its phase is always `ready`, so that admits_writers() is one comparison.
     Directory directory_;
     std::vector<std::unique_ptr<NodeView>> by_index_;

@@ -1,6 +1,7 @@
 // Groups a node's elements by their wiring, and scales batches of values with vector instructions.
 #include "database/node_settings.hpp"
 
+#include "base/prefetch.hpp"
 #include "base/vectorised.hpp"
 #include "database/command_state.hpp"
 
@@ -111,6 +112,13 @@ bool QuickScaling::apply(std::size_t index, std::span<const Word> values, Word* 
     return true;
 }
 
+void QuickScaling::expect_use(std::size_t index, std::size_t count) const {
+    prefetch(std::span(lows_).subspan(index, count));
+    prefetch(std::span(highs_).subspan(index, count));
+    prefetch(std::span(scales_).subspan(index, count));
+    prefetch(std::span(offsets_).subspan(index, count));
+}
+
 NodeSettings::NodeSettings(std::vector<ElementSettings> elements, std::size_t count)
     : elements_(std::move(elements)) {
     if (elements_.empty()) {
@@ -147,6 +155,14 @@ void NodeSettings::add_to_groups(const ElementSettings& element, std::size_t ind
         groups_.back().end = single.end;
     } else {
         groups_.push_back(single);
+    }
+}
+
+void NodeSettings::expect_read(std::size_t index, std::size_t count) const {
+    if (index < elements_.size() && count <= elements_.size() - index) {
+        prefetch(std::span(groups_).first(1));
+        prefetch(in_addresses().subspan(index, count));
+        readings_.expect_use(index, count);
     }
 }
 

@@ -37,6 +37,8 @@ public:
     /// Scales the values into `results` if covers() is true. Otherwise it writes nothing, and
     /// returns false.
     bool apply(std::size_t index, std::span<const Word> values, Word* results) const;
+    /// Hints that apply() will soon be called for these elements.
+    void expect_use(std::size_t index, std::size_t count) const;
 
 private:
     std::vector<std::int32_t> lows_;
@@ -67,6 +69,9 @@ public:
                                                 std::span<const Word> commands) const {
         return elements_.empty() || commands_.covers(index, commands);
     }
+
+    /// Hints that these elements will soon be read from the hardware. A bad range is ignored.
+    void expect_read(std::size_t index, std::size_t count) const;
 
     // The functions below are only for nodes that have hardware.
 

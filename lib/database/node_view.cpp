@@ -212,6 +212,17 @@ void NodeView::expect_write(Property property, std::size_t index, std::size_t co
     device_.expect_write(word_at(vectors_[slot_of(property)], index), count);
 }
 
+void NodeView::expect_reading(std::size_t index, std::size_t count) const {
+    using enum Property;
+    settings_.expect_read(index, count);
+    for (const Property property :
+         {val, read_raw, read_time, read_time_ms, time, time_ms, status}) {
+        if (has(property)) {
+            expect_write(property, index, count);
+        }
+    }
+}
+
 void NodeView::record_commands(std::size_t index, std::span<const Word> commands,
                                std::span<Word> scratch) const {
     if (has(Property::cmd) && has(Property::old)) {

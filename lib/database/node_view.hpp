@@ -67,6 +67,10 @@ public:
             check_property(property);
         }
     }
+    /// Returns the address of an element's word of a property that require() has passed.
+    [[nodiscard]] Address address_of(Property property, std::size_t index) const {
+        return word_at(vectors_[slot_of(property)], index);
+    }
     [[nodiscard]] bool has_sound_pointers() const { return !first_bad_pointer_; }
     /// Throws if any pointer is damaged. Call it first, so that a write cannot fail halfway.
     void require_sound_pointers() const;
@@ -88,6 +92,8 @@ public:
     }
     /// Hints that these words will soon be written; see MemoryDevice::expect_write().
     void expect_write(Property property, std::size_t index, std::size_t count) const;
+    /// Hints that a processor will soon read these elements from the hardware, and store them.
+    void expect_reading(std::size_t index, std::size_t count) const;
     /// Copies `cmd` to `old`, and then stores `commands` in `cmd`. It overwrites `scratch`, which
     /// must be as long as `commands`.
     void record_commands(std::size_t index, std::span<const Word> commands,

@@ -2,6 +2,7 @@
 target_sources(cesr_core PRIVATE
     bus_batch.cpp
     handover.cpp
+    listed_reads.cpp
     processor_context.cpp
     request_executor.cpp
     request_threads.cpp

@@ -5,6 +5,7 @@
 #include "processor/handover.hpp"
 #include "processor/shared_registers.hpp"
 #include "processor/turn.hpp"
+#include "protocol/read_list.hpp"
 
 #include <memory>
 #include <set>
@@ -14,6 +15,13 @@ namespace cesr::detail {
 /// Says whether a register must never be read. It may answer with garbage and no error, or act on
 /// being read. An empty function allows every read.
 using WriteOnly = std::function<bool(Word address)>;
+
+/// What a processor keeps of a Routine::read_list while it serves other requests.
+struct ListWork {
+    std::vector<ListItem> items;
+    std::size_t next = 0;
+    std::optional<std::pair<Word, Word>> paused; ///< The request's START word and its tag.
+};
 
 struct ProcessorContext {
     ProcessorContext(ProcessorRegistration& own_registration, FieldBus& own_bus,
@@ -31,6 +39,7 @@ struct ProcessorContext {
     /// The outputs that were known until their device did not answer, by entry and index.
     std::set<std::pair<Address, std::size_t>> unconfirmed;
     LoadWord unconfirmed_load; ///< The generation that those entries are of.
+    std::array<ListWork, layout::packet_count> lists;
     Word requests = 0;
     Word failed_requests = 0;
     Word resets = 0;

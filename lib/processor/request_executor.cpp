@@ -35,6 +35,15 @@ RequestExecutor::RequestExecutor(ProcessorContext& context)
 
 Progress RequestExecutor::carry_out(const Order& order, std::span<const Word> data,
                                     Exchange& exchange) {
+    if (order.routine == Routine::read_list) [[unlikely]] {
+        return read_list(ListOrder::from(order), exchange);
+    }
+    return carry_out_on_node(order, data, exchange, false);
+}
+
+Progress RequestExecutor::carry_out_on_node(const Order& order, std::span<const Word> data,
+                                            Exchange& exchange, bool is_listed) {
+    is_listed_ = is_listed;
     exchange_ = &exchange;
     turn_.begin(exchange, order.writes());
     const Progress result = attempt(order, data);
@@ -81,7 +90,7 @@ Progress RequestExecutor::attempt(const Order& order, std::span<const Word> data
         if (look_up(order) == AttemptResult::try_again) {
             return Progress::stale;
         }
-        ++context_.requests;
+        context_.requests += is_listed_ ? 0 : 1;
         if (registration_.is_halted()) {
             fail(Status::halted, "the processor is halted");
         }
@@ -211,14 +220,15 @@ AttemptResult RequestExecutor::look_up(const Order& order) {
     }
     node_ = &database_.at(order.entry);
     const std::size_t elements = node_->head().count();
-    if (!shared_registers_.try_update_settings(*node_) || node_->revision() != order.revision) {
+    if (!shared_registers_.try_update_settings(*node_) ||
+        (node_->revision() != order.revision && !is_listed_)) {
         return AttemptResult::try_again;
     }
     index_ = order.index;
-    count_ = order.count;
+    count_ = is_listed_ && order.count == 0 ? elements : order.count;
     if ((!operation_of(order.routine) && !is_output_routine(order.routine)) || count_ == 0 ||
         count_ > most_elements_in_request || index_ > elements || count_ > elements - index_ ||
-        order.is_for_real_node != node_->head().is_real()) {
+        (order.is_for_real_node != node_->head().is_real() && !is_listed_)) {
         fail(Status::damaged, "a request packet is damaged");
     }
     return AttemptResult::done;

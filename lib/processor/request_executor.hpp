@@ -39,6 +39,15 @@ private:
         }
     };
 
+    // These two are in listed_reads.cpp.
+
+    [[gnu::noinline]] Progress read_list(const ListOrder& list, Exchange& exchange);
+    /// Fills in `work`, or returns the reply if the request ends here.
+    std::optional<Progress> begin_list(const ListOrder& list, Exchange& exchange, ListWork& work);
+
+    /// An order that `is_listed` stands for a ListItem. It has no revision and no type to check.
+    Progress carry_out_on_node(const Order& order, std::span<const Word> data, Exchange& exchange,
+                               bool is_listed);
     Progress attempt(const Order& order, std::span<const Word> data);
     /// Returns the cause of the failure that is reported, and then the first on each other leg.
     [[gnu::noinline]] std::string take_causes(Routine routine);
@@ -136,6 +145,7 @@ private:
     std::size_t count_ = 0;
     Exchange* exchange_ = nullptr;
     FailureReport* failures_ = nullptr; ///< It is null while failures do not concern the caller.
+    bool is_listed_ = false;
     bool writes_queued_ = false;
     bool has_noted_write_ = false;   ///< Handover has been told of a write that has not ended.
     std::vector<GroupSlice> slices_; ///< In the order of the elements.

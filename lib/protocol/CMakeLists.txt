@@ -7,4 +7,5 @@ target_sources(cesr_core PRIVATE
     packet.cpp
     processor_registration.cpp
     range_locks.cpp
+    read_list.cpp
     responder.cpp)

@@ -16,7 +16,11 @@ void Exchange::answer(PacketLayout packet, StageWord start, bool may_be_old,
         result = attempt(may_be_old, explanation);
         registration_.set_busy(false);
     }
-    if (!has_replied_) {
+    if (result == OrderHandler::paused) [[unlikely]] {
+        // This takes the place of the message that brought the request, so none pile up.
+        device_.send(port_bit(number_), packet.request_message());
+        woke_client_ = false;
+    } else if (!has_replied_) {
         reply(result);
     }
 }
@@ -25,14 +29,13 @@ Progress Exchange::attempt(bool may_be_old, Explanation& explanation) {
     Order::Words words{};
     device_.read_block(packet_.order(), words);
     const Order order = Order::from(words);
-    std::span<Word> data;
+    std::span<const Word> data;
     announces_ = false;
     if (order.writes()) {
         if (may_be_old) {
             return Progress::skipped;
         }
-        data = std::span(data_).first(std::min<std::size_t>(order.count, data_.size()));
-        device_.read_block(packet_.data(), data);
+        data = read_data(order.count);
         announces_ = handler_.announces_writes();
         if (announces_) [[unlikely]] {
             sent_ = {};
@@ -58,6 +61,12 @@ Progress Exchange::attempt(bool may_be_old, Explanation& explanation) {
     failures.status = details.unwritten.status = Status::ok;
     const Progress result = handler_.carry_out(order, data, *this);
     return result == Progress::failed && !has_replied_ ? report(result, explanation) : result;
+}
+
+std::span<const Word> Exchange::read_data(std::size_t words) {
+    const auto data = std::span(data_).first(std::min(words, data_.size()));
+    device_.read_block(packet_.data(), data);
+    return data;
 }
 
 Progress Exchange::report(Progress result, Explanation& explanation) {

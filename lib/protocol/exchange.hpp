@@ -16,8 +16,12 @@ class OrderHandler {
 public:
     virtual ~OrderHandler() = default;
 
-    /// Returns `done`, `stale`, or `failed` with the exchange's failures filled in. `data` is empty
-    /// for a read.
+    /// With this result, a read is left unanswered, and comes to the handler again after the
+    /// requests that are waiting.
+    static constexpr Progress paused = Progress::posted;
+
+    /// Returns the reply, or `paused`. For `failed`, it fills in the exchange's failures. `data` is
+    /// empty for a read.
     virtual Progress carry_out(const Order& order, std::span<const Word> data,
                                Exchange& exchange) = 0;
     /// Returns whether the handler calls Exchange::try_announce() before it writes any element.
@@ -64,6 +68,16 @@ public:
     /// Replies now to a read that was withdrawn, so that the packet is free while the read goes on.
     void reply_early() { reply(Progress::skipped); }
     [[nodiscard]] bool has_replied() const { return has_replied_; }
+
+    // These four are for Routine::read_list.
+
+    [[nodiscard]] std::size_t packet_number() const { return packet_.request_message(); }
+    [[nodiscard]] StageWord start() const { return start_; }
+    /// Copies the first `words` words of the packet's data.
+    std::span<const Word> read_data(std::size_t words);
+    void write_list_progress(Word progress) {
+        device_.write(packet_.list_progress(number_), progress);
+    }
 
 private:
     Progress attempt(bool may_be_old, Explanation& explanation);

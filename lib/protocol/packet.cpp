@@ -44,7 +44,10 @@ Outcome outcome_of(Progress answer) {
 } // namespace
 
 Packet::Packet(MemoryDevice& device, Deadline& deadline)
-    : device_(device), held_(take_packet(device, deadline)),
+    : Packet(device, take_packet(device, deadline)) {}
+
+Packet::Packet(MemoryDevice& device, Semaphore held)
+    : device_(device), held_(std::move(held)),
       layout_((held_.address() - layout::packet_address_table) / word_bytes),
       bell_(device.open_bell(layout_.wake_message())) {
     take_over();
@@ -112,8 +115,7 @@ void Packet::post_queued() {
     for_each_port(queued_, [&](int processor) {
         Slot& state = slot(processor);
         // An unused START word means that the packets were wiped, with our request in them.
-        if (state.is_answered ||
-            reply(processor).answers({device_.read(layout_.start(processor))})) {
+        if (can_ask(processor)) {
             state.start = state.start.next().with(Progress::posted);
             state.is_answered = false;
             device_.write(layout_.start(processor), state.start.bits);
@@ -185,6 +187,15 @@ void Packet::sleep(Deadline& deadline) {
         if (!collect() && !rung) {
             give_up_on_dead();
         }
+    }
+}
+
+void Packet::await_briefly(Duration time) {
+    const bool has_slept = written_.back() != 0;
+    if (!poll() &&
+        (has_slept || !spinner_.until(std::min(spin_, time), [&] { return collect(); }))) {
+        Deadline end(time);
+        sleep(end);
     }
 }
 

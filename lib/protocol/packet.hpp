@@ -22,6 +22,8 @@ class Packet {
 public:
     /// Takes a free packet, waiting for one until the deadline.
     Packet(MemoryDevice& device, Deadline& deadline);
+    /// Takes over the packet whose semaphore is `held`.
+    Packet(MemoryDevice& device, Semaphore held);
     Packet(const Packet&) = delete;
     Packet& operator=(const Packet&) = delete;
     ~Packet() { withdraw(); }
@@ -44,6 +46,21 @@ public:
     /// Makes sure that no processor starts the request from now on. Returns false if the memory
     /// cannot be reached; the caller must then destroy this Packet.
     bool withdraw() noexcept;
+
+    // These four are for a client that has several packets under way.
+
+    /// Returns whether the processor has answered the packet's last request to it.
+    [[nodiscard]] bool can_ask(int processor) const {
+        return slot(processor).is_answered ||
+               reply(processor).answers({device_.read(layout_.start(processor))});
+    }
+    /// Returns whether the request has ended with every processor.
+    bool poll() { return pending() == 0 || collect(); }
+    /// Works like await() for at most `time`, but may return early, and leaves the request posted.
+    void await_briefly(Duration time);
+    [[nodiscard]] Word list_progress(int processor) const {
+        return device_.read(layout_.list_progress(processor));
+    }
 
     [[nodiscard]] Outcome outcome(int processor) const { return slot(processor).outcome; }
     [[nodiscard]] FailureReport failures(int processor) const;

@@ -34,12 +34,14 @@ TEST_CASE("a warm call allocates nothing, in the client or the processors") {
     const LiveRing ring(small_ring);
     setenv("CESR_MPM", ring.address().c_str(), 1);
     REQUIRE(mpm_timeout_c(20'000) == CESR_OK);
-    const Node quads = ring.node("QUADS");
+    const Mpm mpm = ring.open();
+    const Node quads = mpm.node("QUADS");
     std::array<std::int32_t, 4> values{};
+    std::array<NodeGet, 2> gets{{{"QUADS", 1, std::span(values).first(2)}, {"BOX", 1, values}}};
     const auto calls = [&] {
         quads.put(1, values);
         quads.get(1, values);
-        int successes = 0;
+        int successes = mpm.get_many(gets) == 0 ? 1 : 0;
         for (const char* node : {"QUADS", "BOX"}) {
             successes += vxputn_c(node, 1, 4, values.data()) + vxincn_c(node, 1, 4, values.data()) +
                          vxgetn_c(node, 1, 4, values.data()) + vmputn_c(node, 1, 4, values.data()) +
@@ -57,5 +59,5 @@ TEST_CASE("a warm call allocates nothing, in the client or the processors") {
     const long after = allocations;
     CHECK(warm > cold);
     CHECK(after == warm);
-    CHECK(successes == 1010);
+    CHECK(successes == 1111);
 }

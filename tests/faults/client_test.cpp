@@ -24,6 +24,20 @@ std::function<void(Victim::Tools&)> calling(const std::function<void(Backend&)>&
     };
 }
 
+/// Reads each element of node A as a get of its own. A failure throws.
+struct EachElement final : GetList {
+    [[nodiscard]] std::size_t size() const override { return read.size(); }
+    [[nodiscard]] HardwareCall call(std::size_t place) const override {
+        const auto element = static_cast<std::int64_t>(place) + 1;
+        return {.elements = {Name::parse("A"), {element, element}}, .readbacks = &read[place]};
+    }
+    void set_error(std::size_t /*place*/, const std::exception_ptr& error) override {
+        std::rethrow_exception(error);
+    }
+
+    mutable std::array<Word, 3> read{};
+};
+
 /// Adds 10 to each element, unless a frozen writer has the node. Returns what it added.
 int others_go_on(Rig& rig, Fate fate) {
     const Values steps{10, 10, 10};
@@ -73,6 +87,30 @@ TEST_CASE("a client stopped anywhere in an attach or a get holds nobody up") {
         return met;
     });
     CHECK(accesses > 180);
+}
+
+TEST_CASE("a client stopped anywhere in a get of many holds nobody up") {
+    const Fate fate = GENERATE(Fate::killed, Fate::frozen);
+    Rig rig;
+    const int accesses = for_each_access([&](int access) {
+        rig.a.put(1, Values{100, 200, 300});
+        Victim victim(rig, access, calling([](Backend& client) {
+                          EachElement gets;
+                          client.get_many(gets);
+                          for (const Word before : {100U, 200U, 300U}) {
+                              if (const Word value = gets.read[before / 100 - 1];
+                                  value != before && value != before + 10) {
+                                  throw Error(Status::damaged, "a wrong reading");
+                              }
+                          }
+                      }));
+        const bool met = victim.meet(fate);
+        REQUIRE(others_go_on(rig, fate) == 10);
+        REQUIRE(victim.finish().value_or(Status::ok) == Status::ok);
+        REQUIRE(settled_values(rig) == Values{110, 210, 310});
+        return met;
+    });
+    CHECK(accesses > 100);
 }
 
 TEST_CASE("a client stopped anywhere in a put or an increment moves each magnet once at most") {

@@ -5,6 +5,7 @@
 #include "protocol/inspect.hpp"
 
 #include <csignal>
+#include <future>
 
 using namespace cesr;
 using namespace cesr::detail;
@@ -15,6 +16,10 @@ namespace {
 bool is_order(Address address) {
     return address >= layout::packets && address < layout::lock_table &&
            (address - layout::packets) % (layout::packet_words * word_bytes) == 0;
+}
+
+bool is_reply(Address address) {
+    return is_order(address - (PacketLayout(0).reply(1) - PacketLayout(0).order()));
 }
 
 /// Reaches a Magnet as a bus of slow devices does, which tells the client of each write it sends.
@@ -47,12 +52,14 @@ struct DoomedProcessor {
         std::atomic<bool> finished;
     };
 
-    DoomedProcessor(Rig& rig, int access, bool announces = false)
+    DoomedProcessor(Rig& rig, int access, bool announces = false, bool knows_node = false)
         : victim(rig, access, [&](Victim::Tools& tools) {
               tools.counting = false;
               tools.observer = [&](Access seen) {
                   tools.counting |= is_order(seen.address) && signals->armed.exchange(false);
-                  if (tools.counting && seen.kind == Access::Kind::receive) {
+                  replied |=
+                      tools.counting && seen.kind == Access::Kind::write && is_reply(seen.address);
+                  if (tools.counting && replied && seen.kind == Access::Kind::receive) {
                       tools.counting = false;
                       if (!stopped) {
                           signals->finished = true;
@@ -66,11 +73,15 @@ struct DoomedProcessor {
                   .run();
           }) {
         wait_for_processor(rig, 1);
+        if (knows_node) {
+            get(rig.a, 1, 1);
+        }
         signals->armed = true;
     }
 
     int counted = 0;
     bool stopped = false;
+    bool replied = false;
     Shared<Signals> signals;
     Victim victim;
 };
@@ -157,6 +168,52 @@ TEST_CASE("a get never returns an old reading, wherever its processor stops") {
         return !doomed.signals->finished;
     });
     CHECK(accesses > 130);
+}
+
+TEST_CASE("a get of many never returns an old reading, wherever one of its processors stops") {
+    const Fate fate = GENERATE(Fate::killed, Fate::frozen);
+    Rig rig;
+    std::map<std::size_t, int> seen;
+    for_each_access([&](int access) {
+        rig.first.reset();
+        DoomedProcessor doomed(rig, access, false, true);
+        poke(rig.west, 0, 1000 + static_cast<Word>(access));
+        poke(rig.east, 0, 2000 + static_cast<Word>(access));
+        Values read{777, 777, 777};
+        const auto buffer = [&](std::size_t place) { return std::span(read).subspan(place, 1); };
+        std::array<NodeGet, 3> gets{
+            {{"A", 1, buffer(0)}, {"A", 1, buffer(1)}, {"A", 3, buffer(2)}}};
+
+        // The call ends as at its timeout, once the victim has stopped and the other has answered.
+        std::atomic<bool> has_stopped = false;
+        auto call = std::async(std::launch::async, [&] {
+            std::size_t failed = 0;
+            run_interruptibly([&] { failed = rig.mpm.get_many(gets); },
+                              [&] { return has_stopped && read[2] != 777; });
+            return failed;
+        });
+        has_stopped = doomed.victim.meet(fate);
+        ++seen[call.get()];
+        const Status failure = fate == Fate::killed ? Status::no_processor : Status::timeout;
+        for (const NodeGet& one : std::span(gets).first(2)) {
+            REQUIRE((one.status == Status::ok || one.status == failure));
+            REQUIRE(one.readbacks[0] == (one.status == Status::ok ? 1000 + access : 0));
+        }
+        REQUIRE(read[2] == 2000 + access);
+
+        const bool finished = doomed.signals->finished;
+        poke(rig.west, 0, 5000);
+        doomed.victim.thaw();
+        if (fate == Fate::killed) {
+            rig.start_first();
+        }
+        REQUIRE(rig.mpm.get_many(gets) == 0);
+        REQUIRE(read == Values{5000, 5000, 2000 + access});
+        rig.require_nothing_leaked();
+        return !finished;
+    });
+    CHECK(seen[2] > 0);
+    CHECK(seen[1] > 0);
 }
 
 TEST_CASE("a processor stopped anywhere as it starts changes no output, and can be replaced") {

@@ -32,6 +32,24 @@ static void hardware(void) {
     EXPECT(vxgetn_physical_c("SUPPLY", 1, 1, NULL) == CESR_BAD_ARGUMENT);
 }
 
+static void many_nodes(void) {
+    int32_t counts[3] = {7, 7, 7};
+    double got[4] = {0};
+    struct cesr_node_get gets[] = {
+        {"supply", 1, 2, counts, NULL, 0},   {"SUPPLY", 1, 4, NULL, got, 0},
+        {"NONE", 1, 1, &counts[2], NULL, 0}, {"SUPPLY", 2, 1, &counts[2], NULL, 0},
+        {NULL, 1, 1, &counts[2], NULL, 0},   {"SUPPLY", 1, 1, &counts[2], got, 0}};
+    EXPECT(vxget_many_c(gets, 6) == CESR_BUS_ERROR && strstr(mpm_error_c(), "210101") != NULL);
+    EXPECT(gets[0].status == CESR_OK && counts[0] == 42 && counts[1] == 10 && counts[2] == 7);
+    EXPECT(gets[1].status == CESR_BUS_ERROR && are(got, 10.5, 5) && isnan(got[3]));
+    EXPECT(mpm_failed_c(counts, 2) == 1 && counts[0] == 4);
+    EXPECT(gets[2].status == CESR_UNKNOWN_NODE && gets[3].status == CESR_BAD_RANGE);
+    EXPECT(gets[4].status == CESR_BAD_ARGUMENT && gets[5].status == CESR_BAD_ARGUMENT);
+    EXPECT(vxget_many_c(gets, 1) == CESR_OK && vxget_many_c(NULL, 0) == CESR_OK);
+    EXPECT(vxget_many_c(NULL, 1) == CESR_BAD_ARGUMENT);
+    EXPECT(vxget_many_c(gets, -1) == CESR_BAD_ARGUMENT);
+}
+
 static void memory(void) {
     const double stated[] = {2, 9};
     const double level = 1.5;
@@ -125,6 +143,7 @@ static void a_real_node(void) {
 
 int main(void) {
     hardware();
+    many_nodes();
     memory();
     names();
     a_real_node();

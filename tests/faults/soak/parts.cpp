@@ -67,7 +67,7 @@ public:
             mpm_.set_timeout(std::chrono::microseconds(200U << random_() % 10));
             const auto dice = random_() % 1000;
             if (dice < 400) {
-                get();
+                get(dice < 150);
             } else if (dice < 800) {
                 put();
             } else if (dice < 990) {
@@ -106,11 +106,34 @@ private:
         return failure_.status == Status::uncertain ? Result::in_doubt : Result::refused;
     }
 
-    void get() {
+    /// Reads each element as a get of its own, and throws as one get of them all would.
+    void get_as_many() {
+        std::vector<NodeGet> gets;
+        for (std::size_t offset = 0; offset < values_.size(); ++offset) {
+            gets.push_back(
+                {"OWN", own_element(start_ + offset), std::span(values_).subspan(offset, 1)});
+        }
+        if (mpm_.get_many(gets) == 0) {
+            return;
+        }
+        std::erase_if(gets, [](const NodeGet& one) { return one.status == Status::ok; });
+        std::vector<int> failed;
+        Status status = gets.front().status;
+        for (const NodeGet& one : gets) {
+            failed.push_back(one.first);
+            status = one.status == Status::timeout || one.status == Status::no_processor
+                         ? status
+                         : one.status;
+        }
+        throw TransferError(
+            status, fmt::format("a get of many ended with {}", static_cast<int>(status)), failed);
+    }
+
+    void get(bool as_many = false) {
         std::array<Word, soak_lanes> before{};
         std::ranges::transform(lanes_, before.begin(),
                                [](Lane& lane) { return lane.value.load(); });
-        call([&] { own_.get(own_element(start_), values_); });
+        call([&] { as_many ? get_as_many() : own_.get(own_element(start_), values_); });
         for (std::size_t index = start_; index < start_ + values_.size(); ++index) {
             Lane& lane = lanes_[index];
             const auto value = static_cast<Word>(values_[index - start_]);
