@@ -1,9 +1,13 @@
 // Runs the controller's scans, which keep readings fresh for programs that only read the memory.
 #include "mpmctl/scans.hpp"
 
+#include "base/interruption.hpp"
 #include "base/threads.hpp"
 #include "base/trouble_log.hpp"
 #include "cli/node_arguments.hpp"
+#include "remote/backends.hpp"
+
+#include <set>
 
 namespace cesr::tools {
 
@@ -26,18 +30,23 @@ public:
             trouble().empty() ? rematch_interval : rematch_interval_in_trouble;
         if (!last_match_ || Clock::now() - *last_match_ >= interval) {
             last_match_ = Clock::now();
-            match_trouble_ = attempt([&] { watch_matching(); });
+            match_trouble_ = attempt([&] { choose_matching(); });
         }
     }
 
     void look(const std::stop_token& stop) {
-        look_trouble_.clear();
-        for (Watch& watch : watches_) {
-            if (!stop.stop_requested()) {
-                const std::string failure = attempt([&] { watch.look(); });
-                look_trouble_ = look_trouble_.empty() ? failure : look_trouble_;
+        const std::function<bool()> is_to_stop = [&] { return stop.stop_requested(); };
+        const InterruptibleScope scope(is_to_stop);
+        look_trouble_ = attempt([&] {
+            if (backend_) {
+                backend_->sample_many(samples_, setting_.period);
             }
-        }
+            for (const NodeSample& sample : samples_) {
+                if (sample.error) {
+                    std::rethrow_exception(sample.error);
+                }
+            }
+        });
     }
 
     /// Returns a sentence, or "" if all is well. A device that fails is no trouble of the scan's:
@@ -57,23 +66,28 @@ private:
         }
     }
 
-    /// Makes a watch for each node that matches a pattern, and then throws if a pattern had none.
-    void watch_matching() {
-        const Mpm mpm = memory_options_.open(Mpm::Access::read_write);
-        const std::vector<NodeInfo> nodes = mpm.nodes();
-        std::vector<Watch> watches;
+    /// Chooses each node that matches a pattern, and then throws if a pattern had none.
+    void choose_matching() {
+        const std::vector<NodeInfo> nodes = memory_options_.open(Mpm::Access::read_write).nodes();
+        std::set<std::string> chosen;
         std::string unmatched;
         for (const std::string& pattern : setting_.nodes) {
             const Texts names = matching_nodes(nodes, pattern);
             unmatched += names.empty() ? " " + quote(pattern) : "";
-            for (const std::string& name : names) {
-                const Node node = mpm.node(name);
-                const NodeInfo info = node.info();
-                // Only this kind of watch takes both types of node, and a load may change the type.
-                watches.push_back(node.watch_physical(info.first, info.last, setting_.period));
+            chosen.insert(names.begin(), names.end());
+        }
+        samples_.clear();
+        for (const NodeInfo& node : nodes) {
+            if (chosen.contains(node.name)) {
+                // Only this form takes both types of node, and a load may change the type.
+                samples_.push_back(
+                    {{Name::parse(node.name), {node.first, node.last}, ValueForm::physical}});
             }
         }
-        watches_ = std::move(watches);
+        if (!backend_) {
+            backend_ = make_backend(memory_options_.address(), MemoryAccess::read_write);
+            backend_->set_timeout(memory_options_.timeout());
+        }
         if (!unmatched.empty()) {
             fail(Status::bad_argument, "there is no node to scan for{}", unmatched);
         }
@@ -81,7 +95,8 @@ private:
 
     const MemoryOptions& memory_options_;
     ScanSetting setting_;
-    std::vector<Watch> watches_;
+    std::unique_ptr<Backend> backend_;
+    std::vector<NodeSample> samples_;
     std::optional<Clock::time_point> last_match_;
     std::string match_trouble_;
     std::string look_trouble_;
