@@ -18,7 +18,7 @@ elseif(NOT pybind11_FOUND)
 endif()
 
 Python_add_library(_native MODULE WITH_SOABI
-    calling.cpp end_signals.cpp native.cpp pausable_call.cpp serving.cpp)
+    calling.cpp end_signals.cpp many_nodes.cpp native.cpp pausable_call.cpp serving.cpp)
 target_link_libraries(_native PRIVATE pybind11::headers)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(_native PRIVATE -O1)

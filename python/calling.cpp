@@ -87,23 +87,6 @@ const char* class_name(const Error& error) {
     return dynamic_cast<const MpmError*>(&error) != nullptr ? "MpmError" : "Error";
 }
 
-/// This runs no Python code, not even __init__. Such code could be cut short by a signal handler,
-/// or in a daemon thread by the end of the program.
-py::object as_python(const Error& error) {
-    const py::object type = errors.attr(class_name(error));
-    py::object made = type.attr("__new__")(type, decode_leniently(error.what()));
-    const auto status = static_cast<int>(error.status());
-    made.attr("status") = errors.attr("STATUSES").attr("get")(status, status);
-    py::list elements;
-    if (const auto* transfer = dynamic_cast<const TransferError*>(&error)) {
-        for (const int element : transfer->elements()) {
-            elements.append(element);
-        }
-    }
-    made.attr("elements") = elements;
-    return made;
-}
-
 [[noreturn]] void raise_error(const py::object& error) {
     PyErr_SetObject(py::type::handle_of(error).ptr(), error.ptr());
     throw py::error_already_set();
@@ -121,6 +104,23 @@ py::object as_python(const Error& error) {
 }
 
 } // namespace
+
+/// This runs no Python code, not even __init__. Such code could be cut short by a signal handler,
+/// or in a daemon thread by the end of the program.
+py::object as_python(const Error& error) {
+    const py::object type = errors.attr(class_name(error));
+    py::object made = type.attr("__new__")(type, decode_leniently(error.what()));
+    const auto status = static_cast<int>(error.status());
+    made.attr("status") = errors.attr("STATUSES").attr("get")(status, status);
+    py::list elements;
+    if (const auto* transfer = dynamic_cast<const TransferError*>(&error)) {
+        for (const int element : transfer->elements()) {
+            elements.append(element);
+        }
+    }
+    made.attr("elements") = elements;
+    return made;
+}
 
 void prepare_calls() {
     errors = py::module_::import("cesr._errors").release();

@@ -15,6 +15,9 @@ namespace cesr::python {
 /// Call this once, when the module is imported.
 void prepare_calls();
 
+/// Returns the Python form of an Error, without raising it.
+pybind11::object as_python(const Error& error);
+
 /// Runs `call` without Python's global interpreter lock, so it may touch no Python object. Raises
 /// what a signal handler raised meanwhile, or else the Python form of the call's Error. If `ending`
 /// is given, the call's status and failed elements are appended to it in every one of these cases.

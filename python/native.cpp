@@ -1,5 +1,6 @@
 // Binds the C++ calls as cesr._native. The package's Python code checks arguments and makes arrays.
 #include "calling.hpp"
+#include "many_nodes.hpp"
 #include "serving.hpp"
 
 #include <cesr/cesr.hpp>
@@ -242,6 +243,7 @@ PYBIND11_MODULE(_native, module) {
              [](const Mpm& mpm, const std::string& name) {
                  return result_of([&] { return mpm.node(name); });
              })
+        .def("get_many", cesr::python::get_many)
         .def("nodes", [](const Mpm& mpm) { return result_of([&] { return mpm.nodes(); }); });
     module.def("open", open_mpm);
     module.def("serve", cesr::python::serve);

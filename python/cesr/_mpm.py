@@ -2,14 +2,14 @@
 
 import contextlib
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._errors import ArgumentError, Status, TransferError
+from ._errors import ArgumentError, Error, Status, TransferError
 from ._holds import HeldRanges, Hold
 from ._outcomes import Attempt
 from ._readings import (Readings, read_command_states, readings_from,
@@ -474,6 +474,16 @@ class Node:
             yield
 
 
+# A whole node, or a node with its first and last element.
+Choice = Node | str | tuple[Node | str, Element, Element]
+
+
+def _by_name(choice: Choice) -> object:
+    if isinstance(choice, tuple) and choice and isinstance(choice[0], Node):
+        return (choice[0].name, *choice[1:])
+    return choice.name if isinstance(choice, Node) else choice
+
+
 class Mpm:
     """An attachment to a multi-port memory, which holds the nodes.
 
@@ -501,3 +511,21 @@ class Mpm:
     def nodes(self) -> list[Node]:
         """Returns every node, in the order of the database's source."""
         return [self.node(info.name) for info in self._native.nodes()]
+
+    def get_many(self, nodes: Iterable[Choice], *,
+                 physical: bool = False) -> list[NDArray[Any] | Error]:
+        """Reads the hardware of many nodes at once (vxget_many_c).
+
+        Each of `nodes` is a Node, a name, or a tuple (node, first, last) whose
+        ends are both included. The result has, for each in turn, the array
+        that Node.get would return or the Error that it would raise. With
+        `physical`, it has what Node.get_physical would give.
+
+        The timeout is for the whole call. Over the network, it is for each
+        request to a gateway.
+        """
+        if isinstance(nodes, str):
+            raise TypeError(f"give a list of nodes, such as [{nodes!r}]")
+        return self._native.get_many(
+            [node if isinstance(node, str) else _by_name(node)
+             for node in nodes], physical)

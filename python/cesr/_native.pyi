@@ -1,9 +1,12 @@
 """Gives the types of the extension module that native.cpp defines."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._errors import Error
 
 _Words = NDArray[np.int32]
 _Singles = NDArray[np.float32]
@@ -88,6 +91,9 @@ class Node:
 class Mpm:
     def node(self, name: str, /) -> Node: ...
     def nodes(self) -> list[NodeInfo]: ...
+
+    def get_many(self, choices: list[object], physical: bool,
+                 /) -> list[NDArray[Any] | Error]: ...
 
 
 def open(address: str, read_only: bool, seconds: float | None, /) -> Mpm: ...
