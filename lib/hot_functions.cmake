@@ -25,6 +25,7 @@ set(hot_functions
     Server::serve Responder::receive ShmInbox::take ShmInbox::is_core_needed ShmInbox::sleep
     ShmFifo::sleep ProcessorRegistration::beat Responder::answer Responder::find_request
     Exchange::answer Exchange::attempt ProcessorRegistration::set_busy RequestExecutor::carry_out
+    RequestExecutor::carry_out_on_node Exchange::read_data
     RequestExecutor::attempt RequestExecutor::look_up Database::at
     SharedRegisters::try_update_settings RequestExecutor::run RequestExecutor::choose_own_elements
     RequestExecutor::read ShmMemory::expect_write fill_transfers RequestExecutor::flush

@@ -95,15 +95,20 @@ void ReadDispatcher::send_waiting() {
         packets_.borrow_up_to(sent_.size() + waiting_.size());
     }
     const bool is_too_late = is_scan_ ? InterruptibleScope::poll() : deadline_->expired();
-    std::erase_if(waiting_, [&](Queue* queue) {
+    MemoryDevice& device = context_.database.device();
+    const auto stops_waiting = [&](Queue* queue) {
         if (is_too_late) {
-            const bool is_there =
-                context_.database.device().is_taken(layout::processor_record(queue->processor));
+            const bool is_there = device.is_taken(layout::processor_record(queue->processor));
             fail_rest(*queue, is_there ? Outcome::timed_out : Outcome::absent);
         }
         queue->is_active = queue->next < queue->parts.size();
         return !queue->is_active || try_send(*queue);
+    };
+    // A processor on our own core may take it from us once it is woken, so the others come first.
+    std::erase_if(waiting_, [&](Queue* queue) {
+        return !device.has_reader_on_this_core(port_bit(queue->processor)) && stops_waiting(queue);
     });
+    std::erase_if(waiting_, stops_waiting);
 }
 
 bool ReadDispatcher::try_send(Queue& queue) {

@@ -192,8 +192,10 @@ void Packet::sleep(Deadline& deadline) {
 
 void Packet::await_briefly(Duration time) {
     const bool has_slept = written_.back() != 0;
+    const auto has_replies = [&] { return collect(); };
+    const auto is_core_needed = [&] { return device_.has_reader_on_this_core(pending()); };
     if (!poll() &&
-        (has_slept || !spinner_.until(std::min(spin_, time), [&] { return collect(); }))) {
+        (has_slept || !spinner_.until(std::min(spin_, time), has_replies, is_core_needed))) {
         Deadline end(time);
         sleep(end);
     }
