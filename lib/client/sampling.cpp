@@ -113,11 +113,14 @@ public:
     void check_again() {
         std::erase_if(due_, [&](const Due& due) { return !fill_unless_due(*due.sample); });
     }
-    /// Fills in the samples that it has kept, after their scan.
-    void fill() {
+    /// Fills in the samples that it has kept, after their scan, which began at `start`.
+    void fill(Clock::time_point start) {
         for (const Due& due : due_) {
             if (due.sample->readings != nullptr || due.sample->physical != nullptr) {
-                attempt(*due.sample, [&] { read_stored(database_, *due.sample, period_); });
+                // A reading must not go stale while the scan waits for other nodes. Two periods are
+                // always allowed, so this allows the time of the scan as well.
+                const Duration period = period_ + (Clock::now() - start) / 2;
+                attempt(*due.sample, [&] { read_stored(database_, *due.sample, period); });
             }
             try {
                 if (due.error && !due.sample->error) {
@@ -224,7 +227,7 @@ Duration sample_nodes(CallContext& context, std::span<NodeSample> samples, Durat
     }
     read_many(context, due, deadline, spin, true);
     const Duration time = Clock::now() - start;
-    due.fill();
+    due.fill(start);
     return time;
 }
 

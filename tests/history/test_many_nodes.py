@@ -92,6 +92,7 @@ def test_a_slow_start_does_not_shorten_the_recording(lab):
     assert float(report.split()[-2]) >= 1
 
 
+@pytest.mark.slow
 def test_a_large_recording_has_large_pages_and_any_other_continues_it(site):
     site.run("mpmctl", "up", "--unsupervised",
              site.source("n 'BULK' 1 50000\nn 'BEAM' 1 1\n"))
@@ -106,3 +107,15 @@ def test_a_large_recording_has_large_pages_and_any_other_continues_it(site):
         {"BULK 5", "BEAM 6"}
     assert [sql(site.folder / log, "PRAGMA page_size")
             for log in ["log", "small"]] == [[(16384,)], [(4096,)]]
+
+
+@pytest.mark.slow
+def test_a_slow_bus_makes_no_reading_stale_that_was_just_taken(site):
+    """The slow bus takes 0.3 s, and a reading may be 0.2 s old."""
+    site.run("mpmctl", "up", "--unsupervised", "--transfer-time", 10000,
+             site.source("node,element,in_address,max_age\n"
+                         "FAST,1,110100,100\n" + "".join(
+                             f"SLOW{n},1,2101{n:02},100\n" for n in range(30)),
+                         "lab.csv"))
+    site.run("mpmlog", "record", "log", "FAST", "SLOW*", "--for", 1)
+    assert set(columns(query(site, "FAST", "SLOW0"), "quality")) == {"ok"}
