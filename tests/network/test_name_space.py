@@ -156,6 +156,30 @@ def test_one_gateway_is_killed(site, hosts, lab):
     assert names(lab) == ["WEST Q", "WESTAQ"]
 
 
+def test_a_get_of_many_nodes_follows_them_and_outlasts_a_gateway(
+        site, hosts, lab):
+    def get_many():
+        return client("""[
+    found.status.name if isinstance(found, cesr.Error) else found
+    for found in mpm.get_many(wanted)]""")
+
+    client = lab.client()
+    lab.run("mpmpoke", "WEST Q", 1, 5, 6)
+    lab.run("mpmpoke", "EAST Q", 1, 7)
+    client("wanted = [('WEST Q', 1, 2), ('EAST Q', 1, 1), ('NONE', 1, 1), "
+           "('WESTAQ', 2, 2)]")
+    assert get_many() == [[5, 6], [7], "UNKNOWN_NODE", [0]]
+
+    lab.west.site.run("mpmload", site.source(WEST.split("n 'WESTAQ'")[0]))
+    lab.east.site.run("mpmload", site.source(EAST + "n 'WESTAQ' 1 9"))
+    wait_for(lambda: lab.run("mpmpoke", "WESTAQ", 2, 8,
+                             code=None).returncode == 0)
+    assert get_many() == [[5, 6], [7], "UNKNOWN_NODE", [8]]
+
+    lab.east.kill()
+    assert get_many() == [[5, 6], "NO_MEMORY", "UNKNOWN_NODE", "NO_MEMORY"]
+
+
 def test_one_link_is_cut(hosts, lab):
     def holders():
         return lab.west.site.run("mpmdump", "--locks").stdout

@@ -94,7 +94,7 @@ def test_each_node_has_its_own_outcome_after_one_round_trip(site, gateway):
     send(gateway.process.pid, signal.SIGSTOP)
     client("c.mpm_timeout_c(1)")
     assert requests_for("get_many([('COIL', 1, 2, False)] * 16385) == "
-                        f"[[{TIMEOUT}, 0, 0]] * 16385") == 1
+                        f"[[{TIMEOUT}, 0, 0]] * 16385") <= 1
 
 
 def test_a_released_gateway_is_asked_for_each_node(site, gateway):

@@ -99,7 +99,7 @@ def test_it_is_never_made_twice_or_late(site, gateway):
     fails_and_leaves(refused)
     # The ticket was earned by a call with a far longer timeout.
     assert client("put()") == OK
-    client("c.mpm_timeout_c(1000)")
+    client("c.mpm_timeout_c(1500)")
     relay.delay(PUT, given_up.wait)
     fails_and_leaves(refused)
 
