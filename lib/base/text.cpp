@@ -66,8 +66,7 @@ std::string printable(std::string_view text) {
 
 std::string quote(std::string_view text) {
     constexpr std::size_t longest = 64;
-    return fmt::format("'{}{}'", printable(text.substr(0, longest)),
-                       text.size() > longest ? "..." : "");
+    return '\'' + printable(text.substr(0, longest)) + (text.size() > longest ? "...'" : "'");
 }
 
 std::string lower_case(std::string_view text) {
