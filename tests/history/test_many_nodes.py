@@ -40,13 +40,18 @@ def rows_at(site, end, *options, log="log"):
     signal.SIGKILL, pytest.param(signal.SIGSTOP, marks=pytest.mark.slow)])
 def test_a_lost_processor_fails_only_its_own_nodes(site, fault):
     bring_up(site)
-    recorder = site.start("mpmlog", "record", "log", "N*")
+    # One reading waits this long for a processor that has stopped.
+    recorder = site.start("env", "CESR_TIMEOUT=2", "mpmlog", "record", "log",
+                          "N*")
     wait_for(lambda: has_row(site, "log", "N1", ",ok"))
-    send(site.processors()[2], fault)
+    lost = site.processors()[2]
+    send(lost, fault)
     wait_for(lambda: has_row(site, "log", "N1", ",failed"))
     site.run("mpmpoke", "N2", 1, -2)
     wait_for(lambda: has_row(site, "log", "N2", "-2,-2,ok"))
     finish(recorder)
+    if fault == signal.SIGSTOP:
+        send(lost, signal.SIGCONT)
     assert columns(rows_at(site, 0), "node", "label", "val", "quality") == \
         [f"N{n} L{n} {n} ok" for n in NUMBERS]
     assert columns(rows_at(site, -1), "val", "quality") == [
