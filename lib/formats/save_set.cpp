@@ -103,20 +103,10 @@ SavedWiring no_wiring() {
     return wiring;
 }
 
-bool Setpoint::same_as(const Setpoint& other) const {
-    return node == other.node && element == other.element && command == other.command &&
-           type == other.type && wiring == other.wiring && is_same_unit(unit, other.unit);
-}
-
 bool ElementRun::try_extend(const Name& name, std::int32_t element) {
     const bool follows = name == node && element == std::int64_t{last} + 1;
     last = follows ? element : last;
     return follows;
-}
-
-bool SaveSet::same_as(const SaveSet& other) const {
-    return std::ranges::equal(setpoints, other.setpoints, &Setpoint::same_as) &&
-           unset == other.unset && simulated == other.simulated;
 }
 
 SetpointIndex::SetpointIndex(const SaveSet& set) {

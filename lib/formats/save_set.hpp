@@ -40,8 +40,6 @@ struct Setpoint {
     std::size_t line = 0; ///< This is the line of the file that the setpoint was read from.
 
     [[nodiscard]] double number() const { return number_in(command, type); }
-    /// Compares all but the label and the line number.
-    [[nodiscard]] bool same_as(const Setpoint& other) const;
 };
 
 /// Consecutive elements of one node.
@@ -62,9 +60,6 @@ struct SaveSet {
     PortMask simulated = 0;        ///< The commands on these ports were given to a simulator.
     /// Version 1 has no wiring, and gives the command 0 to an output that had none.
     bool is_version_1 = false;
-
-    /// Compares all but the labels and the line numbers.
-    [[nodiscard]] bool same_as(const SaveSet& other) const;
 };
 
 /// Finds the setpoints of a set by their elements. The set must outlive it.

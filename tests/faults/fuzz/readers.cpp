@@ -8,6 +8,7 @@
 #include "formats/csv_writer.hpp"
 #include "formats/reader.hpp"
 #include "formats/save_set.hpp"
+#include "formats/save_set_lines.hpp"
 #include "formats/writer.hpp"
 
 namespace cesr::test {
@@ -56,10 +57,18 @@ void fuzz_csv(std::string_view input) {
     }
 }
 
+SaveSetDigest digest_of(const SaveSet& set) {
+    SaveSetDigest digest;
+    LineMaker lines({&digest});
+    lines.add(set);
+    lines.finish(set.simulated);
+    return digest;
+}
+
 void fuzz_save_set(std::string_view input) {
     if (const auto saved = read_as("a.set", input, read_save_set)) {
         const auto again = read_as("b.set", write_save_set(*saved, input), read_save_set);
-        require(again && again->same_as(*saved), "a save set changes");
+        require(again && digest_of(*again).same_as(digest_of(*saved)), "a save set changes");
     }
 }
 
