@@ -59,8 +59,7 @@ struct SharedElement {
 /// Returns the first of the element's wiring_properties that the load changes.
 std::optional<Property> changed_wiring(const SharedElement& element) {
     const auto* const changed = std::ranges::find_if(wiring_properties, [&](Property setting) {
-        return element.before.word(setting, element.index_before) !=
-               element.after.word(setting, element.index_after);
+        return element.was(setting) != element.is(setting);
     });
     return changed != wiring_properties.end() ? std::optional(*changed) : std::nullopt;
 }
@@ -213,7 +212,10 @@ SharedElements::SharedElements(const NodeDefinition& before, const NodeDefinitio
         const PropertyWords was(before, setting, from);
         const PropertyWords is(after, setting, to);
         for (std::size_t offset = 0; offset < count; ++offset) {
-            if (was[offset] != is[offset]) {
+            // The singles 0 and -0 are one number, though their bits differ.
+            if (was[offset] != is[offset] &&
+                (!follows_node_type(setting) || number_in(was[offset], before.head.type()) !=
+                                                    number_in(is[offset], after.head.type()))) {
                 note(offset);
             }
         }

@@ -29,6 +29,14 @@ constexpr Word state_record(CommandState state, const ElementSettings& element) 
     return (element.wiring & ~state_bits) | (state_bits + 1) | static_cast<Word>(state);
 }
 
+/// Returns the record that a load writes. An output that is still blank gets none, so that a put is
+/// noticed even if a processor of the first release makes it.
+constexpr Word loaded_record(CommandState state, Word command, const ElementSettings& element) {
+    return state == CommandState::unset && command == 0 && element.type != NodeType::real
+               ? 0
+               : state_record(state, element);
+}
+
 /// Returns the state in an element's record. `word` gives another of the element's properties, or
 /// nothing if the node lacks it.
 template <typename ReadWord>

@@ -103,12 +103,8 @@ void NodeDefinition::decode_states(std::span<const Word> records) {
 std::vector<Word> NodeDefinition::state_records() const {
     std::vector<Word> records(head.count());
     for (std::size_t index = 0; index < records.size(); ++index) {
-        // An output that is still blank gets no record, so that a put is noticed even if a
-        // processor of the first release makes it.
-        if (const CommandState state = command_state(index);
-            state != CommandState::unset || word(Property::cmd, index) != 0 || head.is_real()) {
-            records[index] = state_record(state, settings(index));
-        }
+        records[index] =
+            loaded_record(command_state(index), word(Property::cmd, index), settings(index));
     }
     return records;
 }

@@ -1,13 +1,16 @@
 // Plans the block copies that carry the state over in a load, and makes them.
 #include "database/state_copy.hpp"
 
+#include "base/errors.hpp"
 #include "database/command_state.hpp"
 
 #include <algorithm>
 #include <array>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
+#include <utility>
 
 namespace cesr::detail {
 namespace {
@@ -34,6 +37,34 @@ NodeDefinition settings_of(const NodeView& node) {
         }
     }
     return settings;
+}
+
+NodeDefinition wiring_of(const NodeDefinition& node) {
+    NodeDefinition wiring;
+    wiring.head = node.head;
+    for (const Property setting : wiring_properties) {
+        if (const auto values = node.vectors.find(setting); values != node.vectors.end()) {
+            wiring.vectors.insert(*values);
+        }
+    }
+    return wiring;
+}
+
+/// Makes `seen` equal to `now`. `changed` is kept sorted, and gains the offsets at which they
+/// differed, unless it has them.
+void take_changes(const std::vector<Word>& now, std::vector<Word>& seen,
+                  std::vector<std::size_t>& changed) {
+    if (now == seen) {
+        return;
+    }
+    const auto earlier = std::ssize(changed);
+    for (std::size_t offset = 0; offset < now.size(); ++offset) {
+        if (std::exchange(seen[offset], now[offset]) != now[offset]) {
+            changed.push_back(offset);
+        }
+    }
+    std::inplace_merge(changed.begin(), changed.begin() + earlier, changed.end());
+    changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
 }
 
 Address records_after(Address commands, const NodeHead& head) {
@@ -82,7 +113,8 @@ StateCopy::StateCopy(MemoryDevice& device, const Directory& from, const Image& i
 void StateCopy::plan_node(const NodeView& before, Source& source) {
     const std::size_t target = source.target;
     const NodeDefinition& after = nodes_[target];
-    const SharedElements shared(settings_of(before), after);
+    const NodeDefinition settings = settings_of(before);
+    const SharedElements shared(settings, after);
     if (after.head.properties.has(Property::cmd)) {
         source.commands = word_at(before.vector_address(Property::cmd), shared.from);
     }
@@ -93,7 +125,7 @@ void StateCopy::plan_node(const NodeView& before, Source& source) {
         const Block vector{target, word_at(before.vector_address(property), shared.from),
                            word_at(address, shared.to), shared.count};
         if (property == Property::cmd && has_outputs(after.head)) {
-            plan_records(before, target, shared, address);
+            plan_records(before, settings, target, shared, address);
         }
         const bool is_time_of_reading = property == Property::read_time;
         for (std::size_t offset = 0; is_time_of_reading && offset < shared.count; ++offset) {
@@ -112,25 +144,66 @@ void StateCopy::plan_node(const NodeView& before, Source& source) {
     }
 }
 
-void StateCopy::plan_records(const NodeView& before, std::size_t target,
-                             const SharedElements& shared, Address commands) {
+void StateCopy::plan_records(const NodeView& before, const NodeDefinition& settings,
+                             std::size_t target, const SharedElements& shared, Address commands) {
     const NodeDefinition& after = nodes_[target];
-    const Address records = records_after(commands, after.head);
-    add_blocks({target, word_at(before.state_records_address(), shared.from),
-                word_at(records, shared.to), shared.count},
-               shared.is_rewired);
+    const auto first_shared = [&](Property property) -> Address {
+        return before.has(property) ? word_at(before.vector_address(property), shared.from) : 0;
+    };
+    Records records{.target = target,
+                    .shared = shared,
+                    .before = wiring_of(settings),
+                    .has_same_wiring = false,
+                    .from = {word_at(before.state_records_address(), shared.from),
+                             first_shared(Property::cmd), first_shared(Property::write_raw)},
+                    .seen = {},
+                    .to = word_at(records_after(commands, after.head), shared.to)};
+    records.has_same_wiring =
+        shared.from == shared.to && records.before.vectors == wiring_of(after).vectors;
+    for (std::size_t kind = 0; kind < records.from.size() && records.from[kind] != 0; ++kind) {
+        records.seen[kind].resize(shared.count);
+        device_.read_block(records.from[kind], records.seen[kind]);
+    }
+    std::vector<Word> words(shared.count);
     for (std::size_t offset = 0; offset < shared.count; ++offset) {
-        if (!shared.is_rewired[offset]) {
+        words[offset] = new_record(records, offset);
+    }
+    device_.write_block(records.to, words);
+    records_.push_back(std::move(records));
+}
+
+Word StateCopy::new_record(const Records& records, std::size_t offset) const {
+    const Word record = records.seen[0][offset];
+    const Word command = records.seen[1][offset];
+    const auto written =
+        records.seen[2].empty() ? std::nullopt : std::optional(records.seen[2][offset]);
+    const ElementSettings was = records.before.settings(records.shared.from + offset);
+    const ElementSettings is =
+        records.has_same_wiring ? was : nodes_[records.target].settings(records.shared.to + offset);
+    CommandState state = is.out_address != 0 ? CommandState::unset : CommandState::assumed;
+    if (!records.shared.is_rewired[offset]) {
+        state = state_in(record, was, [&](Property property) {
+            return property == Property::cmd ? std::optional(command) : written;
+        });
+    }
+    return loaded_record(state, command, is);
+}
+
+void StateCopy::update_records() {
+    std::vector<Word> now;
+    std::vector<std::size_t> changed;
+    for (Records& records : records_) {
+        if (is_unplanned_[records.target]) {
             continue;
         }
-        const std::size_t index = shared.to + offset;
-        const ElementSettings settings = after.settings(index);
-        const bool is_output = settings.out_address != 0;
-        device_.write(
-            word_at(records, index),
-            state_record(is_output ? CommandState::unset : CommandState::assumed, settings));
-        if (is_output && !after.head.is_real()) {
-            rewired_.push_back({word_at(commands, index), word_at(records, index)});
+        changed.clear();
+        now.resize(records.shared.count);
+        for (std::size_t kind = 0; kind < records.from.size() && records.from[kind] != 0; ++kind) {
+            device_.read_block(records.from[kind], now);
+            take_changes(now, records.seen[kind], changed);
+        }
+        for (const std::size_t offset : changed) {
+            device_.write(word_at(records.to, offset), new_record(records, offset));
         }
     }
 }
@@ -163,12 +236,7 @@ void StateCopy::run() {
         }
     }
     copy_blocks();
-    // NodeDefinition::state_records() says why a blank output has no record.
-    for (const Rewired& output : rewired_) {
-        if (device_.read(output.command) == 0) {
-            device_.write(output.record, 0);
-        }
-    }
+    update_records();
     // This comes last, because it replaces all that was written for those nodes.
     carry_unplanned_nodes();
 }
@@ -190,6 +258,8 @@ void StateCopy::carry_unplanned_nodes() {
     for (const Source& source : sources_) {
         if (is_unplanned_[source.target]) {
             entries_by_target[source.target].push_back(source.entry_index);
+        } else {
+            carried_elements_ += source.count;
         }
     }
     for (const auto& [target, entries] : entries_by_target) {
@@ -198,7 +268,7 @@ void StateCopy::carry_unplanned_nodes() {
             earlier.push_back(read_old_node(entry_index));
         }
         Definitions carried = copy_of_new_node(target);
-        carry_over(earlier, carried);
+        carried_elements_ += carry_over(earlier, carried).elements;
         write_state(device_, carried.front(), image_.state_vectors[target]);
     }
 }
@@ -228,16 +298,20 @@ bool StateCopy::may_warn(const Source& source) const {
 }
 
 CarryOverReport StateCopy::report() const {
-    CarryOverReport kept{0, losses_};
-    for (const Source& source : sources_) {
-        if (!may_warn(source)) {
-            kept.elements += source.count;
-            continue;
+    CarryOverReport kept{carried_elements_, losses_};
+    try {
+        for (const Source& source : sources_) {
+            if (!may_warn(source)) {
+                continue;
+            }
+            Definitions carried = copy_of_new_node(source.target);
+            const CarryOverReport node = carry_over({read_old_node(source.entry_index)}, carried);
+            kept.warnings.insert(kept.warnings.end(), node.warnings.begin(), node.warnings.end());
         }
-        Definitions carried = copy_of_new_node(source.target);
-        const CarryOverReport node = carry_over({read_old_node(source.entry_index)}, carried);
-        kept.elements += node.elements;
-        kept.warnings.insert(kept.warnings.end(), node.warnings.begin(), node.warnings.end());
+    } catch (const Error& error) {
+        kept.warnings.push_back(fmt::format("the load is done, but the kept commands could not be "
+                                            "checked against the new settings: {}",
+                                            error.what()));
     }
     return kept;
 }

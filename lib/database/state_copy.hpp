@@ -5,6 +5,7 @@
 #include "database/carry_over.hpp"
 #include "database/image.hpp"
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -23,7 +24,8 @@ public:
     /// Copies the state. The writers of the old database must have been drained.
     void run();
     /// Returns what carry_over() would, after run(). It reads the old database, so calls need not
-    /// wait for it: once that is replaced, only the next loader may write there.
+    /// wait for it: once that is replaced, only the next loader may write there. The load is done
+    /// by then, so an error of the device becomes a warning.
     [[nodiscard]] CarryOverReport report() const;
 
 private:
@@ -44,15 +46,26 @@ private:
         Address to;
         std::size_t words;
     };
-    /// An output that becomes unset, and so gets no state record if its command turns out to be 0.
-    struct Rewired {
-        Address command;
-        Address record;
+    /// The state records of a node. They cannot be copied, because programs of the first release
+    /// leave them out of date. So they are worked out beforehand, and run() does that again only
+    /// for the elements that have changed since.
+    struct Records {
+        std::size_t target;
+        SharedElements shared;
+        NodeDefinition before; ///< It has only the old node's wiring_properties.
+        bool has_same_wiring;  ///< The new node has the very same words of wiring.
+        /// The first shared record, `cmd` and `write_raw` in the old node. The last may be 0.
+        std::array<Address, 3> from;
+        /// The words that were there when the new records were last worked out.
+        std::array<std::vector<Word>, 3> seen;
+        Address to;
     };
 
     void plan_node(const NodeView& before, Source& source);
-    void plan_records(const NodeView& before, std::size_t target, const SharedElements& shared,
-                      Address commands);
+    void plan_records(const NodeView& before, const NodeDefinition& settings, std::size_t target,
+                      const SharedElements& shared, Address commands);
+    [[nodiscard]] Word new_record(const Records& records, std::size_t offset) const;
+    void update_records();
     /// Plans to copy the shared elements of a vector, but not those that are `left_out`.
     void add_blocks(Block vector, const std::vector<bool>& left_out);
     void add_block(const Block& block);
@@ -70,7 +83,8 @@ private:
     std::vector<std::string> losses_;
     std::vector<Source> sources_;
     std::vector<Block> blocks_;
-    std::vector<Rewired> rewired_;
+    std::vector<Records> records_;
+    std::size_t carried_elements_ = 0; ///< It is known after run().
     /// For each new node, whether blocks cannot give it its state, so that carry_over() must.
     std::vector<bool> is_unplanned_;
 };

@@ -1,6 +1,7 @@
 // Changes a database after a loader has planned its copy, and just before it drains the writers.
 #include "faults/rig.hpp"
 
+#include "base/errors.hpp"
 #include "database/loader.hpp"
 
 #include <array>
@@ -98,6 +99,33 @@ Words state_of(const NodeDefinition& node) {
     return state;
 }
 
+/// Returns the state records of a node, after `change` has had its way with them.
+Words records_of(
+    const Ring& ring, const Name& name, const std::function<void(Word&)>& change = [](Word&) {}) {
+    const auto device = ring.device();
+    Database database(*device);
+    Deadline deadline(ample_time);
+    Words records;
+    database.read(deadline, [&] {
+        const NodeView& node = database.find(name);
+        if (node.state_records_address() != 0) {
+            records.resize(node.head().count());
+            node.read_state_records(0, records);
+            std::ranges::for_each(records, change);
+            device->write_block(node.state_records_address(), records);
+        }
+    });
+    return records;
+}
+
+/// Leaves some records missing or out of date, as programs of the first release do.
+void spoil_records(const Ring& ring, std::mt19937& random) {
+    records_of(ring, Name::parse(fmt::format("N{}", random() % 8)), [&](Word& record) {
+        const std::array<Word, 4> choices{0, record ^ 0x100, record & ~7U, (record & ~7U) | 4};
+        record = choices.at(random() % choices.size());
+    });
+}
+
 } // namespace
 
 TEST_CASE("a load keeps and judges the commands and settings of its last moment") {
@@ -137,6 +165,7 @@ TEST_CASE("a load's block copies give the state that a load without room would")
         const std::string source = random_source(random);
         Definitions expected = parse(source);
         CarryOverReport report;
+        spoil_records(ring, random);
         const WatchedLoad load = load_after(ring, source, [&] {
             make_random_calls(*client, random);
             report = carry_over(client->definitions(), expected);
@@ -147,18 +176,58 @@ TEST_CASE("a load's block copies give the state that a load without room would")
         for (std::size_t node = 0; node < expected.size(); ++node) {
             CAPTURE(round, node, source);
             REQUIRE(state_of(loaded.at(node)) == state_of(expected[node]));
+            const Words records = records_of(ring, expected[node].head.name);
+            REQUIRE(records == (expected[node].head.properties.has(Property::out_address)
+                                    ? expected[node].state_records()
+                                    : Words()));
         }
     }
 }
 
-TEST_CASE("while calls wait, a load reads and writes each word of state once, and no setting") {
+TEST_CASE("a load that turns an offset of 0 into -0, or back, keeps the command known") {
+    const auto source = [](const char* offset) {
+        return fmt::format("n 'A' 1 1\np type out_address write_offset\ne real 110100 {}\n",
+                           offset);
+    };
+    const Ring ring(source("0"));
+    const Node a = ring.node("A");
+    const Word command = word_for(3, NodeType::real);
+    make_local_backend([&] { return ring.device(); }, ample_time)
+        ->put_memory({Name::parse("A"), {1, 1}, stored_form(NodeType::real)}, &command);
+    for (const char* offset : {"-0.0", "0"}) {
+        CHECK(load_after(ring, source(offset), [] {}).kept.warnings.empty());
+        CHECK(property(a, Property::cmd_state, 1, 1) ==
+              Values{static_cast<std::int32_t>(CommandState::assumed)});
+    }
+}
+
+TEST_CASE("a device that fails after the switch does not fail the load") {
+    const Ring ring("n 'A' 1 2\n");
+    ring.node("A").put_memory(1, Values{3, 4});
+    int phases = 0;
+    SpyDevice device(ring.device(), [&](Access access) {
+        phases += access.kind == Access::Kind::write && access.address == layout::load_word ? 1 : 0;
+        if (phases == 2 && access.kind == Access::Kind::read) {
+            fail(Status::system_error, "the cable is out");
+        }
+    });
+    Deadline deadline(ample_time);
+    const CarryOverReport kept = load_database(device, parse("n 'A' 1 3\n"), deadline);
+    CHECK(kept.elements == 2);
+    CHECK(kept.warnings ==
+          std::vector<std::string>{"the load is done, but the kept commands could not be checked "
+                                   "against the new settings: the cable is out"});
+    CHECK(property(ring.node("A"), Property::cmd, 1, 3) == Values{3, 4, 0});
+}
+
+TEST_CASE("while calls wait, a load copies each word of state once, and reads no setting") {
     std::string source = "n 'A' 1 1000\np out_address write_scale low_limit high_limit\n";
     for (int element = 0; element < 1000; ++element) {
         source += fmt::format("e {:X} 2 -9 9\n", 0x110000 + element);
     }
     const Ring ring(source);
-    // An output has 14 properties of state, and its state record.
+    // An output has 14 properties of state, and three words show whether its record still holds.
     const std::size_t accesses = load_after(ring, source, [] {}).accesses_while_drained;
-    CHECK(accesses > 2 * 15 * 1000);
-    CHECK(accesses < 2 * 15 * 1000 + 100);
+    CHECK(accesses > (2 * 14 + 3) * 1000);
+    CHECK(accesses < (2 * 14 + 3) * 1000 + 100);
 }
