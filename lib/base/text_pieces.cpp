@@ -2,15 +2,34 @@
 #include "base/text_pieces.hpp"
 
 #include "base/atomic_file.hpp"
+#include "base/errors.hpp"
+
+#include <sys/resource.h>
 
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <utility>
 
 namespace cesr::detail {
 namespace {
 
 constexpr std::size_t piece_bytes = std::size_t{32} << 10;
+
+/// A write past the limit of 'ulimit -f' would end the process by a signal.
+bool may_have_file_of(std::uint64_t bytes) {
+    rlimit limit{};
+    return getrlimit(RLIMIT_FSIZE, &limit) != 0 || bytes <= limit.rlim_cur;
+}
+
+bool try_to_write(const Descriptor& file, std::string_view text) {
+    try {
+        write_whole(file, "", text);
+        return true;
+    } catch (const Error&) {
+        return false;
+    }
+}
 
 } // namespace
 
@@ -66,10 +85,19 @@ void Spool::append(std::string_view lines) {
     if (beside_) {
         open_scratch_file();
     }
-    if (file_) {
-        write_whole(file_, subject_, newest_);
-        newest_.clear();
+    if (!file_) {
+        return;
     }
+    if (may_have_file_of(size_) && try_to_write(file_, newest_)) {
+        newest_.clear();
+        return;
+    }
+    // Closing the file gives its room back. It may end with a part of the newest lines.
+    std::string earlier;
+    read_in_pieces(file_, subject_, [&](std::string_view piece) { earlier += piece; });
+    earlier.resize(static_cast<std::size_t>(size_ - newest_.size()));
+    newest_ = std::move(earlier) + newest_;
+    file_ = Descriptor();
 }
 
 void Spool::open_scratch_file() {

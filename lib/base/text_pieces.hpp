@@ -28,8 +28,8 @@ void write_whole(const Descriptor& file, std::string_view subject, std::string_v
 class Spool {
 public:
     /// The scratch file is made in the folder of the file `beside`, which errors then name. If that
-    /// is "", it is made in $TMPDIR or /var/tmp. With no `beside`, or if no file can be made there,
-    /// the lines stay in memory.
+    /// is "", it is made in $TMPDIR or /var/tmp. With no `beside`, or if no file can be made or
+    /// written there, the lines stay in memory.
     explicit Spool(std::optional<std::string> beside) : beside_(std::move(beside)) {}
 
     void append(std::string_view lines);

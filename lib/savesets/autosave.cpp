@@ -27,6 +27,13 @@ std::string shared_memory_file(const std::string& address) {
     return stat(path.c_str(), &memory) == 0 && (memory.st_mode & S_IWGRP) != 0 ? path : "";
 }
 
+/// Returns whether the memory still holds `set`, or with `ignores_values` the same elements.
+bool still_holds(LiveCommands& live, const SaveSetDigest& set, LoadWord load, bool ignores_values) {
+    SetRecorder now(std::nullopt);
+    return live.record(now, Labels::without) == load &&
+           (ignores_values ? set.has_same_elements(now.digest()) : set.same_as(now.digest()));
+}
+
 } // namespace
 
 std::string Autosave::save() {
@@ -55,9 +62,10 @@ std::string Autosave::save() {
     std::error_code no_such_name;
     const bool has_newer = std::filesystem::exists(newer, no_such_name);
     if (has_newer) {
-        keep_copy_if_needed(newer, live, false);
+        update(file_, live, newer);
+    } else {
+        update_if_changed(file_);
     }
-    update_if_changed(file_);
     note_used_folder(address_, folder_);
     if (has_newer) {
         std::filesystem::remove(newer);
@@ -96,35 +104,47 @@ bool Autosave::is_late_file(LiveCommands& live) const {
     return text && compare_replaced_set(*text, live).has_other_commands;
 }
 
-void Autosave::update(const std::string& path, LiveCommands& live) {
+void Autosave::update(const std::string& path, LiveCommands& live, const std::string& dropped) {
     SetRecorder set(path);
     const LoadWord load = live.record(set, Labels::without);
-    const TextPieces text = set.checked_text(live.device().name());
     const bool follows_on = is_last_save(path) && last_->load == load;
-    if (!follows_on || !last_->commands.has_same_elements(set.digest())) {
-        keep_copy_if_needed(path, live, follows_on);
-    }
-    if (folder_identity(path) != folder_) {
-        fail(Status::busy, "the disk of {} came or went during the save", file_);
-    }
-    std::string stamp =
-        replace_file(path, text, path == file_ ? shared_memory_file(address_) : file_);
-    last_ = {set.digest(), load, std::move(stamp)};
+    set.write_text(live.device().name(), [&](const TextPieces& text) {
+        if (!dropped.empty()) {
+            keep_copy_if_needed(dropped, live, set.digest(), load, false);
+        }
+        if (!follows_on || !last_->commands.has_same_elements(set.digest())) {
+            keep_copy_if_needed(path, live, set.digest(), load, follows_on);
+        }
+        if (folder_identity(path) != folder_) {
+            fail(Status::busy, "the disk of {} came or went during the save", file_);
+        }
+        std::string stamp =
+            replace_file(path, text, path == file_ ? shared_memory_file(address_) : file_);
+        last_ = {set.digest(), load, std::move(stamp)};
+    });
 }
 
 /// Throws if the file is no save set. The memory may have come up without the file's commands, or
 /// lost them in a mistaken load, and the file is their only record. A file of version 1 is always
 /// kept: its zeros are not carried on.
-void Autosave::keep_copy_if_needed(const std::string& path, LiveCommands& live, bool follows_on) {
+void Autosave::keep_copy_if_needed(const std::string& path, LiveCommands& live,
+                                   const SaveSetDigest& set, LoadWord load, bool follows_on) {
     const std::string stamp = file_stamp(path);
     const auto text = open_replaced_set(path);
-    if (!text || stamp == copied_stamp_) {
+    if (!text || copied_stamps_.contains(stamp)) {
         return;
     }
     const ReplacedSet earlier = compare_replaced_set(*text, live);
     const bool differs = follows_on ? earlier.loses_commands : earlier.has_other_commands;
-    if (!differs && !earlier.is_version_1) {
-        return;
+    const char* reason = "the saved commands differ from the memory's, and are kept in ";
+    if (!differs && earlier.is_version_1) {
+        reason = "the save file was of version 1, and is kept in ";
+    } else if (!differs) {
+        // The file was compared with the memory, which speaks for the set only if it is unchanged.
+        if (still_holds(live, set, load, follows_on)) {
+            return;
+        }
+        reason = "the memory changed during the save, so the saved commands are kept in ";
     }
     // A link may lie in a folder that cannot be written to, so the copy goes beside the real file.
     std::string copy = follow_links(file_).string() + utc_time(".%Y%m%d-%H%M%S");
@@ -132,10 +152,8 @@ void Autosave::keep_copy_if_needed(const std::string& path, LiveCommands& live, 
         copy += '+';
     }
     replace_file(copy, *text, path);
-    copied_stamp_ = stamp;
-    TroubleLog().say(differs
-                         ? "the saved commands differ from the memory's, and are kept in " + copy
-                         : "the save file was of version 1, and is kept in " + copy);
+    copied_stamps_.insert(stamp);
+    TroubleLog().say(reason + copy);
 }
 
 } // namespace cesr::detail

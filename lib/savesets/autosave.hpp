@@ -7,6 +7,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <stop_token>
 #include <string>
 #include <utility>
@@ -43,17 +44,20 @@ private:
 
     [[nodiscard]] bool is_last_save(const std::string& path) const;
     [[nodiscard]] bool is_late_file(LiveCommands& live) const;
-    void update(const std::string& path, LiveCommands& live);
-    /// If `follows_on`, the file is from the same database, so a command that differs is just
-    /// older.
-    void keep_copy_if_needed(const std::string& path, LiveCommands& live, bool follows_on);
+    /// `dropped` is a file that the caller will remove afterwards, or "".
+    void update(const std::string& path, LiveCommands& live, const std::string& dropped = "");
+    /// `set` is what takes the file's place, and was recorded from the database `load`. If
+    /// `follows_on`, the file is from the same database, so a command that differs is just older.
+    void keep_copy_if_needed(const std::string& path, LiveCommands& live, const SaveSetDigest& set,
+                             LoadWord load, bool follows_on);
 
     std::string address_;
     std::function<Duration()> timeout_;
     std::string file_;
     std::string folder_; ///< This identifies the folder that the present save began in.
     std::optional<LastSave> last_;
-    std::string copied_stamp_; ///< A save that keeps failing must not copy the same file again.
+    /// A save that keeps failing must not copy the same files again.
+    std::set<std::string> copied_stamps_;
 };
 
 } // namespace cesr::detail

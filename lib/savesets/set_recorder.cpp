@@ -30,8 +30,8 @@ void require_readable_size(std::uint64_t bytes) {
 } // namespace
 
 SetRecorder::Recording::Recording(const std::optional<std::string>& file)
-    : writer(file),
-      lines(file ? std::vector<LineTaker*>{&digest, &writer} : std::vector<LineTaker*>{&digest}) {}
+    : writer(std::in_place, file),
+      lines(file ? std::vector<LineTaker*>{&digest, &*writer} : std::vector<LineTaker*>{&digest}) {}
 
 void SetRecorder::restart() {
     recording_.emplace(file_);
@@ -41,7 +41,7 @@ void SetRecorder::add(const NodeDefinition& part) {
     Recording& recording = *recording_;
     const SaveSet set = save_set_of({&part, 1}, all_ports);
     recording.lines.add(set);
-    require_readable_size(recording.writer.size());
+    require_readable_size(recording.writer->size());
     recording.writers |= set.simulated;
     recording.commands += set.setpoints.size();
     for (const ElementRun& run : set.unset) {
@@ -62,7 +62,7 @@ void SetRecorder::finish(PortMask simulated) {
 }
 
 TextPieces SetRecorder::checked_text(const std::string& address) {
-    TextPieces text = [&writer = recording_->writer,
+    TextPieces text = [&writer = *recording_->writer,
                        comment = fmt::format("Saved from {} at {}. Node, element, command:",
                                              address, utc_time("%FT%TZ"))](const TextSink& sink) {
         writer.give(comment, sink);
@@ -84,6 +84,26 @@ TextPieces SetRecorder::checked_text(const std::string& address) {
         refuse_unreadable_set("two nodes are called " + twice->quoted());
     }
     return text;
+}
+
+TextPieces SetRecorder::move_to_memory(const TextPieces& text) {
+    std::string whole;
+    text([&](std::string_view piece) { whole += piece; });
+    recording_->writer.reset();
+    return [whole = std::move(whole)](const TextSink& sink) { sink(whole); };
+}
+
+void SetRecorder::write_text(const std::string& address,
+                             const std::function<void(const TextPieces&)>& write) {
+    const TextPieces text = checked_text(address);
+    try {
+        write(text);
+    } catch (const Error& error) {
+        if (error.status() != Status::system_error) {
+            throw;
+        }
+        write(move_to_memory(text));
+    }
 }
 
 } // namespace cesr::detail

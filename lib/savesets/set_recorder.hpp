@@ -5,6 +5,7 @@
 #include "formats/save_set_writer.hpp"
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -33,13 +34,20 @@ public:
     /// Returns the text, with the time and the memory's address in a comment. It is valid as long
     /// as the recorder. Throws if that text would not read back as the same set.
     [[nodiscard]] TextPieces checked_text(const std::string& address);
+    /// Returns the same text from memory, and gives back the room of the scratch files. `text` came
+    /// from checked_text(), and is no longer valid.
+    [[nodiscard]] TextPieces move_to_memory(const TextPieces& text);
+    /// Calls `write` with checked_text(). If the system refuses that, the scratch files may have
+    /// taken the room that was needed, so it calls `write` once more without them.
+    void write_text(const std::string& address,
+                    const std::function<void(const TextPieces&)>& write);
 
 private:
     struct Recording {
         explicit Recording(const std::optional<std::string>& file);
 
         SaveSetDigest digest;
-        SaveSetWriter writer;
+        std::optional<SaveSetWriter> writer; ///< It is empty after move_to_memory().
         LineMaker lines;
         std::size_t commands = 0;
         std::size_t unset_outputs = 0;

@@ -1,6 +1,7 @@
 """Tests saves that are too large to be held in memory at once."""
 
 import contextlib
+import fcntl
 import pathlib
 import signal
 
@@ -84,6 +85,57 @@ def test_saves_need_less_memory_than_their_text(site):
     assert "'BOX 1599'       25           7\n" in file.read_text()
     [copy] = site.folder.glob("a.set.2*")
     assert copy.read_text() == before
+
+
+# The set takes 1,000 KiB, and its scratch files nearly as much.
+@pytest.mark.parametrize("room, command", [
+    (4, "mpmsave -"), (100, "mpmsave -"),
+    (4000, "ulimit -f 100 && mpmsave -"),
+    (1400, "mpmsave - > disk/a.set && cat disk/a.set"),
+    (1400, "mpmsave disk/a.set >&2 && cat disk/a.set"),
+    (1400, "mpmctl down --config a.conf >&2 && cat disk/a.set")])
+def test_scratch_files_never_cost_a_save_its_room(site, room, command):
+    if site.run("unshare", "--mount", "true", code=None).returncode != 0:
+        pytest.skip("a small disk takes a mount namespace")
+    site.run("mpmctl", "up", "--unsupervised", site.source("n 'A' 1 32000\n"))
+    site.source("database test.db\nsave disk/a.set\n", "a.conf")
+    (site.folder / "disk").mkdir()
+    lines = site.run(
+        "unshare", "--mount", "sh", "-c",
+        f"mount -t tmpfs -o size={room}k none disk && export TMPDIR=disk && "
+        + command).stdout.splitlines()
+    assert lines[2:-3] == [f"'A'{n:16} {0:11}" if n < 10_000 else
+                           f"'A'{n:17} {0:11}" for n in range(1, 32001)]
+    assert lines[-1] == "end"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["a.set", "a.set.newer"])
+def test_commands_that_come_back_during_a_save_stay_on_record(site, name):
+    site.source("n 'A' 1 1\np out_address\ne 110100\n", "a.db")
+    site.source("cesr save set 2\nend\n", "a.set")
+    site.source("database a.db\nprocessor 1 sim\nsave a.set\nsave_every 1\n",
+                "a.conf")
+    site.run("mpmctl", "up", "--config", "a.conf")
+    file = site.folder / "a.set"
+    if name == "a.set":
+        site.run("mpmpoke", "A", 1, 7777)
+        wait_for(lambda: " 7777\n" in file.read_text())
+    else:
+        file = site.source("cesr save set 2\n'A' 1 7777\nend\n", "draft")
+    with open(file) as held:
+        # A lease holds the controller up as it opens the file to compare it.
+        fcntl.fcntl(held, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(held, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        if name == "a.set":
+            site.run("mpmload", "--fresh", "a.db")
+        else:
+            file.rename(site.folder / name)
+        wait_for(lambda: fcntl.fcntl(held, fcntl.F_GETLEASE) != fcntl.F_WRLCK)
+        site.run("mpmpoke", "A", 1, 7777)
+    wait_for(lambda: "changed during the save" in site.log.read_text())
+    assert any(" 7777\n" in copy.read_text()
+               for copy in site.folder.glob("a.set.2*"))
 
 
 def scratch_bytes(process):

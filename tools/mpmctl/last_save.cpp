@@ -37,7 +37,7 @@ void save_on_trial(const MemoryOptions& memory_options, MemoryDevice& device,
     const std::string trial = fmt::format("{}.trial{}", follow_links(file).string(), getpid());
     SetRecorder set(trial);
     LiveCommands(device, memory_options.timeout()).record(set, Labels::without);
-    write_save_file(trial, set.checked_text(device.name()));
+    set.write_text(device.name(), [&](const TextPieces& text) { write_save_file(trial, text); });
     std::filesystem::remove(trial);
 }
 

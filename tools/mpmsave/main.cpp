@@ -7,6 +7,11 @@
 
 #include <fmt/format.h>
 
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include <cstdint>
 #include <set>
 #include <span>
 #include <vector>
@@ -16,6 +21,16 @@ namespace cesr::tools {
 using namespace detail;
 
 namespace {
+
+/// Returns whether standard output is a file on a disk that has too little room for the text.
+bool output_lacks_room_for(const TextPieces& text) {
+    struct stat file {};
+    struct statvfs disk {};
+    return fstat(STDOUT_FILENO, &file) == 0 && S_ISREG(file.st_mode) &&
+           fstatvfs(STDOUT_FILENO, &disk) == 0 &&
+           // The factor leaves room for what the file system itself needs.
+           std::uint64_t{disk.f_bavail} * disk.f_frsize < 2 * size_of(text);
+}
 
 class MpmSave final : public Tool {
 public:
@@ -42,11 +57,16 @@ public:
         const CommandReader reader(memory_options_.address(), memory_options_.timeout());
         SetRecorder set(file == "-" ? "" : file);
         reader.record(set, nodes_named(std::span(words).subspan(1)));
-        const TextPieces text = set.checked_text(memory_options_.address());
         if (file == "-") {
+            TextPieces text = set.checked_text(memory_options_.address());
+            if (output_lacks_room_for(text)) {
+                // The scratch files may be on the same disk, and what is printed cannot be redone.
+                text = set.move_to_memory(text);
+            }
             text([](std::string_view piece) { fmt::print("{}", piece); });
         } else {
-            write_save_file(file, text);
+            set.write_text(memory_options_.address(),
+                           [&](const TextPieces& text) { write_save_file(file, text); });
             fmt::print("saved {}\n", counted(set.commands(), "command"));
         }
         if (const std::size_t unset = set.unset_outputs(); unset != 0) {
