@@ -27,7 +27,7 @@ namespace popo = iox::popo;
 /// The first word numbers the request. Request 0 ends the server.
 using Message = std::array<std::int32_t, 98>;
 
-Message& message_in(iox::cxx::expected<void*, popo::AllocationError> loan) {
+Message& message_in(const iox::cxx::expected<void*, popo::AllocationError>& loan) {
     if (loan.has_error()) {
         throw std::runtime_error("iceoryx has no free chunk");
     }

@@ -8,6 +8,7 @@
 #include CESR_TANGO_HEADER
 
 #include <array>
+#include <iostream>
 #include <numeric>
 
 namespace bench {
