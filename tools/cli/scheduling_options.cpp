@@ -2,10 +2,14 @@
 #include "cli/scheduling_options.hpp"
 
 #include "base/errors.hpp"
+#include "base/time_slice.hpp"
 #include "formats/arguments.hpp"
 
 #include <sched.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 namespace cesr::tools {
 
@@ -19,6 +23,22 @@ Word cpu_argument(const std::string& text) {
 
 int priority_argument(const std::string& text) {
     return static_cast<int>(bounded_argument("--priority", text, 1, 99));
+}
+
+/// A filter of system calls may kill whoever asks for a time slice, as a hardened service's does,
+/// or allow it, as a container's does. A child finds out which.
+bool may_ask_for_time_slice() {
+    if (prctl(PR_GET_SECCOMP) == 0) {
+        return true;
+    }
+    const pid_t child = fork();
+    if (child == 0) {
+        prctl(PR_SET_DUMPABLE, 0);
+        ask_for_short_time_slice();
+        _exit(0);
+    }
+    int status = 0;
+    return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status);
 }
 
 } // namespace
@@ -51,6 +71,8 @@ void SchedulingOptions::apply() const {
         if (sched_setscheduler(0, SCHED_FIFO, &setting) != 0) {
             fail_system("take", "a real-time priority (see 'ulimit -r')");
         }
+    } else if (may_ask_for_time_slice()) {
+        ask_for_short_time_slice();
     }
     if (locks_memory_ && mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
         fail_system("lock", "the memory (see 'ulimit -l')");

@@ -1,5 +1,4 @@
 // mpmxbp runs one bus processor in the foreground, on a bus from the registry.
-#include "base/time_slice.hpp"
 #include "base/trouble_log.hpp"
 #include "cli/bus_options.hpp"
 #include "cli/end_signals.hpp"
@@ -31,7 +30,6 @@ public:
         const int port = port_argument("--port", *port_);
         const auto bus = bus_.make_bus({memory_options_.address(), port});
         bus_.scheduling().apply();
-        ask_for_short_time_slice();
         auto device = open_memory(memory_options_.address(), MemoryAccess::read_write);
         const BusHistory before = read_bus_history(*device, port);
         Server processor(std::move(device), port, *bus, bus_.kind(), bus_.write_only());
