@@ -36,13 +36,7 @@ std::span<const Reading> StoredWatch::finish_look() {
 /// Returns false if the units of the readings could not be found out.
 bool StoredWatch::try_follow_load() try {
     if (!is_physical_) {
-        const bool is_real = node_.is_real();
-        std::vector<Unit> units(watch_.readings().size());
-        if (!is_real) {
-            node_.get_units(watch_.first(), units);
-        }
-        if (!is_real && !recorded_units(NodeType::integer, watch_.first(), units)) {
-            generation_ = watch_.generation();
+        if (try_follow_integers()) {
             return true;
         }
         watch_ = ResilientWatch::physical(node_, choice_.first, choice_.last, period_);
@@ -51,17 +45,40 @@ bool StoredWatch::try_follow_load() try {
             watch_.look();
         }
     }
-    const SharedUnits units = recorded_units(watch_.is_real() ? NodeType::real : NodeType::integer,
-                                             watch_.first(), watch_.units());
-    if (!same_units(units, units_)) {
-        units_ = units;
-    }
+    take_units(recorded_units(watch_.is_real() ? NodeType::real : NodeType::integer, watch_.first(),
+                              watch_.units()));
     // A watch that has failed may know of a load, and not yet have that database's units.
     generation_ = watch_.failure().empty() ? std::optional(watch_.generation()) : std::nullopt;
     return true;
 } catch (const Error& error) {
     units_failure_ = error.what();
     return false;
+}
+
+/// Returns false if the node has become a real one.
+bool StoredWatch::try_follow_integers() {
+    while (!node_.is_real()) {
+        const std::uint32_t generation = watch_.generation();
+        std::vector<Unit> found(watch_.readings().size());
+        node_.get_units(watch_.first(), found);
+        const SharedUnits units = recorded_units(NodeType::integer, watch_.first(), found);
+        // The readings may be from before the load, and would then be in other units.
+        if (has_looked_ && (units || units_)) {
+            watch_.look();
+        }
+        if (watch_.generation() == generation) {
+            take_units(units);
+            generation_ = generation;
+            return true;
+        }
+    }
+    return false;
+}
+
+void StoredWatch::take_units(const SharedUnits& units) {
+    if (!same_units(units, units_)) {
+        units_ = units;
+    }
 }
 
 /// A positive scale can be undone exactly. But an offset swamps a small single, and a negative

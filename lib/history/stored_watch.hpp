@@ -35,14 +35,16 @@ public:
 
 private:
     bool try_follow_load();
+    bool try_follow_integers();
+    void take_units(const SharedUnits& units);
     void find_singles(Property property, double PhysicalReading::*physical,
                       std::int32_t Reading::*stored);
 
     NodeChoice choice_;
     Duration period_;
     Node node_;
-    /// Plain integers get an integer watch, which is faster, and which a gateway of an earlier
-    /// release can serve. A physical watch takes its place once the elements need one.
+    /// Integers get an integer watch, which is faster, and which a gateway of an earlier
+    /// release can serve. A physical watch takes its place once the node is a real one.
     bool is_physical_;
     ResilientWatch watch_;
     bool has_looked_ = false;
