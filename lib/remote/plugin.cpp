@@ -76,10 +76,16 @@ Function* plugin_entry(const char* name) {
              "this process cannot use tango://: it was forked while another thread loaded Tango");
     }
     void* plugin = load_plugin();
-    void* entry = plugin != nullptr ? dlsym(plugin, name) : nullptr;
-    if (entry == nullptr) {
+    if (plugin == nullptr) {
         fail(Status::no_mpm,
              "tango:// addresses need the package libcesr0-tango, or a build with Tango: {}",
+             dlerror());
+    }
+    void* entry = dlsym(plugin, name);
+    if (entry == nullptr) {
+        fail(Status::no_mpm,
+             "libcesr's Tango plugin is of another release than this program's library; restart "
+             "the program, or install libcesr0 and libcesr0-tango together: {}",
              dlerror());
     }
     return reinterpret_cast<Function*>(entry);
@@ -88,7 +94,7 @@ Function* plugin_entry(const char* name) {
 } // namespace
 
 std::unique_ptr<Transport> open_transport(const std::string& locator) {
-    const auto open = plugin_entry<decltype(cesr_open_transport)>("cesr_open_transport");
+    const auto open = plugin_entry<decltype(cesr_open_transport_2)>("cesr_open_transport_2");
     return std::unique_ptr<Transport>(open(locator.c_str()));
 }
 

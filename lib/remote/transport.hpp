@@ -45,10 +45,12 @@ public:
     virtual std::uint64_t connection_changes() = 0;
 };
 
-// The library finds these functions in the plugin with dlsym().
+// The library finds these functions in the plugin with dlsym(). A program may load the plugin long
+// after it started, and so after an upgrade. Raise the number in the first name whenever anything
+// in this file changes its layout or its meaning.
 extern "C" {
 /// `locator` is a CORBA address that starts with "corbaloc:" or "IOR:". The caller owns the result.
-Transport* cesr_open_transport(const char* locator);
+Transport* cesr_open_transport_2(const char* locator);
 /// Has exit() call `make_last_calls` while commands can still be sent.
 void cesr_before_unloading(void (*make_last_calls)());
 }

@@ -182,10 +182,26 @@ private:
     std::vector<Tango::Device_4_ptr> idle_;
 };
 
+/// An earlier library's Transport has only command(), in the same place, with another unit of time.
+class RefusingTransport final : public Transport {
+public:
+    Delivery command(const char* /*name*/, ArgumentType /*type*/, const CommandData& /*argument*/,
+                     CommandData& result, std::chrono::nanoseconds /*timeout*/) override {
+        result.texts = {"libcesr was upgraded while it ran; restart it"};
+        return Delivery::impossible;
+    }
+    std::uint64_t connection_changes() override { return 0; }
+};
+
 } // namespace
 
-CESR_API Transport* cesr_open_transport(const char* locator) {
+CESR_API Transport* cesr_open_transport_2(const char* locator) {
     return new TangoTransport(locator);
+}
+
+/// An earlier library calls this. Without it, that library would say that a package is missing.
+extern "C" CESR_API Transport* cesr_open_transport(const char* /*locator*/) {
+    return new RefusingTransport;
 }
 
 } // namespace cesr::detail

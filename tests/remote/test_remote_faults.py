@@ -2,13 +2,16 @@
 
 import os
 import select
+import shutil
 import signal
 import threading
 import time
 
 import pytest
 
-from gateways import EVERYTHING, Gateway, c_program, program, stock_client
+from built_python import LIBRARY
+from gateways import (EVERYTHING, Agent, Gateway, c_program, free_port,
+                      program, stock_client)
 from harness import EXAMPLE, MAILBOX, QUADS, send, wait_for
 from relay import Relay
 
@@ -183,6 +186,20 @@ def test_exit_handlers_keep_the_reservations_and_sigpipe_is_spared(
         "own -13, mpmpoke 0, child -13\n"
     assert gateway.run("bash", "-c", "leaving flood | head -n 1; "
                        "echo ${PIPESTATUS[0]}").stdout == "y\n141\n"
+
+
+def test_a_plugin_of_another_release_is_refused(site):
+    [plugin] = LIBRARY.parent.glob("libcesr-tango-*.so")
+    library = shutil.copy(LIBRARY, site.folder)
+    (site.folder / plugin.name).write_bytes(plugin.read_bytes().replace(
+        b"cesr_open_transport_2\0", b"cesr_open_transport_1\0"))
+    client = Agent(site, f"""
+import ctypes, os
+c = ctypes.CDLL({library!r})
+c.mpm_error_c.restype = ctypes.c_char_p
+os.environ["CESR_MPM"] = "tango://127.0.0.1:{free_port()}" """)
+    assert client("c.vnumbr_c(b'BOX')") == -14
+    assert "plugin is of another release" in client("c.mpm_error_c().decode()")
 
 
 # So many processes would stall the tests beside this one.
