@@ -30,9 +30,21 @@ std::string withdrawal_text(std::string_view why) {
     return fmt::format("withdrawn {}, unless it had begun", why);
 }
 
-/// Returns the values of a write, as a Backend takes them.
-Payload values_of(const RpcRequest& request, Backend& backend) {
-    Payload values(buffer_size(backend, request.elements) * request.elements.words_per_value());
+/// Returns the buffer_size() of a write. That may wait, so this also cuts the backend's timeout to
+/// the time that is left afterwards, and throws if there is none.
+std::size_t prepare_write(Backend& backend, const RequestedChange& change) {
+    const std::size_t size = buffer_size(backend, change.elements);
+    const Duration time_left = change.expiry - Clock::now();
+    if (time_left <= Duration::zero()) {
+        fail(Status::timeout, "the gateway took too long to begin the write; nothing was written");
+    }
+    backend.set_timeout(time_left);
+    return size;
+}
+
+/// Returns the `count` values of a write, as a Backend takes them.
+Payload values_of(const RpcRequest& request, std::size_t count) {
+    Payload values(count * request.elements.words_per_value());
     PayloadReader(request.data).values(request.elements, values.data());
     return values;
 }
@@ -85,7 +97,9 @@ void RpcService::dispatch(const RpcRequest& request, Ipv4 caller, RpcReply& repl
 }
 
 void RpcService::make_change(const RpcRequest& request, Ipv4 caller, RpcReply& reply) {
+    const auto arrival = Clock::now();
     RequestedChange change = change_of(request, caller);
+    change.expiry = arrival + request.timeout();
     const TicketKind ticket = redeem_ticket(request, change);
     if (is_lock_or_reservation(request.call)) {
         change_holds(request, change, reply);
@@ -126,9 +140,9 @@ std::unique_ptr<Backend> RpcService::backend_for_write(const RpcRequest& request
                                                        const RequestedChange& change,
                                                        RpcReply& reply) {
     const auto lock_holder = find_lock_holder(request, reply);
-    return ServedMemory::backend(
-        lock_holder ? lock_holder->pool : memory_.pool(MemoryAccess::read_write),
-        std::min<Duration>(request.timeout(), change.expiry - Clock::now()));
+    return ServedMemory::backend(lock_holder ? lock_holder->pool
+                                             : memory_.pool(MemoryAccess::read_write),
+                                 change.expiry - Clock::now());
 }
 
 void RpcService::read(const RpcRequest& request, RpcReply& reply) {
@@ -161,8 +175,8 @@ void RpcService::offer_spare_ticket(RpcReply& reply) {
 
 TicketKind RpcService::redeem_ticket(const RpcRequest& request, RequestedChange& change) {
     const auto [kind, expiry] = tickets_.redeem(request.ticket, request.time_left);
-    change.expiry = expiry;
-    if (change.expiry <= Clock::now()) {
+    change.expiry = std::min(change.expiry, expiry);
+    if (expiry <= Clock::now()) {
         authorizer_.log_refusal(change, "it came late, twice, or from before a restart");
         fail(Status::uncertain, "the gateway does not expect it, or no longer");
     }
@@ -180,13 +194,14 @@ TicketKind RpcService::redeem_ticket(const RpcRequest& request, RequestedChange&
 void RpcService::write(const RpcRequest& request, const RequestedChange& change, RpcReply& reply) {
     const Selection& elements = change.elements;
     const auto backend = backend_for_write(request, change, reply);
+    const std::size_t count = prepare_write(*backend, change);
     if (request.call == RpcCall::put_labels) {
-        const Texts labels = PayloadReader(request.data).texts(buffer_size(*backend, elements));
+        const Texts labels = PayloadReader(request.data).texts(count);
         backend->put_labels(elements,
                             [&](std::size_t offset) -> std::string_view { return labels[offset]; });
         return;
     }
-    const Payload values = values_of(request, *backend);
+    const Payload values = values_of(request, count);
     if (request.call == RpcCall::put_property) {
         backend->put_property(elements, property_of(request), values.data());
     } else if (request.call == RpcCall::put_memory) {
@@ -241,7 +256,7 @@ void RpcService::start(const RpcRequest& request, const RequestedChange& change,
         } else {
             started->log_number = authorizer_.begin(change, [&] {
                 const auto backend = backend_for_write(request, change, reply);
-                started->buffer = values_of(request, *backend);
+                started->buffer = values_of(request, prepare_write(*backend, change));
                 started->transfer = backend->start(
                     {operation_of(request), request.elements, started->buffer.data()});
             });

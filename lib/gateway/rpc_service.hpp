@@ -67,8 +67,8 @@ private:
     void offer_spare_ticket(RpcReply& reply);
     /// Answers a call that needs a ticket.
     void make_change(const RpcRequest& request, Ipv4 caller, RpcReply& reply);
-    /// Uses up the request's ticket, and sets the change's expiry from it. Throws if the ticket is
-    /// no longer good, or if a read-only client asks for a change.
+    /// Uses up the request's ticket, and lets the change expire no later than the ticket. Throws if
+    /// the ticket is no longer good, or if a read-only client asks for a change.
     TicketKind redeem_ticket(const RpcRequest& request, RequestedChange& change);
     void write(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
     void change_holds(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
