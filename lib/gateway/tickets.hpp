@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <mutex>
 #include <unordered_map>
 
@@ -28,7 +29,8 @@ public:
         const std::size_t room = kind == TicketKind::spare ? capacity / 2 : capacity;
         const std::lock_guard lock(mutex_);
         const auto now = Clock::now();
-        if (tickets_.size() >= room) {
+        if (tickets_.size() >= room && now >= next_pruning_) {
+            next_pruning_ = now + pruning_period;
             std::erase_if(tickets_,
                           [&](const auto& ticket) { return ticket.second.is_abandoned(now); });
         }
@@ -73,9 +75,12 @@ private:
     };
 
     static constexpr std::size_t capacity = 4096;
+    /// A table that stays full must not make every write search it.
+    static constexpr std::chrono::milliseconds pruning_period{100};
 
     std::mutex mutex_;
     std::unordered_map<Nonce, Validity> tickets_;
+    Clock::time_point next_pruning_;
     std::array<Nonce, 32> nonces_{}; ///< The first `unused_` of these are the next tickets.
     std::size_t unused_ = 0;
 };

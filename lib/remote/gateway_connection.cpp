@@ -130,12 +130,15 @@ void GatewayConnection::fail_fast_if_silent() {
 void GatewayConnection::get_ticket(RpcRequest& request, Deadline& deadline, bool range_is_known) {
     RpcRequest ticket_request{RpcCall::ticket, request.elements};
     if (may_use_spare_ticket(request.call)) {
-        const auto spare = spares_.take(present_device()->connection_changes());
-        if (spare && range_is_known) {
+        const std::uint64_t changes = present_device()->connection_changes();
+        if (const auto spare = range_is_known ? spares_.take(changes) : std::nullopt) {
             request.ticket = *spare;
             return;
         }
-        ticket_request.data = {wants_spare_ticket};
+        // A spare ticket that is never used takes up room in the gateway for seconds.
+        if (!spares_.has_any(changes)) {
+            ticket_request.data = {wants_spare_ticket};
+        }
     }
     const RpcReply reply = ask(ticket_request, deadline);
     reply.raise();
@@ -154,6 +157,9 @@ RpcReply GatewayConnection::send_once(RpcRequest& request, Deadline& deadline) {
     try {
         reply = ask(request, deadline, RemoteDevice::Send::once);
     } catch (const Error& error) {
+        if (error.status() == Status::denied && request.call != RpcCall::finish) {
+            throw; // This process can no longer use Tango, so nothing was sent.
+        }
         raise_lost_answer(request, error.what());
     }
     if (reply.holds_ended) {

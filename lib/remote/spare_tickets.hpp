@@ -25,14 +25,20 @@ public:
     /// transport's count of `connection_changes` has grown, since their gateway may have ended.
     std::optional<Nonce> take(std::uint64_t connection_changes) {
         const std::lock_guard lock(mutex_);
-        if (std::exchange(connection_changes_, connection_changes) != connection_changes ||
-            spares_.empty() || spares_.back().end <= Clock::now()) {
-            spares_.clear();
+        drop_if_stale(connection_changes);
+        if (spares_.empty()) {
             return std::nullopt;
         }
         const Nonce ticket = spares_.back().ticket;
         spares_.pop_back();
         return ticket;
+    }
+
+    /// Returns whether take() would find a ticket.
+    bool has_any(std::uint64_t connection_changes) {
+        const std::lock_guard lock(mutex_);
+        drop_if_stale(connection_changes);
+        return !spares_.empty();
     }
 
     void clear() {
@@ -45,6 +51,13 @@ private:
         Nonce ticket;
         Clock::time_point end;
     };
+
+    void drop_if_stale(std::uint64_t connection_changes) {
+        if (std::exchange(connection_changes_, connection_changes) != connection_changes ||
+            (!spares_.empty() && spares_.back().end <= Clock::now())) {
+            spares_.clear();
+        }
+    }
 
     std::mutex mutex_;
     std::vector<Spare> spares_;

@@ -39,5 +39,6 @@ int main(int argc, char** argv) {
             puts("y");
         }
     }
-    return 0;
+    /* Through a gateway, this leaves the exit handler a spare ticket. */
+    return put() != CESR_OK;
 }
