@@ -21,6 +21,7 @@
 #include <span>
 #include <string>
 #include <thread>
+#include <type_traits>
 #include <vector>
 
 namespace cesr::detail {
@@ -49,7 +50,7 @@ public:
 
     LoadedHead describe(const Name& name) override {
         const LoadedHead head = PayloadReader(ask({RpcCall::describe, {name, {}}})).head();
-        known_ranges_.note({name, {head.first, head.last}});
+        known_ranges_.replace({name, {head.first, head.last}});
         return head;
     }
 
@@ -267,14 +268,25 @@ private:
         return router_;
     }
 
+    /// Works like NodeRouter::with_connection(), and lets known_ranges_ learn from a failure.
+    template <typename Action>
+    std::invoke_result_t<Action, GatewayConnection&>
+    with_connection(const Selection& elements, Deadline& deadline, Action action) {
+        try {
+            return router()->with_connection(elements.name, deadline, action);
+        } catch (const Error& error) {
+            known_ranges_.note_failure(error, elements);
+            throw;
+        }
+    }
+
     Payload ask(RpcRequest request) {
         Deadline deadline = call_deadline();
-        return router()->with_connection(request.elements.name, deadline,
-                                         [&](GatewayConnection& connection) {
-                                             RpcReply reply = connection.ask(request, deadline);
-                                             reply.raise();
-                                             return std::move(reply.data);
-                                         });
+        return with_connection(request.elements, deadline, [&](GatewayConnection& connection) {
+            RpcReply reply = connection.ask(request, deadline);
+            reply.raise();
+            return std::move(reply.data);
+        });
     }
 
     /// Sends the request to every gateway, each with a timeout of its own. If `why_incomplete` is
@@ -305,15 +317,14 @@ private:
         Deadline deadline = call_deadline();
         bool range_is_valid = false;
         try {
-            router()->with_connection(request.elements.name, deadline,
-                                      [&](GatewayConnection& connection) {
-                                          const RpcReply reply = connection.ask(request, deadline);
-                                          range_is_valid = reply.range_is_valid;
-                                          if (range_is_valid) {
-                                              known_ranges_.note(request.elements);
-                                          }
-                                          take(reply);
-                                      });
+            with_connection(request.elements, deadline, [&](GatewayConnection& connection) {
+                const RpcReply reply = connection.ask(request, deadline);
+                range_is_valid = reply.range_is_valid;
+                if (range_is_valid) {
+                    known_ranges_.note(request.elements);
+                }
+                take(reply);
+            });
         } catch (const TransferError&) {
             throw;
         } catch (const Error& error) {
@@ -339,14 +350,13 @@ private:
     template <typename Fill>
     void change(RpcRequest& request, Fill fill) {
         Deadline deadline = call_deadline();
-        router()->with_connection(
-            request.elements.name, deadline, [&](GatewayConnection& connection) {
-                connection.get_ticket(request, deadline, known_ranges_.contains(request.elements));
-                known_ranges_.note(request.elements);
-                fill(connection);
-                copy_results_or_throw(connection.send_once(request, deadline),
-                                      {.elements = request.elements});
-            });
+        with_connection(request.elements, deadline, [&](GatewayConnection& connection) {
+            connection.get_ticket(request, deadline, known_ranges_.contains(request.elements));
+            known_ranges_.note(request.elements);
+            fill(connection);
+            copy_results_or_throw(connection.send_once(request, deadline),
+                                  {.elements = request.elements});
+        });
     }
 
     void write(RpcRequest request, const Word* values) {
@@ -359,7 +369,7 @@ private:
         append_text(request.data, printable(program_invocation_short_name));
         append_text(request.data, holder);
         Deadline deadline = call_deadline(time);
-        router()->with_connection(elements.name, deadline, [&](GatewayConnection& connection) {
+        with_connection(elements, deadline, [&](GatewayConnection& connection) {
             connection.change_holds(request, deadline);
         });
     }

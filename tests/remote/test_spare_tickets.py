@@ -1,5 +1,6 @@
 """Checks puts that take one round trip, since they have a spare ticket."""
 
+import os
 import signal
 import threading
 import time
@@ -12,7 +13,8 @@ from harness import send, wait_for
 from relay import Relay
 
 PUT, TICKET = b"Put\0", b"Ticket\0"
-OK, BAD_RANGE, TIMEOUT, UNCERTAIN, NO_MEMORY = 1, -1, -9, -10, -14
+OK, BAD_RANGE, UNKNOWN_NODE = 1, -1, -2
+TIMEOUT, UNCERTAIN, NO_MEMORY = -9, -10, -14
 SOURCE = "n 'BOX' 1 {}\n"
 BOX = [0x424F5820, 0x20202020, 0x20202020]
 LONGER_THAN_A_SPARE_LASTS = 0.3
@@ -65,6 +67,69 @@ def test_only_a_put_that_follows_another_goes_without_asking(site, gateway):
     site.run("mpmload", site.source(SOURCE.format(1)))
     assert client("put(), put(2)") == [OK, BAD_RANGE]
     assert gateway.log_lines()[-1].endswith(" ok")
+
+
+def test_a_range_that_has_shrunk_is_no_longer_taken_for_valid(site, gateway):
+    relay = Relay(gateway)
+    client = putter(site, relay.address)
+    for source, lesson, answer in [
+            (SOURCE.format(1), "put(2)", BAD_RANGE),
+            (SOURCE.format(1), "c.vnumbr_c(b'BOX')", 1),
+            ("n 'OTHER' 1 1", "put(2)", UNKNOWN_NODE)]:
+        site.run("mpmload", site.source(SOURCE.format(2)))
+        assert client("put(2)") == OK
+        site.run("mpmload", site.source(source))
+        assert client(lesson) == answer
+        site.run("mpmload", site.source(SOURCE.format(1)))
+        assert client("put(), put(), put(2)") == [OK, OK, BAD_RANGE]
+        # The values were not sent, so the buffer was not read.
+        assert TICKET in relay.requests[-1]
+
+
+def test_puts_to_new_elements_do_not_waste_spare_tickets(site, gateway):
+    def note(command, request):
+        answer = gateway.forward(command, request)
+        spares.append(command == "Put" and len(answer) > 8)
+        return answer
+
+    spares = []
+    site.run("mpmload", site.source(SOURCE.format(50)))
+    with giop.Server(note) as server:
+        client = putter(site, server.address)
+        client("put(), put()")
+        spares.clear()
+        start = time.monotonic()
+        assert client("[c.vxputn_c(b'BOX', n, n, (ctypes.c_int * 1)(n)) "
+                      "for n in range(2, 51)]") == [OK] * 49
+        # Only a spare ticket that has grown too old is replaced.
+        assert sum(spares) <= 1 + (time.monotonic() - start) / 0.25
+
+
+def test_time_spent_in_the_gateway_counts_towards_the_timeout(site):
+    def read_log_slowly():
+        with open(log, "rb", buffering=0) as pipe:
+            while (part := pipe.read(4096)) and b"put" not in part:
+                pass
+            time.sleep(0.1)
+            pipe.read()
+
+    def ask(name, milliseconds, ticket=(0, 0), data=()):
+        return client.plain_operation(name, [
+            1, milliseconds, 0, 0, *BOX, 1, count, 0, 1, 7, 7, *ticket, *data])
+
+    count = 10000  # The put's line is then too long for the pipe.
+    site.run("mpmctl", "up", "--unsupervised",
+             site.source(SOURCE.format(count)))
+    log = site.folder / "pipe"
+    os.mkfifo(log)
+    threading.Thread(target=read_log_slowly, daemon=True).start()
+    gateway = Gateway(site, *EVERYTHING, "--log", log)
+    with giop.Client(gateway.listen) as client:
+        # The timeout is 90 ms. The other 500 ms are only for the network.
+        answer = ask("Put", 590, ask("Ticket", 20000)[8:], [10**9] * count)
+    # On a very busy computer, the ticket itself may have expired.
+    assert answer[1] - 2**32 in (TIMEOUT, UNCERTAIN)
+    assert site.commands("BOX", 1) == ["0"]
 
 
 def test_it_is_never_made_twice_or_late(site, gateway):
