@@ -3,6 +3,8 @@
 
 #include "base/errors.hpp"
 
+#include <algorithm>
+#include <chrono>
 #include <exception>
 #include <vector>
 
@@ -60,13 +62,15 @@ private:
     };
 
     [[nodiscard]] RpcReply failure_of(const Get& get, const ServedMemory& memory) const {
-        RpcReply reply{.range_is_valid = memory.has_elements(get.elements)};
+        RpcReply reply;
         append_values(reply.data, get.elements, &values_[get.offset]);
         try {
             std::rethrow_exception(get.error);
         } catch (const Error& error) {
             reply.set_failure(error);
         }
+        // A silent processor has used up the timeout, so its many nodes are not looked up again.
+        reply.range_is_valid = !reply.failed.empty() || memory.has_elements(get.elements);
         return reply;
     }
 
@@ -78,6 +82,9 @@ private:
 
 Payload answer_get_many(const ServedMemory& memory, Backend& backend, const RpcRequest& request) {
     RequestedGets gets(request.data);
+    const Duration timeout = request.timeout() - allowance_per_node * static_cast<int>(gets.size());
+    backend.set_timeout(
+        std::clamp<Duration>(timeout, std::chrono::milliseconds(1), longest_remote_wait));
     backend.get_many(gets);
     return gets.outcomes(memory);
 }

@@ -30,6 +30,9 @@ constexpr std::size_t max_remote_nodes = 1U << 14;
 /// A gateway may use the whole of a call's timeout, so the client waits this much longer for the
 /// reply.
 constexpr std::chrono::milliseconds network_allowance{500};
+/// In a RpcCall::get_many, the client waits this much longer again for each node. After a silent
+/// processor has used up the timeout, the gateway still has to make an error for each of its nodes.
+constexpr std::chrono::microseconds allowance_per_node{100};
 
 /// A client renews its locks, reservations and started requests once in each renewal_period. The
 /// gateway ends them after lease_time with no renewal.

@@ -56,10 +56,11 @@ private:
 
     std::map<GatewayConnection*, std::vector<Get>> by_gateway(Gets gets, bool may_read_again) {
         std::map<GatewayConnection*, std::vector<Get>> groups;
-        Deadline deadline(time_);
+        Duration time_left = time_;
         std::exception_ptr silence;
         for (const Get& get : gets) {
             const Name& name = get.call.elements.name;
+            Deadline deadline(time_left);
             try {
                 if (silence && router_.known_connection(name) == nullptr) {
                     std::rethrow_exception(silence);
@@ -72,8 +73,8 @@ private:
                 settle_with(get, error);
             }
             // Thousands of quick look-ups may take any time, but slow ones share one timeout.
-            if (deadline.remaining_if_started() > time_ * 3 / 4) {
-                deadline.reset();
+            if (const Duration rest = deadline.remaining_if_started(); rest < time_left * 3 / 4) {
+                time_left = rest;
             }
         }
         return groups;
@@ -120,7 +121,7 @@ private:
             total += elements.range.count();
             ++count;
         }
-        Deadline deadline(time_);
+        Deadline deadline(time_ + allowance_per_node * static_cast<int>(count));
         const RpcReply reply = connection.ask(request, deadline);
         require_well_formed(reply.failed.empty());
         reply.raise();
@@ -172,6 +173,7 @@ private:
 
     /// Makes `error`, which is being handled, the outcome of the get.
     void settle_with(const Get& get, const Error& error) {
+        known_ranges_.note_failure(error, get.call.elements);
         if (dynamic_cast<const TransferError*>(&error) == nullptr &&
             known_ranges_.must_zero(error, get.call.elements)) {
             get.call.zero_results();

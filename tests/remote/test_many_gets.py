@@ -1,6 +1,7 @@
 """Checks gets of many nodes through a gateway."""
 
 import signal
+import time
 
 import pytest
 
@@ -95,6 +96,50 @@ def test_each_node_has_its_own_outcome_after_one_round_trip(site, gateway):
     client("c.mpm_timeout_c(1)")
     assert requests_for("get_many([('COIL', 1, 2, False)] * 16385) == "
                         f"[[{TIMEOUT}, 0, 0]] * 16385") <= 1
+
+
+@pytest.mark.slow
+def test_a_stopped_processor_fails_only_its_own_elements(site):
+    site.run("mpmctl", "up", "--unsupervised", site.source("".join(
+        f"n '{name}' 1 2\np in_address read_offset\n"
+        f"e {first}10100 7\ne {second}10200 8\n"
+        for name, first, second in [("ONE", 1, 1), ("TWO", 2, 2),
+                                    ("BOTH", 2, 1)])))
+    client = reader(site, Gateway(site).address)
+    one, two, both = ((name, 1, 2, False) for name in ["ONE", "TWO", "BOTH"])
+    check(client, [(get, [OK, 7, 8]) for get in [one, two, both]])
+    processor = site.processors()[1]
+    send(processor, signal.SIGSTOP)
+    client("c.mpm_timeout_c(1000)")
+    check(client, [(one, [TIMEOUT, 0, 0]), (two, [OK, 7, 8]),
+                   (both, [TIMEOUT, 7, 0]), (two, [OK, 7, 8])])
+    send(processor, signal.SIGCONT)
+
+
+@pytest.mark.slow
+def test_quick_look_ups_do_not_time_out_after_a_slow_one(site):
+    class EmptyDatabase(giop.Connection):
+        def handle(self):
+            while request := giop.receive(self.rfile, giop.REQUEST):
+                number, _ = request.word(), request.word()
+                if request.octets() == b"database":
+                    time.sleep(0.55 if b"slow" in request.rest else 0.02)
+                    outcome = giop.words(0) + giop.long_array([])
+                else:
+                    outcome = giop.words(giop.SYSTEM_EXCEPTION) + \
+                        giop.text("IDL:omg.org/CORBA/OBJECT_NOT_EXIST:1.0") + \
+                        giop.words(0, giop.NOT_COMPLETED)
+                self.wfile.write(giop.message(
+                    giop.REPLY, giop.words(0, number) + outcome))
+
+    with giop.Server(None) as server:
+        server.RequestHandlerClass = EmptyDatabase
+        client = reader(site, server.address)
+        slow, quick = (((name, 1, 2, False), [UNKNOWN_NODE, *UNTOUCHED])
+                       for name in ["SLOW", "QUICK"])
+        check(client, [quick])
+        client("c.mpm_timeout_c(1500)")
+        check(client, [slow] + [quick] * 80)
 
 
 def test_a_released_gateway_is_asked_for_each_node(site, gateway):
