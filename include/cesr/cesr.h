@@ -191,7 +191,8 @@ struct cesr_node_get {
  * no node failed, and else the status of the first in `gets` that did. That is also the failure
  * that mpm_error_c() and mpm_failed_c() describe.
  *
- * The timeout is for the whole call. Over the network, it is for each request to a gateway.
+ * The timeout is for the whole call. Over the network, it is for each request to a gateway, which
+ * may take half a second more, and 0.1 ms more for each node.
  */
 CESR_API int vxget_many_c(struct cesr_node_get* gets, int count);
 

@@ -291,7 +291,8 @@ public:
     /// together. This throws no Error: each of `gets` has its own outcome, and its buffer is left
     /// as a get of that node alone would leave it.
     ///
-    /// The timeout is for the whole call. Over the network, it is for each request to a gateway.
+    /// The timeout is for the whole call. Over the network, it is for each request to a gateway,
+    /// which may take half a second more, and 0.1 ms more for each node.
     [[nodiscard]] std::size_t get_many(std::span<NodeGet> gets) const;
 
     /// Sets the longest time that a call may take. Through a gateway, a call may take half a second

@@ -58,7 +58,7 @@ public:
     /// Does what look() does for each of `watches`, but reads their hardware together, as
     /// Mpm::get_many() does. That is much faster for many nodes. Only watches that are next to each
     /// other in the span, and have the same Mpm and period, are read together. A watch may be
-    /// given only once.
+    /// given only once. Through a gateway, the watches are read one after another.
     static void look_together(std::span<ResilientWatch* const> watches);
 
     /// Returns a reading for each element from first() on, as of the last look.
