@@ -106,7 +106,8 @@ TEST_CASE("a reader and its sender each learn whether they share a core") {
     const int senders_core = GENERATE(0, 1);
     const TestMemory memory;
     const auto device = memory.device();
-    const auto inbox = device->open_inbox(3);
+    const auto readers_device = memory.device();
+    const auto inbox = readers_device->open_inbox(3);
     const auto sender_sees = [&](int port) {
         return on_core(senders_core,
                        [&] { return device->has_reader_on_this_core(port_bit(port)); });
@@ -117,6 +118,9 @@ TEST_CASE("a reader and its sender each learn whether they share a core") {
           (senders_core == 0));
     CHECK(sender_sees(3) == (senders_core == 0));
     CHECK_FALSE(sender_sees(4));
+    // A message to itself does not make the reader its own sender.
+    on_core(0, [&] { readers_device->send(port_bit(3), 1); });
+    CHECK(on_core(0, [&] { return inbox->is_core_needed(); }) == (senders_core == 0));
 }
 
 TEST_CASE("a reader gives its core to a neighbour with a message, but only once to a dead one") {

@@ -157,7 +157,10 @@ public:
         PortMask asleep = 0;
         for_each_port(ports, [&](int port) {
             ShmFifo& queue = fifo(port);
-            boards_.cores[static_cast<std::size_t>(port)].sender.set(core);
+            // A processor that sends to itself must not take itself for a client on its core.
+            if ((opened_ports_.load(std::memory_order_relaxed) & port_bit(port)) == 0) {
+                boards_.cores[static_cast<std::size_t>(port)].sender.set(core);
+            }
             asleep |= queue.push(message) ? port_bit(port) : 0;
         });
         if (asleep != 0) {
@@ -181,7 +184,9 @@ public:
 
     std::unique_ptr<Inbox> open_inbox(int port) override {
         require_writable();
-        return std::make_unique<ShmInbox>(*this, port, boards_);
+        auto inbox = std::make_unique<ShmInbox>(*this, port, boards_);
+        opened_ports_ |= port_bit(port);
+        return inbox;
     }
 
     std::unique_ptr<Bell> open_bell(Message message) override {
@@ -235,6 +240,7 @@ private:
     ShmBoards& boards_;
     SharedWord* ram_;
     ShmSemaphores semaphores_;
+    std::atomic<PortMask> opened_ports_ = 0; ///< The ports whose inboxes this device has opened.
 };
 
 std::unique_ptr<MemoryDevice> open_as(const std::string& address, MemoryAccess access,
