@@ -26,8 +26,9 @@ public:
     [[nodiscard]] ResilientWatch& watch() { return stored_.watch(); }
 
     /// Comparing the labels costs more than all the rest. So unless they may have changed with a
-    /// load or a failure, it is done only if `checks_labels` is set.
-    NodeReadings finish_look(bool checks_labels) {
+    /// load or a failure, it is done only when `label_round` has changed.
+    NodeReadings finish_look(std::int64_t label_round) {
+        const bool checks_labels = std::exchange(label_round_, label_round) != label_round;
         const std::span<const Reading> readings = stored_.finish_look();
         const ResilientWatch& watch = stored_.watch();
         const std::string failure = stored_.failure();
@@ -53,6 +54,7 @@ private:
     TroubleLog log_;
     bool has_failed_ = false;
     std::uint32_t generation_ = 0;
+    std::int64_t label_round_ = 0;
     int first_ = 0;
     std::shared_ptr<const Texts> labels_;
 };
@@ -112,8 +114,8 @@ RecordingTotals record_history(const Mpm& mpm, const RecordingPlan& plan,
         watches.push_back(&node.watch());
     }
     // The nodes take turns to have their labels checked, so that no snapshot is late for it.
-    const auto label_turns =
-        static_cast<std::size_t>(std::max<Duration::rep>(label_check_interval / plan.period, 1));
+    const Duration label_turn =
+        label_check_interval / std::max<Duration::rep>(std::ssize(nodes), 1);
     LogWriter writer(plan.file, reference_name, plan.retention, page_size_for(watches));
     SnapshotClock clock(writer.latest_earlier_time());
 
@@ -130,8 +132,10 @@ RecordingTotals record_history(const Mpm& mpm, const RecordingPlan& plan,
             read_reference(*reference, snapshot);
         }
         snapshot.nodes.reserve(nodes.size());
-        for (std::size_t turn = totals.snapshots; RecordedNode & node : nodes) {
-            snapshot.nodes.push_back(node.finish_look(++turn % label_turns == 0));
+        Duration label_time = Clock::now() - start;
+        for (RecordedNode& node : nodes) {
+            snapshot.nodes.push_back(node.finish_look(label_time / label_check_interval));
+            label_time += label_turn;
         }
         writer.add(std::move(snapshot));
         ++totals.snapshots;

@@ -88,6 +88,18 @@ def test_an_archive_gets_every_nodes_units_and_latest_labels(site):
 
 
 @pytest.mark.slow
+def test_a_new_label_is_noticed_on_a_bus_much_slower_than_the_period(site):
+    site.run("mpmctl", "up", "--unsupervised", site.source(
+        "node,element,label,in_address,delay\nN1,1,Old,110001,200000\n",
+        "lab.csv"))
+    recorder = site.start("mpmlog", "record", "log", "N1", "--period", 1)
+    wait_for(lambda: has_row(site, "log", "N1", "Old"))
+    site.run("mpmpoke", "--property", "label", "N1", 1, "New")
+    wait_for(lambda: has_row(site, "log", "N1", "New"))
+    finish(recorder)
+
+
+@pytest.mark.slow
 @pytest.mark.unsanitized
 def test_a_slow_start_does_not_shorten_the_recording(lab):
     report = lab.run("strace", "-o", "trace", "-e", "trace=flock", "-e",
