@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <chrono>
+#include <limits>
+#include <span>
 #include <unordered_map>
 #include <variant>
 
@@ -84,6 +86,25 @@ std::string as_listed(std::string name) {
     return name;
 }
 
+/// Each lookup would wait anew for a stopped loader or a silent gateway. One get of many waits only
+/// once, and spares the nodes of other gateways. It asks for the highest possible element, so it
+/// reads no hardware, and a node that can be looked up answers with `bad_range`.
+void fail_unreachable(const Mpm& mpm, std::span<Choice> chosen) {
+    std::int32_t unwanted = 0;
+    std::vector<NodeGet> gets;
+    gets.reserve(chosen.size());
+    for (const Choice& choice : chosen) {
+        gets.push_back({choice.node, std::numeric_limits<int>::max(), {&unwanted, 1}});
+    }
+    if (mpm.get_many(gets) != 0) {
+        for (std::size_t place = 0; place < chosen.size(); ++place) {
+            if (!chosen[place].error && gets[place].status != Status::bad_range) {
+                chosen[place].error = gets[place].error;
+            }
+        }
+    }
+}
+
 /// In a local memory, it is fastest to look each node up. Through a gateway each lookup is a round
 /// trip, and one list of all nodes is faster. The time of the first few lookups tells which it is.
 void find_all_elements(const Mpm& mpm, std::vector<Choice>& chosen) {
@@ -92,17 +113,23 @@ void find_all_elements(const Mpm& mpm, std::vector<Choice>& chosen) {
     const auto start = std::chrono::steady_clock::now();
     NodesByName listed;
     for (std::size_t place = 0; place < chosen.size(); ++place) {
+        Choice& choice = chosen[place];
+        if (choice.error) {
+            continue;
+        }
         if (place == trials && chosen.size() > 4 * trials &&
             std::chrono::steady_clock::now() - start > trials * least_round_trip) {
             listed = all_nodes(mpm);
         }
-        Choice& choice = chosen[place];
         try {
             const auto found = listed.empty() ? listed.end() : listed.find(as_listed(choice.node));
             find_elements(mpm, found != listed.end() ? found->second : mpm.node(choice.node).info(),
                           choice);
+        } catch (const ArgumentError&) {
+            choice.error = std::current_exception();
         } catch (const Error&) {
             choice.error = std::current_exception();
+            fail_unreachable(mpm, std::span(chosen).subspan(place + 1));
         }
     }
 }

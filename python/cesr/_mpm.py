@@ -522,7 +522,8 @@ class Mpm:
         `physical`, it has what Node.get_physical would give.
 
         The timeout is for the whole call. Over the network, it is for each
-        request to a gateway.
+        request to a gateway. Looking the nodes up comes first, and can take
+        two more timeouts if a loader has stopped or a gateway is silent.
         """
         if isinstance(nodes, str):
             raise TypeError(f"give a list of nodes, such as [{nodes!r}]")

@@ -1,5 +1,7 @@
 """Checks the Python call that reads many nodes at once."""
 
+import mmap
+
 import numpy as np
 import pytest
 
@@ -47,3 +49,17 @@ def test_each_node_gives_its_array_or_its_error(cesr, lab, way_to):
     for wrong in ["SUPPLY", [5], [("SUPPLY", 1)], [("SUPPLY", 1.5, 2)]]:
         with pytest.raises(TypeError):
             mpm.get_many(wrong)
+
+
+def test_a_stopped_loader_is_not_waited_for_once_for_each_node(cesr, lab):
+    mpm = cesr.Mpm(lab.address, timeout=0.05)
+    ram, load_word, first_processor = 0x10000, 0xC, 0x140
+    with open(lab.file, "r+b") as file, mmap.mmap(file.fileno(), 0) as memory:
+        # The phase becomes `writing`, and a live process holds the load word.
+        semaphores = ram + int.from_bytes(memory[ram + 8:ram + 12], "big")
+        memory.move(semaphores + load_word, semaphores + first_processor, 4)
+        memory[ram + load_word + 3] += 2
+        # A timeout for each of these would outlast the test.
+        results = mpm.get_many(["VALVE"] * 20000)
+        memory[ram + load_word + 3] -= 2
+    assert {error.status for error in results} == {cesr.Status.BUSY}
