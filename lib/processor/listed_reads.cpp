@@ -28,8 +28,8 @@ void prepare_for(std::span<const ListItem> coming, const Database& database) {
 
 Progress RequestExecutor::read_list(const ListOrder& list, Exchange& exchange) {
     ListWork& work = context_.lists[exchange.packet_number()];
-    const bool resumes =
-        std::exchange(work.paused, std::nullopt) == std::pair(exchange.start().bits, list.tag);
+    const std::array request{exchange.start().bits, list.tag, list.load.bits};
+    const bool resumes = std::exchange(work.paused, std::nullopt) == request;
     if (const auto ending = resumes ? std::nullopt : begin_list(list, exchange, work)) {
         return *ending;
     }
@@ -57,7 +57,7 @@ Progress RequestExecutor::read_list(const ListOrder& list, Exchange& exchange) {
         }
         // A request with a thread of its own gives way whenever it waits for a device.
         if (!turn_.is_shared() && Clock::now() >= stretch_end) {
-            work.paused.emplace(exchange.start().bits, list.tag);
+            work.paused = request;
             return OrderHandler::paused;
         }
     }

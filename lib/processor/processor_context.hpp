@@ -20,7 +20,8 @@ using WriteOnly = std::function<bool(Word address)>;
 struct ListWork {
     std::vector<ListItem> items;
     std::size_t next = 0;
-    std::optional<std::pair<Word, Word>> paused; ///< The request's START word and its tag.
+    /// The request's START word, tag and load word. The first two begin again in a wiped memory.
+    std::optional<std::array<Word, 3>> paused;
 };
 
 struct ProcessorContext {
