@@ -9,6 +9,7 @@
 
 #include <cesr/bus_processor.hpp>
 
+#include <optional>
 #include <span>
 #include <string>
 
@@ -63,6 +64,9 @@ public:
     virtual void expect_wait(Duration time) = 0;
     /// Returns about how much longer the caller will wait. It is only a hint, for retries.
     virtual Duration time_left() = 0;
+    /// If the call reads a node of a list, this returns when the call began. A client may have many
+    /// such calls under way, and together they should hold up others no more than one call would.
+    [[nodiscard]] virtual std::optional<Clock::time_point> listed_since() const = 0;
 };
 
 class DeviceBus : public FieldBus {

@@ -6,6 +6,7 @@
 #include "processor/turn.hpp"
 
 #include <mutex>
+#include <optional>
 #include <vector>
 
 namespace cesr::detail {
@@ -15,7 +16,8 @@ namespace cesr::detail {
 class DeviceCall final : public BusCall {
 public:
     DeviceCall(Turn& turn, Exchange& exchange, Clock::time_point client_deadline)
-        : turn_(turn), exchange_(exchange), client_deadline_(client_deadline) {}
+        : turn_(turn), exchange_(exchange), client_deadline_(client_deadline),
+          listed_since_(turn.is_listed() ? std::optional(Clock::now()) : std::nullopt) {}
 
     bool is_wanted() override {
         return guarded([&] { return turn_.is_wanted(); });
@@ -32,6 +34,9 @@ public:
     }
     Duration time_left() override {
         return std::max(client_deadline_ - Clock::now(), Duration::zero());
+    }
+    [[nodiscard]] std::optional<Clock::time_point> listed_since() const override {
+        return listed_since_;
     }
 
 private:
@@ -56,6 +61,7 @@ private:
     Turn& turn_;
     Exchange& exchange_;
     Clock::time_point client_deadline_;
+    std::optional<Clock::time_point> listed_since_;
     std::mutex mutex_;
 };
 

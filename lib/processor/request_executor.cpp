@@ -43,9 +43,8 @@ Progress RequestExecutor::carry_out(const Order& order, std::span<const Word> da
 
 Progress RequestExecutor::carry_out_on_node(const Order& order, std::span<const Word> data,
                                             Exchange& exchange, bool is_listed) {
-    is_listed_ = is_listed;
     exchange_ = &exchange;
-    turn_.begin(exchange, order.writes());
+    turn_.begin(exchange, order.writes(), is_listed);
     const Progress result = attempt(order, data);
     turn_.end();
     if (result == Progress::failed) [[unlikely]] {
@@ -90,7 +89,7 @@ Progress RequestExecutor::attempt(const Order& order, std::span<const Word> data
         if (look_up(order) == AttemptResult::try_again) {
             return Progress::stale;
         }
-        context_.requests += is_listed_ ? 0 : 1;
+        context_.requests += turn_.is_listed() ? 0U : 1U;
         if (registration_.is_halted()) {
             fail(Status::halted, "the processor is halted");
         }
@@ -221,14 +220,14 @@ AttemptResult RequestExecutor::look_up(const Order& order) {
     node_ = &database_.at(order.entry);
     const std::size_t elements = node_->head().count();
     if (!shared_registers_.try_update_settings(*node_) ||
-        (node_->revision() != order.revision && !is_listed_)) {
+        (node_->revision() != order.revision && !turn_.is_listed())) {
         return AttemptResult::try_again;
     }
     index_ = order.index;
-    count_ = is_listed_ && order.count == 0 ? elements : order.count;
+    count_ = turn_.is_listed() && order.count == 0 ? elements : order.count;
     if ((!operation_of(order.routine) && !is_output_routine(order.routine)) || count_ == 0 ||
         count_ > most_elements_in_request || index_ > elements || count_ > elements - index_ ||
-        (order.is_for_real_node != node_->head().is_real() && !is_listed_)) {
+        (order.is_for_real_node != node_->head().is_real() && !turn_.is_listed())) {
         fail(Status::damaged, "a request packet is damaged");
     }
     return AttemptResult::done;

@@ -145,7 +145,6 @@ private:
     std::size_t count_ = 0;
     Exchange* exchange_ = nullptr;
     FailureReport* failures_ = nullptr; ///< It is null while failures do not concern the caller.
-    bool is_listed_ = false;
     bool writes_queued_ = false;
     bool has_noted_write_ = false;   ///< Handover has been told of a write that has not ended.
     std::vector<GroupSlice> slices_; ///< In the order of the elements.

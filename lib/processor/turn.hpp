@@ -47,9 +47,12 @@ public:
         : table_(table), registration_(registration), database_(database) {}
 
     [[nodiscard]] bool is_shared() const { return table_ != nullptr; }
-    void begin(Exchange& exchange, bool writes) {
+    /// Returns whether the request is for a node of a list.
+    [[nodiscard]] bool is_listed() const { return is_listed_; }
+    void begin(Exchange& exchange, bool writes, bool is_listed) {
         exchange_ = &exchange;
         writes_ = writes;
+        is_listed_ = is_listed;
     }
     void end() {
         if (is_shared()) [[unlikely]] {
@@ -94,6 +97,7 @@ private:
     Database& database_;
     Exchange* exchange_ = nullptr;
     bool writes_ = false;
+    bool is_listed_ = false;
     bool is_cut_short_ = false; ///< The bus was told to stop a read.
     bool is_abandoned_ = false;
     std::optional<std::list<TurnTable::Claim>::iterator> claim_;

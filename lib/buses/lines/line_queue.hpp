@@ -7,6 +7,7 @@
 #include <condition_variable>
 #include <list>
 #include <mutex>
+#include <optional>
 
 namespace cesr::detail {
 
@@ -14,9 +15,18 @@ namespace cesr::detail {
 class LineQueue {
     friend class LineTurn;
 
+    struct Place {
+        std::condition_variable woken;
+        std::optional<Clock::time_point> listed_since; ///< See BusCall::listed_since().
+        bool is_held_back = false;
+    };
+
     std::mutex mutex_;
-    /// There is an entry for each turn, by which it is woken. The first one has the line.
-    std::list<std::condition_variable> turns_;
+    /// There is an entry for each turn. The first one has the line, and at most one is of a list.
+    std::list<Place> turns_;
+    /// The other turns of lists wait here. The oldest call comes first, so that nodes are finished
+    /// one after another, and not all at the end.
+    std::list<Place> held_back_;
 };
 
 /// Has the line for as long as it exists. Take one for each exchange with a device, and not for a
@@ -35,7 +45,7 @@ public:
 
 private:
     LineQueue& queue_;
-    std::list<std::condition_variable>::iterator place_;
+    std::list<LineQueue::Place>::iterator place_;
     bool has_line_ = false;
 };
 
