@@ -60,6 +60,7 @@ add_suite(client
     processor/field_bus_test.cpp
     processor/scaling_test.cpp
     processor/unknown_commands_test.cpp)
+target_link_libraries(client_tests PRIVATE cesr_lines)
 if(TARGET mpmtango)
     add_cases(client_tests remote_client SPEC ~[local]
         PROPERTIES ENVIRONMENT CESR_TEST_GATEWAY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/mpmtango)

@@ -38,7 +38,7 @@ bool PacketLoans::has_idle() const {
 
 bool PacketLoans::is_owed_reply(int processor) const {
     return std::ranges::any_of(loans(), [&](const Loan& loan) {
-        return loan.is_idle && !loan.packet->can_ask(processor);
+        return (loan.is_idle || loan.asked != processor) && !loan.packet->can_ask(processor);
     });
 }
 
@@ -46,6 +46,7 @@ Packet* PacketLoans::take_idle(int processor) {
     for (Loan& loan : std::span(loans_).first(count_)) {
         if (loan.is_idle && loan.packet->can_ask(processor)) {
             loan.is_idle = false;
+            loan.asked = processor;
             return loan.packet;
         }
     }

@@ -20,7 +20,7 @@ public:
     void give_back_all() noexcept;
 
     [[nodiscard]] bool has_idle() const;
-    /// Returns whether the processor has yet to answer a request that an idle packet has withdrawn.
+    /// Returns whether the processor has yet to answer a withdrawn request in any of the packets.
     [[nodiscard]] bool is_owed_reply(int processor) const;
     /// Returns an idle packet in which the processor owes no reply, or null if there is none.
     Packet* take_idle(int processor);
@@ -33,6 +33,7 @@ private:
         std::optional<Packet> borrowed;
         Packet* packet = nullptr;
         bool is_idle = true;
+        int asked = 0; ///< The processor that has the packet's request, unless it is idle.
     };
 
     [[nodiscard]] std::span<const Loan> loans() const { return {loans_.data(), count_}; }

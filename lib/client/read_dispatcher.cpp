@@ -14,8 +14,8 @@ namespace {
 /// A client can sleep on only one packet. While others may need it, it wakes this often.
 constexpr Duration short_wait = std::chrono::milliseconds(1);
 constexpr Duration long_wait = std::chrono::milliseconds(20);
-/// A scan waits this long for a reply that is owed. A processor with a thread for each request
-/// answers a withdrawn read within 20 ms.
+/// A scan waits this long for a reply that is owed by a processor that has let it time out. A
+/// processor with a thread for each request answers a withdrawn read within 20 ms.
 constexpr Duration scan_patience = std::chrono::milliseconds(30);
 /// No processor reads a node faster, so polling for less than this for each node is a waste.
 constexpr Duration least_time_for_node = std::chrono::nanoseconds(250);
@@ -84,13 +84,6 @@ void ReadDispatcher::advance(bool has_other_work) {
 }
 
 void ReadDispatcher::send_waiting() {
-    for (Queue& queue : processor_queues_) {
-        const Word earlier = earlier_releases_[static_cast<std::size_t>(queue.processor)];
-        if (queue.is_active && earlier != 0 && std::ranges::count(waiting_, &queue) != 0 &&
-            earlier == process_of(queue.processor)) {
-            divide(queue, false);
-        }
-    }
     if (!waiting_.empty()) {
         packets_.borrow_up_to(sent_.size() + waiting_.size());
     }
@@ -134,9 +127,13 @@ bool ReadDispatcher::try_send(Queue& queue) {
 bool ReadDispatcher::gives_up_when_blocked(Queue& queue) {
     const auto now = Clock::now();
     queue.blocked_since = queue.blocked_since.value_or(now);
+    // The reply may be for another program, which gave up on a slow node of a healthy processor.
+    bool& is_silent = known_of(queue).is_silent;
+    const Duration patience = is_silent ? scan_patience : timeout_;
     if (!context_.database.device().is_taken(layout::processor_record(queue.processor))) {
         fail_rest(queue, Outcome::absent);
-    } else if (is_scan_ && now - *queue.blocked_since >= scan_patience) {
+    } else if (is_scan_ && now - *queue.blocked_since >= patience) {
+        is_silent = true;
         fail_rest(queue, Outcome::timed_out);
     }
     queue.is_active = queue.next < queue.parts.size();
@@ -148,6 +145,10 @@ void ReadDispatcher::post(Queue& queue) {
     Packet& packet = *queue.packet;
     packet.tell_time_left(deadline_of(queue).remaining());
     queue.first_sent = queue.end_sent = queue.next;
+    if (const Word earlier = known_of(queue).earlier_release;
+        earlier != 0 && earlier == process_of(queue.processor)) {
+        queue.sends_lists = false;
+    }
     if (!queue.sends_lists) {
         const ReadPart& part = queue.parts[queue.end_sent++];
         packet.post({database.load(), part.node->revision(), part.node->address(), Routine::read,
@@ -184,6 +185,16 @@ void ReadDispatcher::wait(bool has_other_work) {
         std::min(is_alone ? long_wait : short_wait, deadline_of(queue).remaining()));
 }
 
+void ReadDispatcher::note_answer(const Queue& queue) {
+    known_of(queue).is_silent = false;
+    // Devices may share a line, and the time that a node waits for the others is not its own.
+    for (Queue* other : sent_) {
+        if (other->processor == queue.processor) {
+            other->scan_deadline.reset();
+        }
+    }
+}
+
 bool ReadDispatcher::collect(Queue& queue) {
     Packet& packet = *queue.packet;
     const auto report_progress = [&]() -> std::optional<ListProgress> {
@@ -192,8 +203,10 @@ bool ReadDispatcher::collect(Queue& queue) {
             return std::nullopt;
         }
         const std::size_t end = std::min(queue.end_sent, queue.first_sent + progress.finished());
+        if (queue.next < end) {
+            note_answer(queue);
+        }
         while (queue.next < end) {
-            queue.scan_deadline.reset();
             listener_.on_read(queue.parts[queue.next++]);
         }
         return progress;
@@ -220,18 +233,21 @@ void ReadDispatcher::follow_up(Queue& queue, Outcome outcome,
         return; // A new processor began the list again, and failed at a part that we have had.
     }
     if (progress && progress->is_declined()) {
-        divide(queue, true);
+        divide(queue);
     } else if (is_answered && queue.sends_lists && !progress) {
-        earlier_releases_[static_cast<std::size_t>(queue.processor)] = process_of(queue.processor);
-        divide(queue, false);
+        // It gets one request at a time, since other programs would have to wait for them all.
+        known_of(queue).earlier_release = process_of(queue.processor);
+        queue.sends_lists = false;
     } else if (outcome == Outcome::failed) {
+        note_answer(queue);
         report_failure(queue);
     } else if (outcome == Outcome::done && !queue.sends_lists) {
+        note_answer(queue);
         listener_.on_read(queue.parts[queue.next++]);
     } else if (outcome == Outcome::absent) {
         fail_rest(queue, outcome);
     } else if (outcome == Outcome::timed_out || deadline_of(queue).expired()) {
-        queue.has_timed_out = true;
+        queue.has_timed_out = known_of(queue).is_silent = true;
         fail_unanswered(queue, Outcome::timed_out, 1);
     } else {
         // This includes `uncertain`, since an earlier release takes a list for a write.
@@ -265,13 +281,12 @@ void ReadDispatcher::fail_unanswered(Queue& queue, Outcome outcome, std::size_t 
     }
 }
 
-void ReadDispatcher::divide(Queue& queue, bool sends_lists) {
+void ReadDispatcher::divide(Queue& queue) {
     std::map<std::set<Word>, Queue*> queues;
     for (; queue.next < queue.parts.size(); ++queue.next) {
         Queue*& own = queues[devices_of(queue.parts[queue.next])];
         if (own == nullptr) {
-            divided_queues_.push_back(
-                {.processor = queue.processor, .is_divided = true, .sends_lists = sends_lists});
+            divided_queues_.push_back({.processor = queue.processor, .is_divided = true});
             own = &divided_queues_.back();
             activate(*own);
         }

@@ -77,7 +77,16 @@ private:
         Deadline scan_deadline{Duration::zero()};
     };
 
+    /// What is remembered of a processor from call to call.
+    struct Known {
+        Word earlier_release = 0; ///< The last process that did not understand a list, or 0.
+        bool is_silent = false;   ///< It has let us time out, and has not answered since.
+    };
+
     void activate(Queue& queue);
+    Known& known_of(const Queue& queue) {
+        return known_[static_cast<std::size_t>(queue.processor)];
+    }
     Deadline& deadline_of(Queue& queue) { return is_scan_ ? queue.scan_deadline : *deadline_; }
 
     void send_waiting();
@@ -88,6 +97,8 @@ private:
     void post(Queue& queue);
 
     void wait(bool has_other_work);
+    /// Notes that the queue's processor has finished a part, and so is at work.
+    void note_answer(const Queue& queue);
     /// Reports the parts that have ended, and returns whether the request has.
     bool collect(Queue& queue);
     /// Acts on a request that has ended before the part at `queue.next`.
@@ -99,7 +110,7 @@ private:
         fail_unanswered(queue, outcome, queue.parts.size() - queue.next);
     }
     /// Moves the queue's remaining parts to a new queue for each set of devices.
-    void divide(Queue& queue, bool sends_lists);
+    void divide(Queue& queue);
     [[nodiscard]] Word process_of(int processor) const;
 
     CallContext& context_;
@@ -115,8 +126,7 @@ private:
     std::vector<Queue*> waiting_; ///< The one that has waited longest comes first.
     std::vector<Queue*> sent_;    ///< The one that was sent last comes last.
     PackedList list_;
-    /// For each port, the last process that did not understand a list, or 0.
-    std::array<Word, port_count> earlier_releases_{};
+    std::array<Known, port_count> known_{};
 };
 
 } // namespace cesr::detail

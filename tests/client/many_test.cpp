@@ -1,4 +1,5 @@
 // Tests the calls that read many nodes at once.
+#include "buses/lines/line_queue.hpp"
 #include "client/local_backend.hpp"
 #include "processor/device_bus.hpp"
 #include "processor/server.hpp"
@@ -110,6 +111,75 @@ private:
     Calling calling_;
 };
 
+/// All its devices are on one line, and a read has the line for `read_time` once it `is_open`.
+class OneLine final : public DeviceBus {
+public:
+    [[nodiscard]] Calling calling() const override { return Calling::concurrent; }
+    [[nodiscard]] RegisterFormat format_of(Word /*address*/) const override { return {}; }
+    void read_devices(std::span<DeviceTransfer> transfers, BusCall& call) override {
+        CountedCall counted(call, queued);
+        if (const LineTurn turn(line_, counted, ample_time); turn) {
+            eventually([&] { return is_open.load(); });
+            std::this_thread::sleep_for(read_time.load());
+            ++reads;
+            transfers[0].outcome = DeviceTransfer::Outcome::done;
+        }
+    }
+    void write_devices(std::span<DeviceTransfer> transfers, BusCall& call) override {
+        CountedCall counted(call, queued);
+        const LineTurn turn(line_, counted, ample_time);
+        reads_at_write = reads.load();
+        transfers[0].outcome = DeviceTransfer::Outcome::done;
+    }
+
+    std::atomic<bool> is_open = false;
+    std::atomic<Duration> read_time{};
+    std::atomic<int> queued = 0;
+    std::atomic<int> reads = 0;
+    std::atomic<int> reads_at_write = 0;
+
+private:
+    /// Counts itself when it is first asked, which a LineTurn does once it has its place.
+    struct CountedCall final : BusCall {
+        CountedCall(BusCall& real, std::atomic<int>& counter) : call(real), count(counter) {}
+
+        bool is_wanted() override {
+            count += std::exchange(is_counted, true) ? 0 : 1;
+            return call.is_wanted();
+        }
+        bool may_send(Transfers writes) override { return call.may_send(writes); }
+        void retract(Transfers writes) override { call.retract(writes); }
+        void expect_wait(Duration time) override { call.expect_wait(time); }
+        Duration time_left() override { return call.time_left(); }
+        [[nodiscard]] std::optional<Clock::time_point> listed_since() const override {
+            return call.listed_since();
+        }
+
+        BusCall& call;
+        std::atomic<int>& count;
+        bool is_counted = false;
+    };
+
+    LineQueue line_;
+};
+
+/// A sample of the first element of each of the nodes N0, N1 and so on.
+struct ManySamples {
+    explicit ManySamples(std::size_t count) : readings(count) {
+        for (std::size_t i = 0; i < count; ++i) {
+            samples.push_back({{Name::parse(fmt::format("N{}", i)), {1, 1}}, &readings[i]});
+        }
+    }
+    [[nodiscard]] bool are_ok() const {
+        return std::ranges::count(readings, Quality::ok, &Reading::quality) ==
+                   std::ssize(readings) &&
+               std::ranges::none_of(samples, [](const NodeSample& one) { return bool(one.error); });
+    }
+
+    std::vector<Reading> readings;
+    std::vector<NodeSample> samples;
+};
+
 Word requests_to(const Ring& ring, int processor) {
     const auto device = ring.device();
     Deadline deadline(ample_time);
@@ -117,17 +187,16 @@ Word requests_to(const Ring& ring, int processor) {
     return read_processor(*device, processor).requests;
 }
 
-/// Returns whether a request to the processor is posted, and not yet answered.
-bool is_asked(const Ring& ring, int processor) {
+/// Counts the packets in which the processor has yet to answer.
+int replies_owed(const Ring& ring, int processor) {
     const auto device = ring.device();
+    int count = 0;
     for (std::size_t number = 0; number < layout::packet_count; ++number) {
         const StageWord start{device->read(PacketLayout(number).start(processor))};
-        if (start.progress() == Progress::posted &&
-            !StageWord{device->read(PacketLayout(number).reply(processor))}.answers(start)) {
-            return true;
-        }
+        count +=
+            StageWord{device->read(PacketLayout(number).reply(processor))}.answers(start) ? 0 : 1;
     }
-    return false;
+    return count;
 }
 
 std::future<std::size_t> start_many(const Mpm& mpm, ManyGets& many) {
@@ -336,7 +405,7 @@ TEST_CASE("a get of many follows a load or a new address in mid-call", "[local]"
     const RunningProcessor second(ring, 2, east);
     ManyGets many(3);
     auto call = start_many(mpm, many);
-    CHECK(eventually([&] { return is_asked(ring, 1); }));
+    CHECK(eventually([&] { return replies_owed(ring, 1) != 0; }));
     const bool loads = GENERATE(false, true);
     if (loads) {
         ring.load("n 'PADDING' 1 9\n" + one_input_each({0x110001, 0x210002}));
@@ -395,7 +464,12 @@ TEST_CASE("a processor that knows no lists is asked for each node", "[local]") {
     const Mpm mpm = ring.open();
     for (int call = 1; call <= 2; ++call) {
         ManyGets many(3);
-        CHECK(mpm.get_many(many.gets) == 1);
+        bus.held = 0x110;
+        auto reading = start_many(mpm, many);
+        CHECK(eventually([&] { return bus.reads == 3 * call - 2; }));
+        CHECK(replies_owed(ring, 1) == 1); // Another program's put would wait for no more.
+        bus.held = 0;
+        CHECK(reading.get() == 1);
         CHECK(many.first_values() == Values{1, 0, 3});
         CHECK(bus.reads == 3 * call);
     }
@@ -442,4 +516,105 @@ TEST_CASE("a sample of many reads the late nodes of a slow scan in each period",
     scan.get();
     backend->sample_many(samples, 100ms);
     CHECK(bus.reads == 4);
+}
+
+TEST_CASE("a get of many holds one place on a line that its devices share", "[local]") {
+    const Ring ring(one_input_each({0x110001, 0x120002, 0x130003, 0x140004}) +
+                    "n 'OUT' 1 1\np out_address\ne 150000\n");
+    OneLine bus;
+    const RunningProcessor processor(ring, 1, bus);
+    const Mpm mpm = ring.open();
+    const Node output = mpm.node("OUT");
+    ManyGets many(4);
+    auto call = start_many(mpm, many);
+    CHECK(eventually([&] { return bus.queued == 4; }));
+    const Values command{5};
+    Request put = output.start_put(1, command);
+    CHECK(eventually([&] { return bus.queued == 5; }));
+    bus.is_open = true;
+    put.wait();
+    CHECK(call.get() == 0);
+    CHECK(bus.reads_at_write == 1);
+}
+
+TEST_CASE("a sample of many does not time out while its nodes take turns on a line", "[local]") {
+    Words addresses;
+    for (Word device = 0; device < 24; ++device) {
+        addresses.push_back(0x100001 | device << 12);
+    }
+    const Ring ring(one_input_each(addresses));
+    OneLine bus;
+    bus.is_open = true;
+    bus.read_time = 50ms;
+    const RunningProcessor processor(ring, 1, bus);
+    ManySamples many(addresses.size());
+    make_local_backend([&] { return ring.device(); }, 1s)->sample_many(many.samples, 1h);
+    CHECK(many.are_ok());
+}
+
+TEST_CASE("a silent processor is not asked again while another uses its packet", "[local]") {
+    const Ring ring(one_input_each({0x110001, 0x210002}));
+    SimulatedBus unused;
+    SimulatedBus bus;
+    const IdleProcessor silent(ring, 1, unused);
+    const RunningProcessor working(ring, 2, bus);
+    const Mpm mpm = ring.open(20ms);
+    ManyGets many(2);
+    for (int call = 0; call < 6; ++call) {
+        CHECK(mpm.get_many(many.gets) >= 1);
+        std::swap(many.gets[0], many.gets[1]);
+    }
+    CHECK(replies_owed(ring, 1) == 1);
+}
+
+TEST_CASE("a sample of many waits for the slow node that another program gave up", "[local]") {
+    const Ring ring(one_input_each({0x110001, 0x110002}));
+    HeldCrates bus(DeviceBus::Calling::one_at_a_time);
+    const RunningProcessor processor(ring, 1, bus);
+    bus.held = 0x110;
+    ManyGets gets(1);
+    run_interruptibly([&] { CHECK(ring.open().get_many(gets.gets) == 1); },
+                      [&] { return bus.reads == 1; });
+    const auto backend = make_local_backend([&] { return ring.device(); }, ample_time);
+    ManySamples many(2);
+    auto scan = std::async(std::launch::async, [&] { backend->sample_many(many.samples, 1h); });
+    CHECK(scan.wait_for(100ms) == std::future_status::timeout);
+    bus.held = 0;
+    scan.get();
+    CHECK(many.are_ok());
+}
+
+TEST_CASE("a list in a wiped memory does not resume one from before the wipe", "[local]") {
+    const std::string source = one_input_each({0x110001, 0x110002});
+    const Ring ring(source);
+    HeldCrates bus(DeviceBus::Calling::one_at_a_time);
+    std::atomic<bool> is_paused = false;
+    std::atomic<bool> may_go_on = false;
+    const auto hold_at_pause = [&](Access seen) {
+        if (seen.kind == Access::Kind::send && bus.reads == 1) {
+            is_paused = true;
+            eventually([&] { return may_go_on.load(); });
+        }
+    };
+    Server server(std::make_unique<SpyDevice>(ring.device(), hold_at_pause), 1, bus);
+    std::thread serving([&] { server.run(); });
+    wait_for_processor(ring, 1);
+    // Both lists follow a wipe, so that they have the same sequence number and tag.
+    const auto wipe = [&] {
+        ring.device()->write(0, 0);
+        ring.load(source);
+    };
+    wipe();
+    ManyGets many(2);
+    run_interruptibly([&] { CHECK(ring.open().get_many(many.gets) == 1); },
+                      [&] { return is_paused.load(); });
+    wipe();
+    const Mpm mpm = ring.open();
+    auto call = start_many(mpm, many);
+    CHECK(eventually([&] { return replies_owed(ring, 1) != 0; }));
+    may_go_on = true;
+    CHECK(call.get() == 0);
+    CHECK(bus.reads == 3);
+    server.stop();
+    serving.join();
 }
