@@ -38,11 +38,16 @@ public:
     std::optional<Message> take() override {
         const std::optional<Message> message = fifo_.pop();
         if (message) {
-            cores_.reader.set(CoreHint::this_core());
+            const std::uint32_t core = CoreHint::this_core();
+            cores_.reader.set(core);
+            share_core(cores_.sender.is_on(core));
         }
         return message;
     }
-    void sleep(Duration time) override { fifo_.sleep(time); }
+    void sleep(Duration time) override {
+        messages_until_pause_ = 0;
+        fifo_.sleep(time);
+    }
 
     bool is_core_needed() override {
         const std::uint32_t core = CoreHint::this_core();
@@ -60,11 +65,24 @@ public:
     }
 
 private:
+    /// While clients on other cores keep us busy, a client on our own core would run only at the
+    /// scheduler's next tick. So once it has sent a message, we soon pause to let it run again.
+    void share_core(bool is_sender_here) {
+        // Among 32 clients, this gives it at least about a third of an even share.
+        constexpr int messages_in_turn = 80;
+        if (messages_until_pause_ == 0) {
+            messages_until_pause_ = is_sender_here ? messages_in_turn : 0;
+        } else if (--messages_until_pause_ == 0) {
+            std::this_thread::sleep_for(std::chrono::microseconds(1));
+        }
+    }
+
     int port_;
     ShmBoards& boards_;
     ShmFifo& fifo_;
     ShmFifoCores& cores_;
     std::array<std::uint32_t, port_count> gave_way_at_{};
+    int messages_until_pause_ = 0; ///< This is 0 if no pause is due.
     SignedRole role_;
 };
 
