@@ -57,13 +57,12 @@ void take_changes(const std::vector<Word>& now, std::vector<Word>& seen,
     if (now == seen) {
         return;
     }
-    const auto earlier = std::ssize(changed);
     for (std::size_t offset = 0; offset < now.size(); ++offset) {
         if (std::exchange(seen[offset], now[offset]) != now[offset]) {
             changed.push_back(offset);
         }
     }
-    std::inplace_merge(changed.begin(), changed.begin() + earlier, changed.end());
+    std::ranges::sort(changed);
     changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
 }
 

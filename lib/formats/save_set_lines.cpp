@@ -2,6 +2,7 @@
 #include "formats/save_set_lines.hpp"
 
 #include <bit>
+#include <functional>
 #include <string>
 
 namespace cesr::detail {
@@ -33,7 +34,7 @@ template <typename Line>
 void LineMaker::end_run(std::optional<Line>& run, void (LineTaker::*take)(const Line&)) {
     if (run) {
         for (LineTaker* taker : takers_) {
-            (taker->*take)(*run);
+            std::invoke(take, taker, *run);
         }
     }
     run.reset();

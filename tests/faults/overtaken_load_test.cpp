@@ -228,6 +228,6 @@ TEST_CASE("while calls wait, a load copies each word of state once, and reads no
     const Ring ring(source);
     // An output has 14 properties of state, and three words show whether its record still holds.
     const std::size_t accesses = load_after(ring, source, [] {}).accesses_while_drained;
-    CHECK(accesses > (2 * 14 + 3) * 1000);
+    CHECK(accesses > std::size_t{2 * 14 + 3} * 1000);
     CHECK(accesses < (2 * 14 + 3) * 1000 + 100);
 }

@@ -109,6 +109,7 @@ private:
     /// Reads each element as a get of its own, and throws as one get of them all would.
     void get_as_many() {
         std::vector<NodeGet> gets;
+        gets.reserve(values_.size());
         for (std::size_t offset = 0; offset < values_.size(); ++offset) {
             gets.push_back(
                 {"OWN", own_element(start_ + offset), std::span(values_).subspan(offset, 1)});
