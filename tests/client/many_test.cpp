@@ -57,6 +57,7 @@ struct ManyGets {
     }
     [[nodiscard]] std::vector<Status> statuses() const {
         std::vector<Status> all;
+        all.reserve(gets.size());
         for (const NodeGet& one : gets) {
             all.push_back(one.status);
         }
@@ -487,6 +488,7 @@ TEST_CASE("a sample of many reads the hardware of only the nodes that are due", 
     get(ring.node("N1"), 1, 1);
     std::array<Reading, 5> readings{};
     std::vector<NodeSample> samples;
+    samples.reserve(readings.size());
     for (std::size_t i = 0; i < readings.size(); ++i) {
         samples.push_back({{Name::parse(fmt::format("N{}", i)), {1, 1}}, &readings[i]});
     }
