@@ -7,8 +7,8 @@ import pytest
 from gateways import EVERYTHING, Gateway
 from harness import EXAMPLE, ROOT, Site
 
-# These tests spend most of their time waiting for devices and gateways.
-SLOW_FOLDERS = {"buses", "gateway", "history", "remote", "tango"}
+# These tests spend most of their time waiting for devices, gateways and disks.
+SLOW_FOLDERS = {"buses", "gateway", "history", "remote", "savesets", "tango"}
 
 
 @pytest.hookimpl(tryfirst=True)
