@@ -156,21 +156,21 @@ TEST_CASE("a resilient watch outlasts a memory that goes and comes back") {
 }
 
 TEST_CASE("resilient watches that look together each have their own outcome") {
-    const Ring ring(std::string(two_dials) + "n 'DROPPED' 1 1\n");
-    const Ring other_ring(two_dials);
+    const std::string kept = "n 'KEPT' 3 4\np label\ne 'East'\ne 'West'\n";
+    const Ring ring(two_dials + kept + "n 'DROPPED' 1 1\n");
     const Mpm mpm = ring.open();
     ResilientWatch dropped(mpm.node("DROPPED"));
     ResilientWatch dials(mpm.node("DIALS"));
-    ResilientWatch other(other_ring.node("DIALS"));
+    ResilientWatch other(ring.open().node("KEPT"));
     const std::vector<ResilientWatch*> all{&dropped, &dials, &other};
     mpm.node("DIALS").put(3, Values{7, 8});
-    other_ring.node("DIALS").put(3, Values{-7, -8});
+    mpm.node("KEPT").put(3, Values{-7, -8});
     ResilientWatch::look_together(all);
     CHECK(lines_of(dropped) == Texts{"1  0 ok"});
     CHECK(lines_of(dials) == Texts{"3 North 7 ok", "4 South 8 ok"});
-    CHECK(lines_of(other) == Texts{"3 North -7 ok", "4 South -8 ok"});
+    CHECK(lines_of(other) == Texts{"3 East -7 ok", "4 West -8 ok"});
 
-    ring.load("n 'DIALS' 4 4\np label\ne 'Only'\n");
+    ring.load(kept + "n 'DIALS' 4 4\np label\ne 'Only'\n");
     ResilientWatch::look_together(all);
     CHECK(lines_of(dropped) == Texts{"1  0 failed"});
     CHECK(dropped.failure().find("DROPPED") != std::string::npos);
