@@ -109,6 +109,14 @@ def test_scratch_files_never_cost_a_save_its_room(site, room, command):
     assert lines[-1] == "end"
 
 
+def try_to_lease(file):
+    """Fails while the controller still has the file open from its save."""
+    with contextlib.suppress(BlockingIOError):
+        fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        return True
+    return False
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.set", "a.set.newer"])
 def test_commands_that_come_back_during_a_save_stay_on_record(site, name):
@@ -126,7 +134,7 @@ def test_commands_that_come_back_during_a_save_stay_on_record(site, name):
     with open(file) as held:
         # A lease holds the controller up as it opens the file to compare it.
         fcntl.fcntl(held, fcntl.F_SETSIG, signal.SIGURG)
-        fcntl.fcntl(held, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        wait_for(lambda: try_to_lease(held))
         if name == "a.set":
             site.run("mpmload", "--fresh", "a.db")
         else:
