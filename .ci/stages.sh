@@ -157,6 +157,6 @@ stage_vm-6.12() {
 stage_vm-debug() {
     prepare_crate
     install_packages "${debug_kernel_packages[@]}"
-    build_debug_kernel
+    build_kernel debug arch/x86/boot/bzImage
     run_guest_tests debug tests/vm/test_*_computer*.py
 }

@@ -41,23 +41,31 @@ unpack_packages() {
     popd >/dev/null || return
 }
 
+# unpack_source PACKAGE: leaves Debian's source of the package in the folder 'source'.
+unpack_source() {
+    private_apt get source --download-only "$1"
+    dpkg-source --no-check --extract ./*.dsc source >/dev/null
+}
+
+# build_qemu MACHINE: the machine is x86_64 or ppc64. The second also has the 32-bit processors,
+# and only it runs them in parallel.
 build_qemu() {
-    local folder=$cache/qemu file
+    local folder=$cache/qemu-2 file
     if [ ! -e "$folder/configured" ]; then
         step "Fetching QEMU's source into $folder"
         rm -rf "$folder"
         mkdir -p "$folder/build"
         pushd "$folder" >/dev/null || return
-        private_apt get source --download-only qemu
-        dpkg-source --no-check --extract ./*.dsc source >/dev/null
+        unpack_source qemu
         echo "softmmu_ss.add(files('tsi148.c'))" >>source/hw/misc/meson.build
         touch source/hw/misc/tsi148.c
-        # The guests need only the usual PC, and its other devices would double the time to build.
+        # The guests need only one board each, and the other devices would double the time to build.
         echo CONFIG_I440FX=y >source/configs/devices/x86_64-softmmu/crate.mak
+        echo CONFIG_E500PLAT=y >source/configs/devices/ppc64-softmmu/crate.mak
         cd build || return
-        ../source/configure --target-list=x86_64-softmmu --without-default-features \
-            --without-default-devices --with-devices-x86_64=crate --extra-cflags=-O1 \
-            --disable-docs --disable-tools --disable-werror --disable-debug-info \
+        ../source/configure --target-list=x86_64-softmmu,ppc64-softmmu --without-default-features \
+            --without-default-devices --with-devices-x86_64=crate --with-devices-ppc64=crate \
+            --extra-cflags=-O1 --disable-docs --disable-tools --disable-werror --disable-debug-info \
             --with-git-submodules=ignore --disable-install-blobs --enable-fdt=system --enable-tcg \
             >configure.out
         popd >/dev/null || return
@@ -66,7 +74,7 @@ build_qemu() {
     for file in tsi148.c crate.h; do
         install --compare -m 644 "tests/vm/model/$file" "$folder/source/hw/misc/"
     done
-    ninja -C "$folder/build" -j "$(nproc)" --quiet qemu-system-x86_64
+    ninja -C "$folder/build" -j "$(nproc)" --quiet "qemu-system-$1"
 }
 
 # fetch_kernel SERIES: leaves vmlinuz, headers and source.tar.xz in its folder.
@@ -94,25 +102,26 @@ fetch_kernel() {
     ln -s "boot/vmlinuz-${headers#linux-headers-}" "$folder/vmlinuz"
 }
 
-# A small kernel with lockdep and KASAN, and with the VME subsystem built in.
-build_debug_kernel() {
-    local folder=$cache/linux-debug config=$PWD/tests/vm/debug.config
+# build_kernel NAME IMAGE [MAKE_OPTION...]: a small kernel, configured by tests/vm/NAME.config, with
+# the VME subsystem built in. IMAGE is the path of the file that boots, in the kernel's tree.
+build_kernel() {
+    local folder=$cache/linux-$1 config=$PWD/tests/vm/$1.config
     if cmp --quiet "$config" "$folder/built-with"; then
         return
     fi
-    step "Building a debug kernel in $folder"
+    step "Building the $1 kernel in $folder"
     if [ ! -e "$folder/vmlinuz" ]; then
         mkdir -p "$folder/headers"
         tar -C "$folder/headers" -xf "$cache/linux-${kernel_series[0]}/source.tar.xz" \
             --strip-components=1
     fi
-    make -s -C "$folder/headers" KCONFIG_ALLCONFIG="$config" allnoconfig
+    make -s -C "$folder/headers" "${@:3}" KCONFIG_ALLCONFIG="$config" allnoconfig
     if grep '^CONFIG' "$config" | grep -v -x -F -f "$folder/headers/.config"; then
         echo "The kernel did not take those options." >&2
         return 1
     fi
-    make -s -C "$folder/headers" -j "$(nproc)" bzImage modules
-    ln -sf headers/arch/x86/boot/bzImage "$folder/vmlinuz"
+    make -s -C "$folder/headers" "${@:3}" -j "$(nproc)" "${2##*/}" modules
+    ln -sf "headers/$2" "$folder/vmlinuz"
     cp "$config" "$folder/built-with"
 }
 

@@ -118,7 +118,7 @@ class Guest:
         for channel in [self.line, self.monitor]:
             channel.settimeout(1800 if kernel == "debug" else 300)
         self.process = subprocess.Popen([
-            CACHE / "qemu/build/qemu-system-x86_64", "-accel", "tcg",
+            CACHE / "qemu-2/build/qemu-system-x86_64", "-accel", "tcg",
             "-m", GUEST_RAM, "-nodefaults", "-display", "none", "-no-reboot",
             "-nic", "none", "-L", "/usr/share/qemu",
             "-L", "/usr/share/seabios", *qemu_options,
