@@ -13,16 +13,20 @@
  * - /dev/cesr_mpmN_fifo is the FIFO board, which has a FIFO of messages for each port. It is used
  *   by ioctl, read and poll.
  *
+ * A fourth device, /dev/cesr_mpmN_cards, reaches the I/O cards on the same bus by ioctl.
+ *
  * Each computer has one or more ports, and receives their messages. The first of these ports is its
  * home port, which has its bells and its ledger.
  *
- * The last two devices can be mapped too, to look for hardware faults. The driver does not know
- * what is done through such a mapping, where a mere read takes a semaphore or a message.
+ * The semaphore and FIFO devices can be mapped too, to look for hardware faults. The driver does
+ * not know what is done through such a mapping, where a mere read takes a semaphore or a message.
  *
- * Any call may fail with EIO when the crate does not answer, and with ESTALE once the memory is
- * found to have lost its contents. It fails with ENODEV once the driver is unbound, and a mapping
- * then gives SIGBUS. Reserved fields must be 0. The structures are the same for 32-bit and 64-bit
- * programs.
+ * Any call may fail with EIO while the crate does not answer. It fails with ESTALE if this computer
+ * has lost its place in the memory since the file was opened: the RAM lost its contents, the
+ * semaphores were reset, or another computer took our ports. Such a file must be opened again. A
+ * call fails with ENODEV once the driver is unbound. In the last two cases, a mapping gives SIGBUS.
+ *
+ * Reserved fields must be 0. The structures are the same for 32-bit and 64-bit programs.
  */
 #ifndef _UAPI_CESR_MPM_H
 #define _UAPI_CESR_MPM_H
@@ -61,7 +65,7 @@ struct cesr_mpm_info {
 	__u32 reserved[11];
 };
 
-/** The argument of CESR_MPM_TAKE, CESR_MPM_TEST and CESR_MPM_GIVE_BACK. */
+/** The argument of the semaphore device's ioctls. */
 struct cesr_mpm_semaphore {
 	/** The offset in bytes of the word of the RAM that the semaphore belongs to. */
 	__u32 address;
@@ -102,12 +106,24 @@ struct cesr_mpm_listen {
 	__u32 reserved[2];
 };
 
+/** The argument of CESR_MPM_READ_CARD and CESR_MPM_WRITE_CARD, which make one D16 cycle each. */
+struct cesr_mpm_card_cycle {
+	/** The address space, which is 16 for A16 or 24 for A24. */
+	__u32 address_bits;
+	/** The VME address, which must be even. */
+	__u32 address;
+	/** The register's value, which must be below 0x10000. */
+	__u32 data;
+	/** This must be 0. */
+	__u32 reserved;
+};
+
 /** The type byte in the numbers of the module's ioctls. */
 #define CESR_MPM_IOCTL		0xCE
 
 /**
- * Describes the memory, on any of the three devices. It reads from the crate, so it also shows
- * whether the crate answers.
+ * Describes the memory, on the device of any of its boards. It reads from the crate, so it also
+ * shows whether the crate answers.
  */
 #define CESR_MPM_GET_INFO	_IOR(CESR_MPM_IOCTL, 0x00, struct cesr_mpm_info)
 
@@ -126,6 +142,12 @@ struct cesr_mpm_listen {
  * file holds the semaphore.
  */
 #define CESR_MPM_GIVE_BACK	_IOW(CESR_MPM_IOCTL, 0x12, struct cesr_mpm_semaphore)
+/**
+ * Clears a semaphore that no ledger lists. A free one stays free. Fails with EBUSY if a ledger
+ * lists the semaphore or the driver uses it itself, and with EAGAIN if other computers kept
+ * changing their ledgers. A computer that does not run this driver has no ledger to protect it.
+ */
+#define CESR_MPM_CLEAR_STRAY	_IOW(CESR_MPM_IOCTL, 0x13, struct cesr_mpm_semaphore)
 
 /** Sends a message to a set of ports, which may belong to any computers. */
 #define CESR_MPM_SEND		_IOW(CESR_MPM_IOCTL, 0x20, struct cesr_mpm_message)
@@ -137,12 +159,28 @@ struct cesr_mpm_listen {
 #define CESR_MPM_LISTEN		_IOW(CESR_MPM_IOCTL, 0x21, struct cesr_mpm_listen)
 
 /**
+ * Reads a card's register. Fails with EIO if no card answers, and with EADDRINUSE if the address
+ * belongs to one of the memory's boards.
+ */
+#define CESR_MPM_READ_CARD	_IOWR(CESR_MPM_IOCTL, 0x30, struct cesr_mpm_card_cycle)
+/** Writes a card's register, and returns once the card has the value. It fails as a read does. */
+#define CESR_MPM_WRITE_CARD	_IOW(CESR_MPM_IOCTL, 0x31, struct cesr_mpm_card_cycle)
+/**
+ * Reads the RAM's first word with a user-defined address modifier, which no board should answer.
+ * Gives the nanoseconds until the bus error was seen, or fails with ENOMSG if none was. This is for
+ * the cards' device. It hangs a crate that has no bus timer.
+ */
+#define CESR_MPM_TIME_BUS_ERROR	_IOR(CESR_MPM_IOCTL, 0x32, __u32)
+
+/**
  * The offset in the RAM of port 0's ledger, which the other ports' ledgers follow. A ledger lists
  * the semaphores that the port's computer may hold, so that they can be freed after a reboot.
  *
  * Its first word is CESR_MPM_LEDGER_MAGIC. The second, the state word, has a count of changes in
  * its upper half, and in its lower half the number of entries that may be in use. The entries
  * follow. Each is 0, or a semaphore's address plus one of the three marks CESR_MPM_ENTRY_*.
+ *
+ * The driver keeps the semaphores of its home ledger's first two words set, to notice a reset.
  */
 #define CESR_MPM_LEDGERS	0x3000
 /** The size of one ledger in bytes. */
