@@ -6,7 +6,8 @@ import os
 
 import pytest
 
-from guest import Guest, make_crate_memory, make_snapshot, resume_options
+from crate import make_crate_memory
+from guest import Guest, make_snapshot, resume_options
 from harness import Site
 from image import KERNELS, build_modules, make_initramfs
 

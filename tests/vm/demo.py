@@ -3,7 +3,8 @@
 import pathlib
 import tempfile
 
-from guest import SYSFS, Guest, boot_options, make_crate_memory
+from crate import make_crate_memory
+from guest import SYSFS, Guest, boot_options
 from harness import Site
 from image import build_modules, make_initramfs
 

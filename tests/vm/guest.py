@@ -1,21 +1,17 @@
 """Runs emulated VME computers, whose crate is a shm: memory of the host."""
 
-import ctypes
 import json
-import mmap
 import pathlib
 import re
 import socket
 import subprocess
 import time
 
+from crate import make_control
 from harness import BUILD
 from image import CACHE
 
 SYSFS = "/sys/bus/vme/devices/cesr_mpm.0-0"
-# These are the bits of Control.dead_boards.
-RAM, SEMAPHORES, FIFO, CARDS = 1, 2, 4, 8
-RAM_BASE, SEMAPHORE_BASE = 0x10000000, 0x12000000
 GUEST_RAM = "512M"
 
 # ACPI is off because interpreting its tables takes minutes under KASAN.
@@ -36,22 +32,6 @@ BUS_ERROR_LINES = (r"vme_tsi148 .*: (VME Bus Error at|First VME \w+ error"
 # the emulator is slow.
 USUAL_LINES = ("taints kernel|tainting kernel|from the staging directory"
                "|hrtimer: interrupt took|sched: .. (throttling|replenish)")
-
-
-class Control(ctypes.Structure):
-    """Mirrors the control file that model/control.hpp defines."""
-    _fields_ = [(name, ctypes.c_uint32) for name in """
-        ram_cycles semaphore_cycles fifo_cycles card_cycles bus_errors
-        wrong_widths dead_boards fault_address fault_count power_off_address
-        power_off_skips absent_cards card_milliseconds""".split()] + [
-        ("card_registers", ctypes.c_uint32 * (3 * 0x800)),
-        ("card_writes", ctypes.c_uint32), ("card_log", ctypes.c_uint32 * 1024)]
-
-
-def make_crate_memory(site):
-    """Creates the site's memory, of the size that the module expects."""
-    site.run("mpmctl", "up", "--unsupervised", "--size", 4,
-             site.source("n 'EMPTY' 1 1"))
 
 
 def ram_options(path, share):
@@ -110,9 +90,7 @@ class Guest:
         self.log = folder / "console"
         # A test adds the patterns of the kernel warnings that it provokes.
         self.expected = [USUAL_LINES]
-        with open(folder / "control", "w+b") as file:
-            file.truncate(ctypes.sizeof(Control))
-            self.crate = Control.from_buffer(mmap.mmap(file.fileno(), 0))
+        self.crate = make_control(folder / "control")
         self.line, far_line = socket.socketpair()
         self.monitor, far_monitor = socket.socketpair()
         for channel in [self.line, self.monitor]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from guest import RAM_BASE
+from crate import RAM_BASE
 from harness import EXAMPLE, MAILBOX, QUADS, wait_for
 
 

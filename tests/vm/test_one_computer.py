@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from guest import (BUS_ERROR_LINES, CARDS, FIFO, RAM, RAM_BASE, SEMAPHORES,
-                   SYSFS)
+from crate import CARDS, FIFO, RAM, RAM_BASE, SEMAPHORES
+from guest import BUS_ERROR_LINES, SYSFS
 
 QUADS = "'CSR QUAD CUR'"
 MAILBOX = "'SYN MAILBOX'"

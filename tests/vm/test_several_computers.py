@@ -1,6 +1,6 @@
 """Tests several guests and the host, which all share one memory."""
 
-from guest import RAM_BASE, SEMAPHORE_BASE
+from crate import RAM_BASE, SEMAPHORE_BASE
 from harness import EXAMPLE, QUADS, wait_for
 
 

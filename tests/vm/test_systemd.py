@@ -4,7 +4,8 @@ import shutil
 
 import pytest
 
-from guest import Guest, boot_options, make_crate_memory
+from crate import make_crate_memory
+from guest import Guest, boot_options
 from harness import Site
 from image import KERNELS, add_program, make_initramfs, run
 from systemd_computer import install_units, write_files

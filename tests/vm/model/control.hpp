@@ -9,7 +9,7 @@
 
 namespace cesr::model {
 
-/// The layout of the control file. The class Control in guest.py must have the same words.
+/// The layout of the control file. The class Control in crate.py must have the same words.
 struct Control {
     using Word = std::atomic<std::uint32_t>;
 
