@@ -9,4 +9,5 @@ target_sources(cesr_core PRIVATE
     shm/shm_words.cpp
     signature.cpp
     vme/module_file.cpp
+    vme/module_state.cpp
     vme/vme_memory.cpp)

@@ -1,6 +1,7 @@
 // Calls the kernel module, and turns its error numbers into the library's errors.
 #include "memory/vme/module_file.hpp"
 
+#include "memory/vme/module_state.hpp"
 #include "memory/vme/vme_memory.hpp"
 
 #include <endian.h>
@@ -19,6 +20,10 @@ Descriptor open_device(const std::string& address, std::string_view board, Memor
     const int mode = access == MemoryAccess::read_write ? O_RDWR : O_RDONLY;
     Descriptor file(open(path.c_str(), mode | O_NONBLOCK | O_CLOEXEC));
     if (!file && (errno == ENOENT || errno == ENODEV)) {
+        if (module_has_cards_only()) {
+            fail(Status::no_mpm, "there is no memory {}: the module cesr_mpm has cards_only=1",
+                 address);
+        }
         fail(Status::no_mpm, "there is no memory {}: {} is absent; load the module cesr_mpm",
              address, path);
     }
@@ -26,6 +31,24 @@ Descriptor open_device(const std::string& address, std::string_view board, Memor
         fail_system("open", path);
     }
     return file;
+}
+
+[[noreturn]] void fail_for_silent_crate(const std::string& address) {
+    const auto problem = module_problem(address);
+    fail(Status::crate_error, "the crate of {} does not answer: {}", address,
+         problem ? problem->sentence : "a VME bus error");
+}
+
+[[noreturn]] void fail_for_lost_place(const std::string& address) {
+    // A module that has no file `problem` is of an older release, and never joins again.
+    if (!module_attribute(address, "problem")) {
+        fail(Status::no_mpm,
+             "{} has lost its contents; reload the module cesr_mpm, then the database", address);
+    }
+    fail(Status::no_mpm,
+         "this computer lost its place in {}: the memory lost its contents or its semaphores, or "
+         "another computer took our ports; dmesg says which, and the module tries to join again",
+         address);
 }
 
 } // namespace
@@ -100,12 +123,11 @@ void ModuleFile::fail_with_errno() const {
     }
     switch (errno) {
     case EIO:
-        fail(Status::crate_error, "the crate of {} does not answer: a VME bus error", address_);
+        fail_for_silent_crate(address_);
     case ENODEV:
         fail(Status::no_mpm, "there is no memory {} any more: its driver was unbound", address_);
     case ESTALE:
-        fail(Status::no_mpm,
-             "{} has lost its contents; reload the module cesr_mpm, then the database", address_);
+        fail_for_lost_place(address_);
     case ENOSPC:
         fail(Status::busy, "this computer already holds {} semaphores of {}",
              CESR_MPM_LEDGER_ENTRIES, address_);

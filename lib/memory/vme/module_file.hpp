@@ -43,9 +43,10 @@ public:
     [[nodiscard]] std::optional<Message> take_message() const;
     void wait_for_message(Duration time) const;
 
-private:
+    /// Throws the error for a system call on this file that has just failed.
     [[noreturn]] void fail_with_errno() const;
 
+private:
     std::string address_;
     ProcessFile file_;
 };

@@ -188,13 +188,17 @@ private:
 
 } // namespace
 
-std::string vme_path(const std::string& address, std::string_view board) {
-    const std::string bus = address.substr(address.find(':') + 1);
+std::string vme_bus_number(const std::string& address) {
+    std::string bus = address.substr(address.find(':') + 1);
     if (bus.empty() || bus.size() > 2 || bus.find_first_not_of("0123456789") != std::string::npos) {
         fail(Status::bad_argument, "{} is not a memory address: write vme:N, for VME bus N",
              quote(address));
     }
-    return fmt::format("/dev/cesr_mpm{}_{}", bus, board);
+    return bus;
+}
+
+std::string vme_path(const std::string& address, std::string_view board) {
+    return fmt::format("/dev/cesr_mpm{}_{}", vme_bus_number(address), board);
 }
 
 std::unique_ptr<MemoryDevice> open_vme_memory(const std::string& address, MemoryAccess access) {

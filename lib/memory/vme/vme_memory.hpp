@@ -13,8 +13,10 @@ constexpr bool is_vme_address(std::string_view address) {
     return address.starts_with("vme:");
 }
 
-/// Returns the path of the device file for one board: "ram", "sem" or "fifo". Throws `bad_argument`
-/// unless `address` is like "vme:0".
+/// Returns the digits of N. Throws `bad_argument` unless `address` is like "vme:N".
+std::string vme_bus_number(const std::string& address);
+
+/// Returns the path of the device file for "ram", "sem", "fifo" or "cards".
 std::string vme_path(const std::string& address, std::string_view board);
 
 /// Attaches to the memory through the device files of the kernel module.
