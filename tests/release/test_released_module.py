@@ -88,7 +88,6 @@ def test_the_vme_configuration_drives_the_cards(stored, boot):
     guest.load()
     copy_to_guest(stored, guest, stored.folder / "vme.conf",
                   stored.folder / "vme.db")
-    guest.run("modprobe vme_user")
     guest.run("mpmctl up --config vme.conf && mpmpoke CARDS 1 511 -3")
     # An emulated card's last register reads as its first plus one.
     assert guest.run("mpmdump --read --values CARDS") == "512\n-2\n"

@@ -320,10 +320,10 @@ def check_modbus_configuration(site):
 
 def check_vme_configuration(site):
     """With no crate here, it gets as far as the bus. A guest goes further."""
-    if os.path.exists("/dev/bus/vme"):
+    if any(map(os.path.exists, ["/dev/bus/vme", "/dev/cesr_mpm0_cards"])):
         pytest.skip("the test would drive this computer's own VME bus")
     complaint = site.run("mpmctl", "up", "--config", "vme.conf", code=1).stderr
-    assert "load the module vme_user" in complaint
+    assert "load the module cesr_mpm, with cards_only=1" in complaint
 
 
 # Each function below returns a way to damage the files in a site's folder.

@@ -13,6 +13,5 @@ def test_the_vme_bus_conforms(site, boot, monkeypatch):
     [guest] = boot([1])
     guest.expected.append(BUS_ERROR_LINES)
     guest.load()
-    guest.run("modprobe vme_user")
     verdicts = runner.run(rig.GuestSystem(guest, site), checks.CHECKS)
     assert verdicts == ["pass"] * len(checks.CHECKS)

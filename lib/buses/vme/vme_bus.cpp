@@ -1,132 +1,120 @@
-// A field bus of I/O cards on this computer's VME bus, driven through Linux's vme_user.
+// A field bus of I/O cards on this computer's VME bus.
 #include "buses/vme/vme_bus.hpp"
 
 #include "base/errors.hpp"
-#include "base/waiting.hpp"
+#include "base/trouble_log.hpp"
+#include "buses/vme/module_cards.hpp"
+#include "buses/vme/vme_user_cards.hpp"
 
-#include <byteswap.h>
-#include <sys/file.h>
-#include <sys/ioctl.h>
-
-#include <cerrno>
-#include <fstream>
+#include <optional>
 
 namespace cesr::detail {
 namespace {
 
-/// The argument of vme_user's window ioctls. The driver is in staging, and exports no header.
-struct [[gnu::packed]] MasterWindow {
-    std::uint32_t enabled;
-    std::uint64_t start;
-    std::uint64_t size;
-    std::uint32_t space;
-    std::uint32_t cycles;
-    std::uint32_t width;
-};
-
-constexpr auto set_master_window = _IOW(0xAE, 4, MasterWindow);
-constexpr std::uint32_t space_a16 = 0x1;
-constexpr std::uint32_t space_a24 = 0x2;
-constexpr std::uint32_t single_user_data_cycles = 0x1 | 0x2000 | 0x8000;
-constexpr std::uint32_t width_d16 = 0x2;
-
-constexpr Duration longest_lock_wait = std::chrono::seconds(1);
-
-/// Keeps this computer's other bus processors off the VME bus. They all share the same windows, and
-/// the bridge's driver has no lock around its list of error handlers.
-class WindowsLock {
-public:
-    explicit WindowsLock(const Descriptor& window) : window_(window) {
-        Deadline deadline(longest_lock_wait);
-        if (!poll_until(deadline, [&] { return flock(window.get(), LOCK_EX | LOCK_NB) == 0; })) {
-            fail(Status::busy, "another processor has been on the VME bus for a second");
-        }
+std::unique_ptr<CardAccess> open_cards() {
+    if (auto cards = open_module_cards()) {
+        return cards;
     }
-    WindowsLock(const WindowsLock&) = delete;
-    WindowsLock& operator=(const WindowsLock&) = delete;
-    ~WindowsLock() { flock(window_.get(), LOCK_UN); }
-
-private:
-    const Descriptor& window_;
-};
-
-Descriptor open_window(int number) {
-    const std::string path = fmt::format("/dev/bus/vme/m{}", number);
-    if (access(path.c_str(), F_OK) != 0) {
-        fail(Status::system_error, "there is no {}; load the module vme_user, with bus=0", path);
-    }
-    return Descriptor::open(path, O_RDWR, path);
-}
-
-void map_whole_space(const Descriptor& window, std::uint32_t space, std::uint64_t size) {
-    MasterWindow whole_space{1, 0, size, space, single_user_data_cycles, width_d16};
-    if (ioctl(window.get(), set_master_window, &whole_space) != 0) {
-        fail_system("set up", "a VME master window");
+    try {
+        auto cards = open_vme_user_cards();
+        TroubleLog().say(fmt::format(
+            "warning: there is no {}, so the cards are reached through vme_user, which may miss a "
+            "bus error; load this release's module cesr_mpm",
+            cards_device));
+        return cards;
+    } catch (const Error& error) {
+        fail(error.status(),
+             "there is no {}; load the module cesr_mpm, with cards_only=1 on a computer that has "
+             "no multi-port memory (vme_user cannot stand in for it: {})",
+             cards_device, error.what());
     }
 }
 
-/// Throws if the bridge's driver, vme_tsi148, was loaded without err_chk: an absent card would then
-/// read as -1 and accept any write. The parameter cannot be read back, but with err_chk the driver
-/// maps its last window for itself, which shows in /proc/iomem.
-void require_error_checking() {
-    bool has_tsi148 = false;
-    std::ifstream resources("/proc/iomem");
-    for (std::string line; std::getline(resources, line);) {
-        if (line.ends_with(" vme_tsi148.7")) {
-            return;
-        }
-        has_tsi148 |= line.ends_with(" vme_tsi148");
+/// Returns nothing if the bus address has no VME address, because A16 has room for only one crate.
+std::optional<CardCycle> cycle_for(Word bus_address, Word data) {
+    const Word leg = bus_address >> 16 & 0xF;
+    const Word crate = bus_address >> 12 & 0xF;
+    const Word slot = bus_address >> 8 & 0xF;
+    const Word number = (leg % 8) << 8 | (bus_address & 0xFF);
+    if (leg < 8 && crate != 0) {
+        return std::nullopt;
     }
-    if (has_tsi148) {
-        fail(Status::system_error, "bus errors would go unnoticed; load vme_tsi148 with err_chk=1");
+    return CardCycle{.space = leg < 8 ? CardCycle::Space::a16 : CardCycle::Space::a24,
+                     .address = crate << 20 | slot << 12 | number * 2,
+                     .data = data};
+}
+
+void take_result(BusTransfer& transfer, const CardCycle& cycle) {
+    transfer.data = cycle.data;
+    transfer.failed = cycle.result != CardCycle::Result::done;
+}
+
+void take_result(DeviceTransfer& transfer, const CardCycle& cycle) {
+    using enum DeviceTransfer::Outcome;
+    transfer.data = cycle.data;
+    transfer.outcome = cycle.result == CardCycle::Result::done ? done : unanswered;
+    if (cycle.result == CardCycle::Result::belongs_to_memory) {
+        transfer.outcome = refused;
+        transfer.cause = fmt::format("A24 address {:#08x} belongs to the multi-port memory's "
+                                     "boards and not to a card, so no cycle was made",
+                                     cycle.address);
     }
 }
 
 } // namespace
 
-VmeBus::VmeBus() : a16_(open_window(0)), a24_(open_window(1)) {
-    require_error_checking();
-    const WindowsLock lock(a16_);
-    map_whole_space(a16_, space_a16, 1U << 16);
-    map_whole_space(a24_, space_a24, 1U << 24);
-}
+VmeBus::VmeBus() : cards_(open_cards()) {}
 
 Duration VmeBus::longest_call(std::size_t transfers) const noexcept {
-    // A cycle that nobody answers lasts until the bus timer ends it, and is then logged.
-    return longest_lock_wait + std::chrono::milliseconds(2) * static_cast<Duration::rep>(transfers);
+    // A cycle that nobody answers lasts until the bus timer ends it, and may then be logged.
+    return longest_window_wait +
+           std::chrono::milliseconds(2) * static_cast<Duration::rep>(transfers);
 }
 
-template <typename Cycle>
-void VmeBus::run_cycles(std::span<BusTransfer> transfers, Cycle cycle) {
-    const WindowsLock lock(a16_);
-    for (BusTransfer& transfer : transfers) {
-        const Word leg = transfer.address >> 16 & 0xF;
-        const Word crate = transfer.address >> 12 & 0xF;
-        const Word slot = transfer.address >> 8 & 0xF;
-        const Word number = (leg % 8) << 8 | (transfer.address & 0xFF);
-        const bool short_address = leg < 8;
-        const Word address = crate << 20 | slot << 12 | number * 2;
-        transfer.failed = (short_address && crate != 0) ||
-                          !cycle((short_address ? a16_ : a24_).get(), address, transfer.data);
+template <typename Transfer>
+void VmeBus::run_cycles(std::span<Transfer> transfers, bool writes) {
+    cycles_.clear();
+    for (const Transfer& transfer : transfers) {
+        if (const auto cycle = cycle_for(transfer.address, transfer.data)) {
+            cycles_.push_back(*cycle);
+        }
+    }
+    cards_->run(cycles_, writes);
+    auto made = cycles_.begin();
+    for (Transfer& transfer : transfers) {
+        take_result(transfer, cycle_for(transfer.address, 0) ? *made++ : CardCycle{});
     }
 }
 
-// vme_user treats a register as little-endian on every CPU, so these two always swap the bytes.
-
 void VmeBus::read(std::span<BusTransfer> transfers) {
-    run_cycles(transfers, [](int window, Word address, Word& data) {
-        std::uint16_t swapped = 0;
-        const bool answered = pread(window, &swapped, sizeof swapped, address) == sizeof swapped;
-        data = bswap_16(swapped);
-        return answered;
-    });
+    run_cycles(transfers, false);
 }
 
 void VmeBus::write(std::span<BusTransfer> transfers) {
-    run_cycles(transfers, [](int window, Word address, Word data) {
-        const std::uint16_t swapped = bswap_16(static_cast<std::uint16_t>(data));
-        return pwrite(window, &swapped, sizeof swapped, address) == sizeof swapped;
+    run_cycles(transfers, true);
+}
+
+void VmeBus::read_devices(std::span<DeviceTransfer> transfers, BusCall& /*call*/) {
+    run_cycles(transfers, false);
+}
+
+void VmeBus::write_devices(std::span<DeviceTransfer> transfers, BusCall& call) {
+    // Cycles are quick, and announcing a write costs more than making it, so all go together.
+    std::vector<DeviceTransfer*> writes;
+    writes.reserve(transfers.size());
+    for (DeviceTransfer& transfer : transfers) {
+        writes.push_back(&transfer);
+    }
+    if (!call.may_send(writes)) {
+        return;
+    }
+    run_cycles(transfers, true);
+    std::erase_if(writes, [](const DeviceTransfer* write) {
+        return write->outcome == DeviceTransfer::Outcome::done;
     });
+    if (!writes.empty()) {
+        call.retract(writes);
+    }
 }
 
 } // namespace cesr::detail
