@@ -105,7 +105,8 @@ endif()
 
 # The boards of the emulated crate, and the tests of the module that run in its guests.
 if(NOT CESR_SANITIZE)
-    add_library(cesr_crate MODULE vm/model/crate.cpp)
+    add_library(cesr_crate MODULE vm/model/backplane.cpp vm/model/bridge.cpp vm/model/cards.cpp
+        vm/model/crate.cpp vm/model/memory_boards.cpp)
     target_link_libraries(cesr_crate PRIVATE cesr_internal)
     target_compile_options(cesr_crate PRIVATE -O2)
     add_executable(device_tests

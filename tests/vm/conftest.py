@@ -91,6 +91,7 @@ def boot(snapshot, site):
     yield start_guests
     try:
         for guest in guests:
+            assert guest.crate.hangs == 0
             assert guest.crate.wrong_widths == 0
             if guest.process.poll() is None:
                 warnings = guest.warnings()

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Defines the interface between the emulated bridge and the emulated boards. */
+/* Defines the interface between QEMU's PCI device and the emulated crate. */
 
 /*
- * The bridge is built into QEMU, and the boards are a library that QEMU loads. The boards can
- * therefore use libcesr's code for a shm: memory, and can change without QEMU being built again.
+ * The crate, with its bridge, is a library that QEMU loads. It can therefore use libcesr's code for
+ * a shm: memory, and can change without QEMU being built again.
  */
 #ifndef CESR_CRATE_H
 #define CESR_CRATE_H
@@ -11,37 +11,42 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum crate_space { CRATE_A16, CRATE_A24, CRATE_A32, CRATE_OTHER };
+#define CRATE_VENDOR 0x10e3U
+#define CRATE_DEVICE 0x0148U
+#define CRATE_REGISTER_BYTES 0x1000U
+#define CRATE_WINDOWS 8U
 
-/* Describes one VME cycle. After a read, `data` holds the result. */
-struct crate_cycle {
-    enum crate_space space;
-    uint64_t address;
-    unsigned bytes;
-    bool write;
-    uint32_t data;
-};
-
-/* Says how a crate is connected to the host and to one bridge. */
+/* Says how a crate is connected to the host and to QEMU. */
 struct crate_wiring {
     const char* memory;  /* The shm: address behind the three boards. */
-    const char* control; /* The file with this bridge's counters and faults. */
-    uint32_t ports;      /* The FIFOs that interrupt this bridge. */
-    /* The crate calls this from a thread of its own when one of those FIFOs may have a message. */
-    void (*attention)(void* bridge);
-    void* bridge;
+    const char* control; /* The file with this computer's settings, counters and faults. */
+    uint32_t ports; /* The FIFOs that interrupt this computer, until the test says otherwise. */
+    void* device;
+    /* Asks for a call of wake() within this time. Any thread may call this. */
+    void (*wake_in)(void* device, int64_t nanoseconds);
+    /* Asks for the accesses to a range of PCI addresses, in place of the window's last range. */
+    void (*claim)(void* device, unsigned window, uint64_t start, uint64_t size);
 };
 
-/* The library exports one of these, under the name CRATE_CALLS_SYMBOL. */
+/*
+ * The library exports one of these, under the name CRATE_CALLS_SYMBOL. QEMU makes one call at a
+ * time, and calls interrupting() after each of the others.
+ */
 struct crate_calls {
     /* Returns a crate that lasts until QEMU ends. If it cannot, prints why and returns null. */
     void* (*open)(const struct crate_wiring* wiring);
-    /* Makes a cycle, and returns whether a board answered. No answer is a bus error. */
-    bool (*cycle)(void* crate, struct crate_cycle* cycle);
-    /* Returns whether the FIFO board is asserting its interrupt line. */
+    uint32_t (*read_register)(void* crate, uint32_t offset);
+    void (*write_register)(void* crate, uint32_t offset, uint32_t value);
+    /* Reads or writes in a range that was claimed, and returns what was read. */
+    uint32_t (*access_window)(void* crate, uint64_t pci_address, unsigned bytes, bool write,
+                              uint32_t data);
+    /* Does whatever has become due. */
+    void (*wake)(void* crate);
+    /* Returns whether the bridge is asserting its PCI interrupt. */
     bool (*interrupting)(void* crate);
 };
 
-#define CRATE_CALLS_SYMBOL "cesr_crate_calls"
+/* The number changes with this interface, so that a stale QEMU or library is refused. */
+#define CRATE_CALLS_SYMBOL "cesr_crate_calls_2"
 
 #endif
