@@ -1,4 +1,6 @@
 // Plays one part in a test, on the memory in $CESR_MPM. Its usage is: actor PART [NUMBER].
+#include "base/descriptor.hpp"
+#include "base/errors.hpp"
 #include "base/mapping.hpp"
 #include "base/waiting.hpp"
 #include "database/database.hpp"
@@ -10,6 +12,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -138,15 +141,121 @@ void read_half_a_word(int /*unused*/) {
     fmt::print("{:X}\n", std::uint16_t{*ram.at<volatile std::uint16_t>(0)});
 }
 
+/// Makes such reads for ever, as anyone can who may read the RAM.
+void pester(int /*unused*/) {
+    const Mapping ram(open("/dev/cesr_mpm0_ram", O_RDONLY), 4096, false, "the RAM");
+    for (;;) {
+        [[maybe_unused]] const std::uint16_t half = *ram.at<volatile std::uint16_t>(0);
+    }
+}
+
+/// Takes the semaphore at `address`, prints "held", and hangs.
+void hold(int address) {
+    const auto device = open_memory({}, MemoryAccess::read_write);
+    Deadline deadline(60s);
+    const Semaphore held = Semaphore::take(*device, static_cast<Address>(address), deadline);
+    fmt::print("{}\n", held ? "held" : "taken");
+    std::fflush(stdout);
+    pause();
+}
+
+/// Prints how many of `times` calls of `call` throw. Each call is given its number.
+template <typename Call>
+void count_failures(int times, Call call) {
+    int failures = 0;
+    for (int time = 1; time <= times; ++time) {
+        try {
+            call(time);
+        } catch (const Error&) {
+            ++failures;
+        }
+    }
+    fmt::print("{} failed\n", failures);
+}
+
+/// Fills 16 words with each number from 1 to `times`.
+void fill(int times) {
+    const auto device = open_memory({}, MemoryAccess::read_write);
+    count_failures(times, [&](int time) {
+        device->write_block(shared_count, std::vector(16, static_cast<Word>(time)));
+    });
+}
+
+/// Puts each number from 1 to `times` in the first element of the node CARDS.
+void put_to_card(int times) {
+    const Node cards = Mpm::open().node("CARDS");
+    count_failures(times, [&](int time) { cards.put(1, std::vector{time}); });
+}
+
+/// Sends 320 messages to `port`.
+void flood(int port) {
+    const auto device = open_memory({}, MemoryAccess::read_write);
+    for (int sent = 0; sent < 320; ++sent) {
+        device->send(port_bit(port), 1);
+    }
+}
+
+/// Empties the FIFO of `port`, and prints how many messages it had.
+void drain(int port) {
+    const auto device = open_memory({}, MemoryAccess::read_write);
+    const auto inbox = device->open_inbox(port);
+    int taken = 0;
+    while (inbox->take()) {
+        ++taken;
+    }
+    fmt::print("{}\n", taken);
+}
+
+/// Aims one of vme_user's windows at a part of the A24 space that has no board.
+void aim(int number) {
+    // This is struct vme_master, for 64 KiB of single D16 cycles. vme_user exports no header.
+    struct [[gnu::packed]] {
+        std::uint32_t enabled = 1;
+        std::uint64_t start = 0x600000;
+        std::uint64_t size = 0x10000;
+        std::uint32_t space = 2;
+        std::uint32_t cycles = 0xA001;
+        std::uint32_t width = 2;
+    } window;
+    const std::string path = fmt::format("/dev/bus/vme/m{}", number);
+    if (ioctl(Descriptor::open(path, O_RDWR, path).get(), _IOW(0xAE, 4, window), &window) != 0) {
+        fail_system("aim", path);
+    }
+}
+
+/// Sends a message to one of our own ports, and waits for it to come back.
+void echo(int port) {
+    constexpr Message message = 77;
+    const auto device = open_memory({}, MemoryAccess::read_write);
+    const auto inbox = device->open_inbox(port);
+    while (inbox->take()) {
+    }
+    device->send(port_bit(port), message);
+    while (inbox->take() != message) {
+        inbox->sleep(60s);
+    }
+}
+
 } // namespace
 
 int main(int argc, char** argv) try {
-    const std::map<std::string, void (*)(int)> parts{
-        {"count", count},         {"take", take},
-        {"hammer", hammer},       {"lock", lock},
-        {"wait", wait_for_quads}, {"narrow", read_half_a_word},
-        {"source", print_source}, {"stick", hold_everything},
-        {"obey", call_on_request}};
+    const std::map<std::string, void (*)(int)> parts{{"count", count},
+                                                     {"take", take},
+                                                     {"hammer", hammer},
+                                                     {"lock", lock},
+                                                     {"wait", wait_for_quads},
+                                                     {"narrow", read_half_a_word},
+                                                     {"source", print_source},
+                                                     {"stick", hold_everything},
+                                                     {"obey", call_on_request},
+                                                     {"pester", pester},
+                                                     {"hold", hold},
+                                                     {"fill", fill},
+                                                     {"put", put_to_card},
+                                                     {"flood", flood},
+                                                     {"echo", echo},
+                                                     {"drain", drain},
+                                                     {"aim", aim}};
     parts.at(argc > 1 ? argv[1] : "")(argc > 2 ? std::stoi(argv[2], nullptr, 0) : 0);
     return 0;
 } catch (const std::exception& error) {
