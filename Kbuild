@@ -17,12 +17,20 @@ obj-m += cesr_mpm.o
 # This is the order of the driver's files, lowest first. A file may call and include only the files
 # that are listed before it. tests/vm/test_build.py checks that.
 cesr_mpm-y += driver/mpm.o
+cesr_mpm-y += driver/parameters.o
+cesr_mpm-y += driver/bridge.o
+cesr_mpm-y += driver/window.o
 cesr_mpm-y += driver/bus.o
+cesr_mpm-y += driver/place.o
 cesr_mpm-y += driver/ledger.o
+cesr_mpm-y += driver/messages.o
 cesr_mpm-y += driver/receiver.o
 cesr_mpm-y += driver/file.o
 cesr_mpm-y += driver/ram.o
 cesr_mpm-y += driver/semaphore.o
 cesr_mpm-y += driver/fifo.o
+cesr_mpm-y += driver/cards.o
+cesr_mpm-y += driver/trials.o
+cesr_mpm-y += driver/join.o
 cesr_mpm-y += driver/sysfs.o
 cesr_mpm-y += driver/main.o

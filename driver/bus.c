@@ -1,130 +1,195 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opens the master windows onto the boards, and makes single D32 cycles through them. */
+/* Makes transfers, and finds out whether a bus error was theirs. */
 
 /*
- * Cycles go straight through the bridge driver's mapping of a window. vme_master_read() and
- * vme_master_write() do not suit us: their lock may not be taken in an interrupt, they edit the
- * bridge's list of error handlers without a lock, and each reads seven bridge registers first.
+ * A failed read gives all ones, which may also be the word's value. A write is posted, so it fails
+ * after the CPU has gone on. Only the bridge's record of errors can tell, and it holds just one.
+ * Programs' mappings, our receiver and other drivers can all cause errors while we are on the bus,
+ * so the record may be about something else, or may have lost our error behind another.
  */
 
-#include <linux/device.h>
 #include <linux/io.h>
 
+#include "bridge.h"
 #include "bus.h"
 #include "mpm.h"
-#include "vme_bridge.h"
+#include "vme.h"
+#include "window.h"
 
-static int open_window(struct mpm_board *board, u32 base)
+/* The bridge's identity can be read here, in the last 64 KiB of its own slot. */
+#define OWN_SLOT_IDENTITY	0xf000
+
+enum verdict { ANSWERED, FAILED, UNKNOWN };
+
+static u32 word_offset(const struct mpm_transfer *transfer, u32 index)
 {
-	struct mpm *mpm = board->mpm;
-	u32 space = mpm->config.address_bits == 24 ? VME_A24 : VME_A32;
-	u32 cycle = VME_SCT | VME_USER | VME_DATA;
-	struct vme_master_resource *image;
-	int error;
-
-	board->window = vme_master_request(mpm->vdev, space, cycle, VME_D32);
-	if (!board->window)
-		return -EBUSY;
-	error = vme_master_set(board->window, 1, base, board->size, space, cycle, VME_D32);
-	if (error)
-		return error;
-
-	image = list_entry(board->window->entry, struct vme_master_resource, list);
-	board->registers = image->kern_base;
-	board->physical = image->bus_resource.start;
-	if (!board->registers)
-		return -EOPNOTSUPP;
-
-	/* The handler also counts errors in user mappings. It needs the bridge's err_chk=1. */
-	board->errors = vme_register_error_handler(mpm->vdev->bridge, space, base, board->size);
-	return board->errors ? 0 : -ENOMEM;
+	return transfer->offset + index * transfer->step;
 }
 
-int mpm_open_windows(struct mpm *mpm)
+static void __iomem *locate(struct mpm *mpm, enum mpm_region_kind kind, u32 offset)
 {
-	int kind, error;
+	const struct mpm_region *region = &mpm->regions[kind];
 
-	for (kind = 0; kind < MPM_BOARDS; kind++) {
-		error = open_window(&mpm->boards[kind], mpm->config.base[kind]);
-		if (error) {
-			dev_err(&mpm->vdev->dev, "no master window for %s: %pe\n",
-				mpm->boards[kind].name, ERR_PTR(error));
-			mpm_close_windows(mpm);
-			return error;
-		}
-	}
-	return 0;
-}
-
-void mpm_close_windows(struct mpm *mpm)
-{
-	struct mpm_board *board;
-
-	for (board = mpm->boards; board < mpm->boards + MPM_BOARDS; board++) {
-		if (board->errors)
-			vme_unregister_error_handler(board->errors);
-		if (!board->window)
-			continue;
-		/* A size of 0 releases the window's PCI addresses. */
-		vme_master_set(board->window, 0, 0, 0, VME_A32, VME_SCT, VME_D32);
-		vme_master_free(board->window);
-	}
-}
-
-u32 mpm_read(struct mpm_board *board, u32 offset)
-{
-	return ioread32be(board->registers + offset);
-}
-
-void mpm_write(struct mpm_board *board, u32 offset, u32 value)
-{
-	iowrite32be(value, board->registers + offset);
-}
-
-u32 mpm_bus_errors(struct mpm_board *board)
-{
-	return READ_ONCE(board->errors->num_errors);
-}
-
-int mpm_count_failure(struct mpm *mpm)
-{
-	atomic_long_inc(&mpm->failed_transfers);
-	return -EIO;
+	return region->window->mapping + mpm_aim_window(mpm, region, offset);
 }
 
 /*
- * Reading the magic word of our ledger pushes posted writes out to the boards. It also reveals a
- * dead crate when the bridge reports no errors.
+ * Only the address bits that every kind of cycle drives are compared. That may take a stranger's
+ * error for ours, but never ours for a stranger's.
  */
-int mpm_confirm_cycles(struct mpm_board *board, u32 earlier_errors)
+static bool is_error_of(struct mpm *mpm, const struct mpm_transfer *transfer,
+			const struct mpm_bus_error *error)
 {
-	struct mpm *mpm = board->mpm;
-	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 magic = mpm_read(ram, mpm_ledger_address(mpm->config.home_port));
+	u32 base = mpm->regions[transfer->region].base;
+	u32 i;
 
-	if (magic == MPM_NO_ANSWER)
-		return mpm_count_failure(mpm);
-	if (mpm->has_ledger && magic != CESR_MPM_LEDGER_MAGIC) {
-		if (!READ_ONCE(mpm->memory_lost))
-			dev_err(&mpm->vdev->dev, "the memory has lost its contents\n");
-		WRITE_ONCE(mpm->memory_lost, true);
-		return -ESTALE;
+	for (i = 0; i < transfer->count && error->write == transfer->write; i++)
+		if (!(((base + word_offset(transfer, i)) ^ error->address) & 0xfffc))
+			return true;
+	return false;
+}
+
+/* Judges the cycles that have been completed since the count of reported errors was @reported. */
+static enum verdict judge(struct mpm *mpm, const struct mpm_transfer *transfer, u32 reported)
+{
+	struct mpm_bus_error error = {};
+
+	if (mpm_bridge_take_error(mpm, &error) && is_error_of(mpm, transfer, &error))
+		return FAILED;
+	return error.overflow || mpm_bridge_reported_errors(mpm) != reported ? UNKNOWN : ANSWERED;
+}
+
+/* Stops at the first failure, since each costs a whole period of the bus timer. */
+static enum verdict read_words(struct mpm *mpm, const struct mpm_transfer *transfer, u32 reported)
+{
+	bool narrow = mpm->regions[transfer->region].width == VME_D16;
+	enum verdict verdict = ANSWERED;
+	void __iomem *word;
+	u32 i;
+
+	for (i = 0; i < transfer->count && verdict == ANSWERED; i++) {
+		word = locate(mpm, transfer->region, word_offset(transfer, i));
+		transfer->words[i] = narrow ? ioread16be(word) : ioread32be(word);
+		if (transfer->words[i] == (narrow ? U16_MAX : MPM_NO_ANSWER))
+			verdict = judge(mpm, transfer, reported);
 	}
-	return mpm_bus_errors(board) == earlier_errors ? 0 : mpm_count_failure(mpm);
+	return verdict;
 }
 
-int mpm_read_checked(struct mpm_board *board, u32 offset, u32 *value)
+/*
+ * The bridge completes all posted writes before it makes a read. This reads something that reading
+ * does not change, so it is never the card or the semaphore that was written.
+ */
+static void flush_writes(struct mpm *mpm)
 {
-	u32 errors = mpm_bus_errors(board);
+	u32 magic = mpm_ledger_address(mpm->config.home_port);
 
-	*value = mpm_read(board, offset);
-	return *value == MPM_NO_ANSWER ? mpm_confirm_cycles(board, errors) : 0;
+	if (mpm->config.cards_only)
+		ioread16be(locate(mpm, MPM_OWN_SLOT, OWN_SLOT_IDENTITY));
+	else if (ioread32be(locate(mpm, MPM_RAM, magic)) != CESR_MPM_LEDGER_MAGIC)
+		mpm->place.trusted_until = 0;
 }
 
-int mpm_write_checked(struct mpm_board *board, u32 offset, u32 value)
+static enum verdict write_words(struct mpm *mpm, const struct mpm_transfer *transfer, u32 reported)
 {
-	u32 errors = mpm_bus_errors(board);
+	bool narrow = mpm->regions[transfer->region].width == VME_D16;
+	void __iomem *word;
+	u32 i;
 
-	mpm_write(board, offset, value);
-	return mpm_confirm_cycles(board, errors);
+	for (i = 0; i < transfer->count; i++) {
+		word = locate(mpm, transfer->region, word_offset(transfer, i));
+		if (narrow)
+			iowrite16be(transfer->words[i], word);
+		else
+			iowrite32be(transfer->words[i], word);
+	}
+	flush_writes(mpm);
+	return judge(mpm, transfer, reported);
+}
+
+/*
+ * Makes the cycles once. If @alone is true, or an error has just occurred, it first keeps away
+ * those who could spoil the record: users who may only read, and the bridge's own driver.
+ */
+static enum verdict attempt(struct mpm *mpm, const struct mpm_transfer *transfer, bool alone)
+{
+	struct mpm_bus_error old_error;
+	enum verdict verdict;
+	u32 reported;
+
+	alone = alone || mpm_bridge_has_old_error(mpm, &reported);
+	if (alone) {
+		mpm_unmap_read_only(mpm);
+		mpm_bridge_pause_reports(mpm);
+		mpm_bridge_take_error(mpm, &old_error);
+		reported = mpm_bridge_reported_errors(mpm);
+	}
+	verdict = transfer->write ? write_words(mpm, transfer, reported) :
+				    read_words(mpm, transfer, reported);
+	if (alone)
+		mpm_bridge_resume_reports(mpm);
+	return verdict;
+}
+
+/* Writing again could undo what another computer has written since, so the words are only read. */
+static enum verdict read_back(struct mpm *mpm, const struct mpm_transfer *written)
+{
+	u32 i, found;
+	struct mpm_transfer reading = { .region = MPM_RAM, .words = &found, .count = 1 };
+
+	for (i = 0; i < written->count; i++) {
+		reading.offset = word_offset(written, i);
+		if (attempt(mpm, &reading, true) != ANSWERED || found != written->words[i])
+			return FAILED;
+	}
+	return ANSWERED;
+}
+
+int mpm_transfer_locked(struct mpm *mpm, const struct mpm_transfer *transfer)
+{
+	/* Any cycle may make a card act, so there is no second attempt to fall back on. */
+	enum verdict verdict = attempt(mpm, transfer, transfer->region >= MPM_BOARDS);
+
+	if (transfer->region == MPM_RAM) {
+		/* Even a read that seems to have failed may have been blamed for a visitor's. */
+		if (!transfer->write && verdict != ANSWERED)
+			verdict = attempt(mpm, transfer, true);
+		else if (verdict == UNKNOWN)
+			verdict = read_back(mpm, transfer);
+	}
+	if (verdict == ANSWERED)
+		return 0;
+	/* The crate may have lost power, so the next write to the memory must check our place. */
+	if (transfer->region == MPM_RAM)
+		mpm->place.trusted_until = 0;
+	return mpm_count_failure(mpm);
+}
+
+int mpm_read_locked(struct mpm *mpm, enum mpm_region_kind region, u32 offset, u32 *value)
+{
+	struct mpm_transfer transfer = {
+		.region = region, .offset = offset, .words = value, .count = 1,
+	};
+
+	return mpm_transfer_locked(mpm, &transfer);
+}
+
+int mpm_transfer(struct mpm *mpm, const struct mpm_transfer *transfer)
+{
+	int error;
+
+	rt_mutex_lock(&mpm->bus_lock);
+	error = mpm_transfer_locked(mpm, transfer);
+	rt_mutex_unlock(&mpm->bus_lock);
+	return error;
+}
+
+int mpm_read(struct mpm *mpm, enum mpm_region_kind region, u32 offset, u32 *value)
+{
+	int error;
+
+	rt_mutex_lock(&mpm->bus_lock);
+	error = mpm_read_locked(mpm, region, offset, value);
+	rt_mutex_unlock(&mpm->bus_lock);
+	return error;
 }

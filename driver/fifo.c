@@ -6,14 +6,14 @@
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
-#include "bus.h"
 #include "fifo.h"
 #include "file.h"
+#include "messages.h"
 #include "mpm.h"
-#include "receiver.h"
 
-static int fifo_send(struct mpm *mpm, const struct cesr_mpm_message __user *user)
+static int fifo_send(struct mpm_file *opened, const struct cesr_mpm_message __user *user)
 {
+	struct mpm *mpm = opened->mpm;
 	struct cesr_mpm_message request;
 	int error;
 
@@ -22,20 +22,20 @@ static int fifo_send(struct mpm *mpm, const struct cesr_mpm_message __user *user
 	if (request.ports > MPM_ALL_PORTS || request.message >= CESR_MPM_MESSAGES ||
 	    memchr_inv(request.reserved, 0, sizeof(request.reserved)))
 		return -EINVAL;
-	error = mpm_begin_access(mpm);
+	error = mpm_begin_access(opened);
 	if (error)
 		return error;
-	mpm_write(&mpm->boards[MPM_FIFO], mpm->config.fifo_write,
-		  request.ports << 16 | request.message);
+	mpm_send(mpm, request.ports, request.message);
 	atomic_long_inc(&mpm->messages_sent);
 	/*
 	 * When polling, deliver a message to our own ports without waiting for the next poll. With
 	 * interrupts we must not: if the FIFO were emptied here, the board would withdraw its
 	 * interrupt, and no board would answer the bridge's acknowledge cycle.
 	 */
-	if (!mpm->config.irq_level && request.ports & mpm->config.ports)
-		error = mpm_empty_fifos(mpm, true);
-	mpm_end_access(mpm);
+	if (READ_ONCE(mpm->receiver.polling) && request.ports & mpm->config.ports &&
+	    mpm_empty_fifos(mpm, MPM_FEW_ROUNDS) == -EIO)
+		error = -EIO;
+	mpm_end_access(opened);
 	return error;
 }
 
@@ -44,7 +44,7 @@ static int fifo_listen(struct mpm_file *opened, const struct cesr_mpm_listen __u
 	struct mpm *mpm = opened->mpm;
 	struct cesr_mpm_listen request;
 	bool to_port, to_bell;
-	int error = 0;
+	int error;
 
 	if (copy_from_user(&request, user, sizeof(request)))
 		return -EFAULT;
@@ -57,13 +57,10 @@ static int fifo_listen(struct mpm_file *opened, const struct cesr_mpm_listen __u
 		return -ENXIO;
 
 	spin_lock_irq(&mpm->fifo_lock);
-	if (READ_ONCE(mpm->unbound)) {
-		error = -ENODEV;
-	} else if (opened->queue || opened->bell) {
-		error = -EBUSY;
-	} else if (to_port) {
+	error = mpm_file_error(opened) ?: opened->queue || opened->bell ? -EBUSY : 0;
+	if (!error && to_port) {
 		WRITE_ONCE(opened->queue, &mpm->queues[request.number]);
-	} else {
+	} else if (!error) {
 		WRITE_ONCE(opened->bell, &mpm->bells[request.number - CESR_MPM_FIRST_BELL]);
 		opened->bell->rung = false;
 	}
@@ -76,7 +73,7 @@ static long fifo_ioctl(struct file *file, unsigned int command, unsigned long ar
 	struct mpm_file *opened = file->private_data;
 
 	if (command == CESR_MPM_SEND)
-		return fifo_send(opened->mpm, (void __user *)argument);
+		return fifo_send(opened, (void __user *)argument);
 	if (command == CESR_MPM_LISTEN)
 		return fifo_listen(opened, (void __user *)argument);
 	return mpm_ioctl(file, command, argument);
@@ -95,17 +92,18 @@ static wait_queue_head_t *readers_of(struct mpm_file *opened)
 
 /*
  * Returns the file's next message, and removes it if @take is true. Returns -EAGAIN if there is no
- * message, or -ENODEV if the driver is unbound.
+ * message, or the error of mpm_file_error().
  */
 static int next_message(struct mpm_file *opened, bool take)
 {
 	struct mpm *mpm = opened->mpm;
-	int result = -EAGAIN;
+	int result = -EAGAIN, error;
 	u16 message;
 
 	spin_lock_irq(&mpm->fifo_lock);
-	if (READ_ONCE(mpm->unbound)) {
-		result = -ENODEV;
+	error = mpm_file_error(opened);
+	if (error) {
+		result = error;
 	} else if (opened->queue && kfifo_peek(&opened->queue->messages, &message)) {
 		result = message;
 		if (take)
@@ -149,7 +147,7 @@ static __poll_t fifo_poll(struct file *file, poll_table *table)
 		return EPOLLERR;
 	poll_wait(file, readers, table);
 	message = next_message(opened, false);
-	if (message == -ENODEV)
+	if (message < 0 && message != -EAGAIN)
 		return EPOLLERR | EPOLLHUP;
 	return message >= 0 ? EPOLLIN | EPOLLRDNORM : 0;
 }

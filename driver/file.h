@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Declares the file operations that the three character devices share. */
+/* Declares the file operations that the character devices share. */
 #ifndef CESR_DRIVER_FILE_H
 #define CESR_DRIVER_FILE_H
 
@@ -13,8 +13,5 @@ int mpm_mmap(struct file *file, struct vm_area_struct *vma);
 
 /* Answers CESR_MPM_GET_INFO, and returns -ENOTTY for any other command. */
 long mpm_ioctl(struct file *file, unsigned int command, unsigned long argument);
-
-/* Removes the boards' pages from every program's mappings. */
-void mpm_unmap_all(struct mpm *mpm);
 
 #endif

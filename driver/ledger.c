@@ -9,19 +9,18 @@
  */
 
 #include <linux/bitops.h>
+#include <linux/delay.h>
 #include <linux/device.h>
+#include <linux/random.h>
 
 #include "bus.h"
 #include "ledger.h"
 #include "mpm.h"
+#include "place.h"
 #include "vme.h"
 
 #define ENTRY_MARKS	3
-
-static u32 state_address(u32 port)
-{
-	return mpm_ledger_address(port) + 4;
-}
+#define SETTLE_ATTEMPTS	16
 
 static u32 entry_address(u32 port, u32 slot)
 {
@@ -55,131 +54,152 @@ struct mpm_slot *mpm_allocate_slot(struct mpm *mpm)
 	return &mpm->slots[number];
 }
 
+/* No semaphore, state word or entry is ever all ones, so that value is always a failure. */
+static int read_valid(struct mpm *mpm, enum mpm_region_kind board, u32 offset, u32 *value)
+{
+	return mpm_read(mpm, board, offset, value) ?:
+	       *value == MPM_NO_ANSWER ? mpm_count_failure(mpm) : 0;
+}
+
 int mpm_test_and_set(struct mpm *mpm, u32 address)
 {
-	u32 value = mpm_read(&mpm->boards[MPM_SEMAPHORES], address);
+	u32 value;
 
-	return value == MPM_NO_ANSWER ? mpm_count_failure(mpm) : value & 1;
+	return read_valid(mpm, MPM_SEMAPHORES, address, &value) ?: (int)(value & 1);
 }
 
 int mpm_ledger_write(struct mpm *mpm, u32 slot, u32 entry)
 {
-	u32 port = mpm->config.home_port;
-
-	return mpm_write_checked(&mpm->boards[MPM_RAM], entry_address(port, slot), entry);
+	return mpm_write(mpm, MPM_RAM, entry_address(mpm->config.home_port, slot), entry);
 }
 
 int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 entry)
 {
-	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 errors = mpm_bus_errors(ram);
-	u32 port = mpm->config.home_port;
-
-	mpm_write(ram, entry_address(port, slot), entry);
 	mpm->ledger_changes++;
-	mpm_write(ram, state_address(port), (u32)mpm->ledger_changes << 16 | mpm->slot_count);
-	return mpm_confirm_cycles(ram, errors);
-}
-
-/*
- * Reads a state word or an entry. Neither is ever all ones, so that value is a failure even if the
- * bridge has reported no error.
- */
-static int read_ledger(struct mpm *mpm, u32 offset, u32 *value)
-{
-	*value = mpm_read(&mpm->boards[MPM_RAM], offset);
-	return *value == MPM_NO_ANSWER ? mpm_count_failure(mpm) : 0;
+	return mpm_write_with_state_word(mpm, entry_address(mpm->config.home_port, slot), entry,
+					 (u32)mpm->ledger_changes << 16 | mpm->slot_count);
 }
 
 /* Sets @state to the state word of the ledger of @port, or to 0 if that port has no ledger. */
 static int read_state(struct mpm *mpm, u32 port, u32 *state)
 {
-	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 magic = mpm_read(ram, mpm_ledger_address(port));
-	int error = 0;
+	u32 magic;
+	int error = mpm_read(mpm, MPM_RAM, mpm_ledger_address(port), &magic);
 
-	/* All ones need not be a failure here, because RAM may hold them after power-up. */
-	if (magic == MPM_NO_ANSWER)
-		error = mpm_read_checked(ram, mpm_ledger_address(port), &magic);
 	*state = 0;
 	if (error || magic != CESR_MPM_LEDGER_MAGIC)
 		return error;
-	return read_ledger(mpm, state_address(port), state);
+	return read_valid(mpm, MPM_RAM, mpm_state_word_address(port), state);
+}
+
+/* What the other ledgers say of a semaphore. A later claim here counts before an earlier one. */
+enum claim { UNCLAIMED, IN_DOUBT_ELSEWHERE, SETTLING_ON_LOWER_PORT, HELD_ELSEWHERE };
+
+static enum claim claim_of(struct mpm *mpm, u32 port, u32 entry, u32 address)
+{
+	if (!entry || (entry & ~ENTRY_MARKS) != address)
+		return UNCLAIMED;
+	if ((entry & ENTRY_MARKS) == CESR_MPM_ENTRY_HELD)
+		return HELD_ELSEWHERE;
+	if ((entry & ENTRY_MARKS) == CESR_MPM_ENTRY_SETTLING && port < mpm->config.home_port)
+		return SETTLING_ON_LOWER_PORT;
+	return IN_DOUBT_ELSEWHERE;
 }
 
 /*
- * Searches the other ledgers for the semaphore at @address. Returns 1 if another computer holds it
- * or will settle it, -EAGAIN if another has it in doubt, 0 if none lists it, or an error. When it
- * returns 0, @states has the state word that each ledger had before it was searched.
+ * Searches the other ledgers for the semaphore at @address, and returns their claim or an error.
+ * @states gets the state word that each ledger had before it was searched.
  */
-static int is_claimed_elsewhere(struct mpm *mpm, u32 address, u32 *states)
+static int search_other_ledgers(struct mpm *mpm, u32 address, u32 *states)
 {
 	u32 home = mpm->config.home_port;
-	int verdict = 0, error;
+	enum claim claim = UNCLAIMED;
 	u32 port, slot, entry;
+	int error;
 
 	for (port = 0; port < CESR_MPM_PORTS; port++) {
 		error = read_state(mpm, port, &states[port]);
 		if (error)
 			return error;
 		for (slot = 0; port != home && slot < entry_count(states[port]); slot++) {
-			error = read_ledger(mpm, entry_address(port, slot), &entry);
+			error = read_valid(mpm, MPM_RAM, entry_address(port, slot), &entry);
 			if (error)
 				return error;
-			/* If two computers are settling one semaphore, the lower port does it. */
-			if (entry == (address | CESR_MPM_ENTRY_HELD) ||
-			    (entry == (address | CESR_MPM_ENTRY_SETTLING) && port < home))
-				return 1;
-			if (entry && (entry & ~ENTRY_MARKS) == address)
-				verdict = -EAGAIN;
+			claim = max(claim, claim_of(mpm, port, entry, address));
 		}
 	}
-	return verdict;
+	return claim;
 }
 
 /*
- * Returns 1 if the semaphore is certainly ours, because we have just taken it or had it already.
- * Returns 0 if another computer claims it, or else an error.
+ * Returns the other ledgers' claim, or an error. UNCLAIMED means that the semaphore is set and that
+ * we may clear it: either we have just taken it, or it was set and nobody lists it.
  */
 static int take_if_unclaimed(struct mpm *mpm, u32 address)
 {
 	u32 states[CESR_MPM_PORTS], state, port;
-	int result = is_claimed_elsewhere(mpm, address, states);
+	int result = search_other_ledgers(mpm, address, states);
 
-	if (result)
-		return min(result, 0);
+	if (result != UNCLAIMED)
+		return result;
 	result = mpm_test_and_set(mpm, address);
 	if (result <= 0)
-		return result ?: 1;
-	/* The semaphore was set. If no ledger has changed since the search, then we had set it. */
+		return result ?: UNCLAIMED;
+	/* Whoever has taken the semaphore since the search has changed a state word first. */
 	for (port = 0; port < CESR_MPM_PORTS; port++) {
 		result = read_state(mpm, port, &state);
 		if (result || state != states[port])
 			return result ?: -EAGAIN;
 	}
-	return 1;
+	return UNCLAIMED;
 }
 
 int mpm_ledger_settle(struct mpm *mpm, u32 slot, u32 address)
 {
-	int ours = mpm_ledger_announce(mpm, slot, address | CESR_MPM_ENTRY_SETTLING) ?:
-		   take_if_unclaimed(mpm, address);
+	int claim = mpm_ledger_announce(mpm, slot, address | CESR_MPM_ENTRY_SETTLING) ?:
+		    take_if_unclaimed(mpm, address);
+	int attempt;
 
-	if (ours < 0)
-		return ours;
-	if (ours && mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], address, 0))
-		return -EIO;
-	return mpm_ledger_write(mpm, slot, 0);
+	/* Programs that wait for this very semaphore keep changing their ledgers. */
+	for (attempt = 1; attempt < SETTLE_ATTEMPTS; attempt++) {
+		if (claim != -EAGAIN && claim != IN_DOUBT_ELSEWHERE)
+			break;
+		usleep_range(20, 200);
+		claim = take_if_unclaimed(mpm, address);
+	}
+	switch (claim) {
+	case UNCLAIMED:
+		return mpm_write(mpm, MPM_SEMAPHORES, address, 0) ?: mpm_ledger_write(mpm, slot, 0);
+	case HELD_ELSEWHERE:
+		return mpm_ledger_write(mpm, slot, 0) ?: 1;
+	case SETTLING_ON_LOWER_PORT:
+		/*
+		 * Each would wait for the other's entry, so the higher port erases its own. It must
+		 * still look again, because the lower may have just left the semaphore to us.
+		 */
+		return mpm_ledger_write(mpm, slot, 0) ?: -EBUSY;
+	case IN_DOUBT_ELSEWHERE:
+		return -EBUSY;
+	default:
+		return claim;
+	}
 }
 
-/* Gives a slot to an entry that was left in doubt in the ledger of @port, to be settled later. */
-static int adopt_entry_in_doubt(struct mpm *mpm, u32 port, u32 old_slot, u32 address)
+/*
+ * Gives a slot to an old entry in the ledger of @port. Even one that is marked as held is in doubt:
+ * a reset may have cleared its semaphore since, and another computer may then have taken it.
+ */
+static int adopt_entry(struct mpm *mpm, u32 port, u32 old_slot)
 {
-	u32 entry = address | CESR_MPM_ENTRY_SETTLING;
 	bool at_home = port == mpm->config.home_port;
 	struct mpm_slot *slot;
-	int error = 0;
+	u32 entry, address;
+	int error;
 
+	error = read_valid(mpm, MPM_RAM, entry_address(port, old_slot), &entry);
+	address = entry & ~ENTRY_MARKS;
+	if (error || !(entry & ENTRY_MARKS) || address >= mpm->config.ram_size)
+		return error;
 	if (!mpm_find_slot(mpm, address)) {
 		/* The home ledger's state word still counts the entry, so the entry stays put. */
 		slot = at_home ? &mpm->slots[old_slot] : mpm_allocate_slot(mpm);
@@ -190,59 +210,52 @@ static int adopt_entry_in_doubt(struct mpm *mpm, u32 port, u32 old_slot, u32 add
 			mpm->slot_count = old_slot + 1;
 			return 0;
 		}
-		error = mpm_ledger_announce(mpm, slot - mpm->slots, entry);
+		error = mpm_ledger_announce(mpm, slot - mpm->slots,
+					    address | CESR_MPM_ENTRY_SETTLING);
 	}
-	return error ?: mpm_write_checked(&mpm->boards[MPM_RAM], entry_address(port, old_slot), 0);
+	return error ?: mpm_write(mpm, MPM_RAM, entry_address(port, old_slot), 0);
 }
 
-/* Frees the semaphore of an old entry that was held, or adopts an entry that was in doubt. */
-static int recover_entry(struct mpm *mpm, u32 port, u32 slot)
+static int adopt_entries(struct mpm *mpm, u32 port, u32 count)
 {
-	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 entry, address;
-	int error;
+	int error = 0;
+	u32 slot;
 
-	error = read_ledger(mpm, entry_address(port, slot), &entry);
-	address = entry & ~ENTRY_MARKS;
-	if (error || !(entry & ENTRY_MARKS) || address >= ram->size)
-		return error;
-	if ((entry & ENTRY_MARKS) != CESR_MPM_ENTRY_HELD)
-		return adopt_entry_in_doubt(mpm, port, slot, address);
-
-	dev_info(&mpm->vdev->dev, "freeing semaphore %#x, which port %u held\n", address, port);
-	return mpm_write_checked(ram, entry_address(port, slot),
-				 address | CESR_MPM_ENTRY_IN_DOUBT) ?:
-	       mpm_write_checked(&mpm->boards[MPM_SEMAPHORES], address, 0) ?:
-	       mpm_write_checked(ram, entry_address(port, slot), 0);
+	for (slot = 0; !error && slot < count; slot++)
+		error = adopt_entry(mpm, port, slot);
+	return error;
 }
 
-/* Recovers every old entry in the ledger of @port, and then writes the ledger's first two words. */
-static int recover_port(struct mpm *mpm, u32 port)
+/*
+ * A computer that still believes the ledger to be its own knows its state word, and so will notice
+ * this one. It is random, so that two computers that join at the same moment notice each other.
+ */
+static u32 new_state_word(u32 old)
 {
-	struct mpm_board *ram = &mpm->boards[MPM_RAM];
-	u32 slot, state;
-	int error;
+	u32 changes = (old >> 16) + 1 + get_random_u32() % U16_MAX;
 
-	error = read_state(mpm, port, &state);
-	for (slot = 0; !error && slot < entry_count(state); slot++)
-		error = recover_entry(mpm, port, slot);
-	state &= 0xffff0000;
-	if (port == mpm->config.home_port) {
-		mpm->ledger_changes = state >> 16;
-		state |= mpm->slot_count;
-	}
-	return error ?: mpm_write_checked(ram, state_address(port), state) ?:
-	       mpm_write_checked(ram, mpm_ledger_address(port), CESR_MPM_LEDGER_MAGIC);
+	return changes << 16 | entry_count(old);
 }
 
-int mpm_ledger_recover(struct mpm *mpm)
+int mpm_ledger_take_over(struct mpm *mpm)
 {
-	unsigned long others = mpm->config.ports & ~BIT(mpm->config.home_port);
-	int error = recover_port(mpm, mpm->config.home_port);
+	unsigned long ports = mpm->config.ports;
+	u32 home = mpm->config.home_port;
+	u32 states[CESR_MPM_PORTS] = {};
+	int error = 0;
 	u32 port;
 
-	for_each_set_bit(port, &others, CESR_MPM_PORTS)
-		error = error ?: recover_port(mpm, port);
-	mpm->has_ledger = !error;
+	memset(mpm->slots, 0, sizeof(mpm->slots));
+	mpm->slot_count = 0;
+	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
+		error = error ?: read_state(mpm, port, &states[port]);
+		states[port] = new_state_word(states[port]);
+	}
+	mpm->ledger_changes = states[home] >> 16;
+	error = error ?: mpm_take_place(mpm, states) ?:
+		adopt_entries(mpm, home, entry_count(states[home]));
+	for_each_set_bit(port, &ports, CESR_MPM_PORTS)
+		if (!error && port != home)
+			error = adopt_entries(mpm, port, entry_count(states[port]));
 	return error;
 }

@@ -6,8 +6,8 @@
 #include "mpm.h"
 
 /*
- * The caller of each function here holds ledger_lock, or is probing and so has no rival. A function
- * that returns an int returns a negative errno if it fails.
+ * The caller of each function here holds ledger_lock. A function that returns an int returns a
+ * negative errno if it fails.
  */
 
 /* Returns the slot that lists the semaphore at @address, or NULL if there is none. */
@@ -29,16 +29,16 @@ int mpm_ledger_write(struct mpm *mpm, u32 slot, u32 entry);
 int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 entry);
 
 /*
- * Settles an entry that is in doubt: clears the semaphore unless another computer claims it, and
- * erases the entry. The caller must try again after any error. -EAGAIN means that other computers
- * changed their ledgers, or had the same semaphore in doubt, so that its owner could not be told.
+ * Settles an entry that is in doubt, and erases it. Returns 0 if the semaphore has been cleared, or
+ * 1 if another computer holds it. After any error, the entry is still in doubt. -EBUSY means that
+ * another computer has the semaphore in doubt too, and -EAGAIN that other ledgers kept changing.
  */
 int mpm_ledger_settle(struct mpm *mpm, u32 slot, u32 address);
 
 /*
- * Frees the semaphores that this computer's ports held before the driver was bound, and sets up
- * their ledgers. Entries that were in doubt are put in the slots, for the caller to settle.
+ * Takes our place in the memory, with the ledgers of our ports. Whatever they listed is put in the
+ * slots as in doubt, for the caller to settle.
  */
-int mpm_ledger_recover(struct mpm *mpm);
+int mpm_ledger_take_over(struct mpm *mpm);
 
 #endif

@@ -5,23 +5,43 @@
 
 #include "mpm.h"
 
-int mpm_begin_access(struct mpm *mpm)
+static bool needs_memory(struct mpm_file *opened)
 {
-	int error = 0;
+	return opened->region < opened->mpm->regions + MPM_BOARDS;
+}
+
+int mpm_file_error(struct mpm_file *opened)
+{
+	if (READ_ONCE(opened->mpm->unbound))
+		return -ENODEV;
+	return needs_memory(opened) && opened->losses != READ_ONCE(opened->mpm->losses) ?
+	       -ESTALE : 0;
+}
+
+int mpm_begin_access(struct mpm_file *opened)
+{
+	struct mpm *mpm = opened->mpm;
+	int error;
 
 	down_read(&mpm->binding_lock);
-	if (mpm->unbound)
-		error = -ENODEV;
-	else if (READ_ONCE(mpm->memory_lost))
-		error = -ESTALE;
+	error = mpm_file_error(opened);
+	/* This pairs with the release that ends joining. */
+	if (!error && needs_memory(opened) && !smp_load_acquire(&mpm->joined))
+		error = -EIO;
 	if (error)
 		up_read(&mpm->binding_lock);
 	return error;
 }
 
-void mpm_end_access(struct mpm *mpm)
+void mpm_end_access(struct mpm_file *opened)
 {
-	up_read(&mpm->binding_lock);
+	up_read(&opened->mpm->binding_lock);
+}
+
+int mpm_count_failure(struct mpm *mpm)
+{
+	atomic_long_inc(&mpm->failed_transfers);
+	return -EIO;
 }
 
 static void mpm_free(struct kref *users)

@@ -5,11 +5,15 @@
 
 #include <linux/atomic.h>
 #include <linux/bits.h>
+#include <linux/completion.h>
 #include <linux/fs.h>
 #include <linux/kfifo.h>
 #include <linux/kref.h>
+#include <linux/ktime.h>
 #include <linux/miscdevice.h>
 #include <linux/mutex.h>
+#include <linux/ratelimit.h>
+#include <linux/rtmutex.h>
 #include <linux/rwsem.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
@@ -25,13 +29,38 @@ struct vme_dev;
 #define MPM_WINDOW_ALIGN	0x10000
 #define MPM_ALL_PORTS	GENMASK(CESR_MPM_PORTS - 1, 0)
 #define MPM_BELLS	(CESR_MPM_MESSAGES - CESR_MPM_FIRST_BELL)
+/* Linux's VME core sorts bus errors into four address spaces, and a fifth class for the rest. */
+#define MPM_ERROR_SPACES	5
+#define MPM_PROBLEM_SIZE	256
 
-enum mpm_board_kind { MPM_RAM, MPM_SEMAPHORES, MPM_FIFO, MPM_BOARDS };
+/* The first three regions are the memory's boards. */
+enum mpm_region_kind {
+	MPM_RAM,
+	MPM_SEMAPHORES,
+	MPM_FIFO,
+	MPM_BOARDS,
+	MPM_A16_CARDS = MPM_BOARDS,
+	MPM_A24_CARDS,
+	/* The bridge's own registers, as the VME bus sees them. */
+	MPM_OWN_SLOT,
+	/* The RAM's addresses, with an address modifier that no board should answer. */
+	MPM_NOWHERE,
+	MPM_REGIONS,
+};
 
-/* Holds the module's parameters, which main.c describes and checks. */
+/* Each board has a device, with the number of its region. The cards share the last device. */
+#define MPM_CARDS_DEVICE	MPM_BOARDS
+#define MPM_DEVICES		(MPM_BOARDS + 1)
+
+/* The bridge has eight windows, of which vme_user may take four, and its own driver one. */
+enum { MPM_RAM_WINDOW, MPM_FIFO_WINDOW, MPM_MOVABLE_WINDOW, MPM_WINDOWS };
+
+/* Holds the module's parameters, which parameters.c describes and checks. */
 struct mpm_config {
+	u32 bus;
 	u32 base[MPM_BOARDS];
 	u32 address_bits;
+	u32 address_modifier;
 	u32 ram_size;
 	u32 ports;	/* Bit N is set if port N belongs to this computer. */
 	u32 home_port;
@@ -41,18 +70,63 @@ struct mpm_config {
 	u32 irq_level;
 	u32 irq_vector;
 	u32 poll_us;
+	bool supervisory_cards;
+	bool cards_only;
 };
 
-/* Describes one of the three boards, with its master window and its character device. */
-struct mpm_board {
-	struct mpm *mpm;
-	u32 size;
-	struct vme_resource *window;
-	struct vme_error_handler *errors;
-	void __iomem *registers;
+/* Describes a master window, which turns a range of PCI addresses into VME cycles. */
+struct mpm_window {
+	struct vme_resource *resource;
+	void __iomem *mapping;
 	phys_addr_t physical;
-	struct miscdevice device;
+	u32 size;
+	/* The window shows this region, from this offset on. */
+	const struct mpm_region *region;
+	u32 offset;
+};
+
+/* Describes a range of VME addresses, and the kind of cycle that reaches it. */
+struct mpm_region {
+	struct mpm_window *window;
+	u32 base;
+	u32 size;
+	/* These three have the constants of Linux's VME core, such as VME_A32. */
+	u32 space;
+	u32 cycle;
+	u32 width;
+};
+
+/* Holds what the driver needs of the PCI-to-VME bridge. */
+struct mpm_bridge {
+	void __iomem *registers;
+	struct module *driver;
+	unsigned int irq;
+	/* The bridge's driver has err_chk=1, so it serves the error interrupt for other drivers. */
+	bool reports_errors;
+	struct vme_error_handler *handlers[MPM_ERROR_SPACES];
+	unsigned long errors_taken;
+	struct ratelimit_state error_log;
+	u32 bus_timer_us;
+};
+
+struct mpm_device {
+	struct mpm *mpm;
+	struct mpm_region *region;
+	struct miscdevice misc;
 	char name[24];
+};
+
+/* Holds what shows that this computer still has its place in the memory. bus_lock guards it. */
+struct mpm_place {
+	enum { MPM_PLACE_NONE, MPM_PLACE_TAKEN, MPM_PLACE_LOST } state;
+	/* A write after this time must check the place first. */
+	ktime_t trusted_until;
+	/* The state word of each of our ledgers. */
+	u32 state_words[CESR_MPM_PORTS];
+	/* After a failed write, the home ledger may have this state word instead. */
+	u32 attempted_state_word;
+	/* So many of the sentinels have been found clear, one after the other. */
+	u32 clear_sentinels;
 };
 
 /* Slot N records what this computer knows about the semaphore in entry N of its ledger. */
@@ -82,27 +156,45 @@ struct mpm_bell {
 	wait_queue_head_t readers;
 };
 
+/* Holds the state of the thread that has the FIFOs emptied, by an interrupt or by polling. */
+struct mpm_receiver {
+	struct task_struct *thread;
+	wait_queue_head_t wake;
+	struct completion started;
+	/* This says why the thread polls. It is NULL while the interrupt is in use. */
+	const char *polling;
+	/* These count interrupts since one last emptied our FIFOs: all, and those of our vector. */
+	atomic_t fruitless;
+	atomic_t fruitless_with_vector;
+	/* The guard has disabled the bridge's PCI interrupt, and the thread must enable it. */
+	atomic_t tripped;
+};
+
 /* Holds the state of a memory, until the driver is unbound and the last file is released. */
 struct mpm {
 	struct kref users;
 	struct vme_dev *vdev;
 	struct mpm_config config;
-	struct mpm_board boards[MPM_BOARDS];
+	struct mpm_bridge bridge;
+	struct mpm_window windows[MPM_WINDOWS];
+	struct mpm_region regions[MPM_REGIONS];
+	struct mpm_device devices[MPM_DEVICES];
 
 	/*
-	 * Code that uses a window on behalf of a file holds this lock for reading, and unbinding
-	 * holds it for writing. It is never held while user memory is accessed, because that access
-	 * may fault on a mapping of a board, and the fault handler takes the lock too.
+	 * Code that uses a window on behalf of a file holds this lock for reading. Unbinding, and
+	 * clearing up after a lost place, hold it for writing. The locks below are taken after it,
+	 * in their order here. None is held while user memory is accessed, because that access may
+	 * fault on a mapping of a board, and the fault handler takes locks too.
 	 */
 	struct rw_semaphore binding_lock;
 	bool unbound;
-	/* The home port's ledger has been set up, so its magic word must be in the RAM. */
-	bool has_ledger;
-	/* The magic word has vanished, so the semaphores in our slots may belong to anybody. */
-	bool memory_lost;
-
-	struct mutex files_lock;	/* Guards the list of open files. */
-	struct list_head files;
+	/* Programs may use the memory. */
+	bool joined;
+	/* This counts the losses of our place. Files that were opened before the last are stale. */
+	u32 losses;
+	struct delayed_work watch_work;
+	/* A live computer has one of our ports, so watch_work has ended. */
+	bool ports_are_taken;
 
 	struct mutex ledger_lock;	/* Guards the slots, the ledger and the semaphore board. */
 	struct mpm_slot slots[CESR_MPM_LEDGER_ENTRIES];
@@ -110,10 +202,21 @@ struct mpm {
 	u16 ledger_changes;		/* Counts announcements, for the ledger's state word. */
 	struct delayed_work retry_work;
 
-	spinlock_t fifo_lock;		/* Guards the queues, the bells and the read registers. */
+	/*
+	 * Guards the bridge's record of errors, the movable window, and the three members below.
+	 * Every user of the crate takes it, so its holder inherits a real-time waiter's priority.
+	 */
+	struct rt_mutex bus_lock;
+	struct list_head mapped_files;	/* These files may have pages in programs' mappings. */
+	struct mpm_place place;
+	char problem[MPM_PROBLEM_SIZE];	/* This says why we have not joined, for sysfs. */
+
+	spinlock_t fifo_lock;		/* Guards the read registers, and the next four members. */
 	struct mpm_queue queues[CESR_MPM_PORTS];
 	struct mpm_bell bells[MPM_BELLS];
-	struct task_struct *poller;
+	bool delivering;		/* While this is false, messages are discarded. */
+	u32 ports_heard;		/* These ports' trial messages have been discarded. */
+	struct mpm_receiver receiver;
 
 	atomic_long_t interrupts;
 	atomic_long_t messages_received;
@@ -122,12 +225,15 @@ struct mpm {
 	atomic_long_t failed_transfers;
 };
 
-/* Holds the state of one open file of any of the three devices. */
+/* Holds the state of one open file of any of the devices. */
 struct mpm_file {
 	struct mpm *mpm;
-	struct mpm_board *board;
-	struct file *file;
-	struct list_head link;
+	struct mpm_region *region;
+	bool read_only;
+	u32 losses;	/* This is what mpm->losses was when the file was opened. */
+	/* Each file has its own, so that its pages can be removed without those of other files. */
+	struct address_space pages;
+	struct list_head mapped_link;
 	/* CESR_MPM_LISTEN sets one of these two under fifo_lock, and neither changes afterwards. */
 	struct mpm_queue *queue;
 	struct mpm_bell *bell;
@@ -139,12 +245,23 @@ static inline u32 mpm_ledger_address(u32 port)
 	return CESR_MPM_LEDGERS + port * CESR_MPM_LEDGER_SIZE;
 }
 
+static inline u32 mpm_state_word_address(u32 port)
+{
+	return mpm_ledger_address(port) + 4;
+}
+
+/* Returns 0, or -ENODEV or -ESTALE if the file is of no more use. It takes no lock. */
+int mpm_file_error(struct mpm_file *opened);
+
 /*
- * Keeps the windows open until mpm_end_access(), and returns 0. Returns -ENODEV instead if the
- * driver is unbound, or -ESTALE if the memory has lost its contents.
+ * Keeps the windows open until mpm_end_access(), and returns 0. Otherwise it returns the error of
+ * mpm_file_error(), or -EIO if the file needs the memory and we have not joined it.
  */
-int mpm_begin_access(struct mpm *mpm);
-void mpm_end_access(struct mpm *mpm);
+int mpm_begin_access(struct mpm_file *opened);
+void mpm_end_access(struct mpm_file *opened);
+
+/* Counts a failed transfer for sysfs, and returns -EIO. */
+int mpm_count_failure(struct mpm *mpm);
 
 /* Drops a reference to @mpm, and frees @mpm if that was the last. */
 void mpm_put(struct mpm *mpm);

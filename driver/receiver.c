@@ -1,169 +1,248 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Moves messages from this computer's FIFOs to the ports' queues and the home port's bells. */
+/* Has the FIFOs emptied by their interrupt while that works, and by polling otherwise. */
 
 /*
- * The FIFOs are emptied as soon as they hold anything, by an interrupt handler or a polling thread.
- * Sorting the messages here means that each wakes only the program that it is meant for.
+ * A VME interrupt line that nobody clears takes a whole CPU for ever, and Linux does not stop it,
+ * because the bridge's driver calls every interrupt handled. Our own handler is not even called if
+ * the vector is wrong. So a second handler, the guard, shares the bridge's PCI interrupt and sees
+ * them all. A thread makes every change between interrupts and polling.
  */
 
 #include <linux/bitops.h>
 #include <linux/delay.h>
 #include <linux/device.h>
+#include <linux/interrupt.h>
 #include <linux/kthread.h>
-#include <linux/poll.h>
+#include <linux/sched.h>
 
-#include "bus.h"
+#include "bridge.h"
+#include "messages.h"
 #include "mpm.h"
 #include "receiver.h"
-#include "vme.h"
+#include "vme_bridge.h"
 
-static void deliver(struct mpm *mpm, u32 port, u16 message)
-{
-	struct mpm_queue *queue = &mpm->queues[port];
-	struct mpm_bell *bell;
+/* Emptying full FIFOs takes a third as many interrupts as this. */
+#define MOST_FRUITLESS	100
+/* An interrupt that has not come after this time is taken to be absent. */
+#define PATIENCE	HZ
 
-	atomic_long_inc(&mpm->messages_received);
-	if (port == mpm->config.home_port && message >= CESR_MPM_FIRST_BELL) {
-		bell = &mpm->bells[message - CESR_MPM_FIRST_BELL];
-		bell->rung = true;
-		wake_up_interruptible_poll(&bell->readers, EPOLLIN | EPOLLRDNORM);
-	} else if (kfifo_put(&queue->messages, message)) {
-		wake_up_interruptible_poll(&queue->readers, EPOLLIN | EPOLLRDNORM);
-	} else {
-		atomic_long_inc(&mpm->messages_dropped);
-	}
-}
+static const char by_choice[] = "irq_level is 0";
+static const char vector_taken[] =
+	"no interrupt: another driver has this irq_level and irq_vector";
+static const char no_interrupt[] =
+	"no interrupt came for a message; check irq_level, and the FIFO board's jumpers for each of our ports";
+static const char wrong_vector[] =
+	"wrong vector: the interrupt comes with another vector than irq_vector, which Linux has logged as spurious";
+static const char stuck_line[] =
+	"stuck line: the interrupt stays on when our FIFOs have been read; give each computer its own irq_level, list in ports every port that is wired to it, and check the FIFO board";
 
-/*
- * Takes one message from each of our FIFOs that has any, and delivers it if @keep is true. Returns
- * the number of messages taken, or -EIO.
- */
-static int take_one_from_each_fifo(struct mpm *mpm, bool keep)
-{
-	struct mpm_board *board = &mpm->boards[MPM_FIFO];
-	unsigned long waiting, flags;
-	int taken = 0;
-	u32 port, word;
-
-	spin_lock_irqsave(&mpm->fifo_lock, flags);
-	word = mpm_read(board, mpm->config.fifo_status);
-	waiting = word == MPM_NO_ANSWER ? 0 : word & mpm->config.ports;
-	for_each_set_bit(port, &waiting, CESR_MPM_PORTS) {
-		word = mpm_read(board, mpm->config.fifo_read + 4 * port);
-		if (word == MPM_NO_ANSWER)
-			break;
-		if (keep)
-			deliver(mpm, port, word % CESR_MPM_MESSAGES);
-		taken++;
-	}
-	spin_unlock_irqrestore(&mpm->fifo_lock, flags);
-	return word == MPM_NO_ANSWER ? mpm_count_failure(mpm) : taken;
-}
-
-int mpm_empty_fifos(struct mpm *mpm, bool keep)
-{
-	int round, taken = 1;
-
-	/* The rounds are limited, so that a busy sender cannot keep us here for ever. */
-	for (round = 0; round <= CESR_MPM_FIFO_DEPTH && taken > 0; round++)
-		taken = take_one_from_each_fifo(mpm, keep);
-	return min(taken, 0);
-}
-
-/*
- * The FIFOs are emptied in hard interrupt context, because the board may keep its interrupt line
- * asserted until they are empty.
- */
+/* The FIFOs are emptied at once, because the board may assert its line until they are empty. */
 static void fifo_interrupt(int level, int vector, void *data)
 {
 	struct mpm *mpm = data;
+	struct mpm_receiver *receiver = &mpm->receiver;
 
-	/*
-	 * The VME core reads the handler and then its data, without a lock. On a shared interrupt
-	 * level, vme_irq_free() may clear the data between those two reads.
-	 */
-	if (!mpm)
-		return;
 	atomic_long_inc(&mpm->interrupts);
-	mpm_empty_fifos(mpm, true);
+	if (mpm_empty_fifos(mpm, MPM_FEW_ROUNDS) > 0) {
+		atomic_set(&receiver->fruitless, 0);
+		atomic_set(&receiver->fruitless_with_vector, 0);
+	} else {
+		atomic_inc(&receiver->fruitless_with_vector);
+	}
 }
 
-static int poll_fifos(void *data)
+/* In a storm no thread may get to run, so the guard disables the whole PCI interrupt first. */
+static irqreturn_t guard_interrupt(int irq, void *data)
 {
 	struct mpm *mpm = data;
+	struct mpm_receiver *receiver = &mpm->receiver;
+
+	if (mpm_bridge_level_is_asserted(mpm, mpm->config.irq_level) &&
+	    atomic_inc_return(&receiver->fruitless) >= MOST_FRUITLESS &&
+	    !atomic_xchg(&receiver->tripped, 1)) {
+		disable_irq_nosync(irq);
+		wake_up(&receiver->wake);
+	}
+	return IRQ_NONE;
+}
+
+static int start_interrupt(struct mpm *mpm)
+{
+	int error;
+
+	atomic_set(&mpm->receiver.fruitless, 0);
+	atomic_set(&mpm->receiver.fruitless_with_vector, 0);
+	error = request_irq(mpm->bridge.irq, guard_interrupt, IRQF_SHARED, KBUILD_MODNAME, mpm);
+	if (error)
+		return error;
+	/* The VME core changes and reads a vector's handler without a common lock. */
+	disable_irq(mpm->bridge.irq);
+	error = vme_irq_request(mpm->vdev, mpm->config.irq_level, mpm->config.irq_vector,
+				fifo_interrupt, mpm);
+	if (error)
+		free_irq(mpm->bridge.irq, mpm);
+	if (atomic_xchg(&mpm->receiver.tripped, 0))
+		enable_irq(mpm->bridge.irq);
+	enable_irq(mpm->bridge.irq);
+	return error;
+}
+
+static void stop_interrupt(struct mpm *mpm)
+{
+	disable_irq(mpm->bridge.irq);
+	vme_irq_free(mpm->vdev, mpm->config.irq_level, mpm->config.irq_vector);
+	free_irq(mpm->bridge.irq, mpm);
+	if (atomic_xchg(&mpm->receiver.tripped, 0))
+		enable_irq(mpm->bridge.irq);
+	enable_irq(mpm->bridge.irq);
+}
+
+static void start_polling(struct mpm *mpm, const char *reason)
+{
+	WRITE_ONCE(mpm->receiver.polling, reason);
+	if (reason != by_choice)
+		dev_warn(&mpm->vdev->dev, "polling: %s\n", reason);
+}
+
+static void give_up_interrupt(struct mpm *mpm, const char *reason)
+{
+	stop_interrupt(mpm);
+	start_polling(mpm, reason);
+}
+
+/* Finds out why the guard has tripped, while the PCI interrupt is still disabled. */
+static void end_storm(struct mpm *mpm)
+{
+	struct mpm_receiver *receiver = &mpm->receiver;
+	u32 level = mpm->config.irq_level;
+	bool stuck;
+
+	synchronize_irq(mpm->bridge.irq);
+	/* Where handlers are threads, the guard may run just before each of another driver's. */
+	if (READ_ONCE(mpm->vdev->bridge->irq[level - 1].count) > 1 &&
+	    !mpm_bridge_level_is_asserted(mpm, level)) {
+		atomic_set(&receiver->fruitless, 0);
+		atomic_set(&receiver->tripped, 0);
+		enable_irq(mpm->bridge.irq);
+		return;
+	}
+	/* If our FIFOs were the cause, but our handler was never called, the vector is wrong. */
+	stuck = atomic_read(&receiver->fruitless_with_vector) ||
+		mpm_empty_fifos(mpm, MPM_ALL_ROUNDS) <= 0 ||
+		mpm_bridge_level_is_asserted(mpm, level);
+	mpm_bridge_turn_level_off(mpm, level);
+	give_up_interrupt(mpm, stuck ? stuck_line : wrong_vector);
+}
+
+/* Sleeps for @time, or until the guard trips and that has been dealt with. */
+static void guard_for(struct mpm *mpm, long time)
+{
+	struct mpm_receiver *receiver = &mpm->receiver;
+
+	wait_event_idle_timeout(receiver->wake,
+				atomic_read(&receiver->tripped) || kthread_should_stop(), time);
+	if (atomic_read(&receiver->tripped))
+		end_storm(mpm);
+}
+
+/* The ports are tried one at a time, since one port's interrupt would empty all our FIFOs. */
+static void prove_interrupt(struct mpm *mpm)
+{
+	unsigned long ports = mpm->config.ports;
+	int ticks;
+	u32 port;
+
+	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
+		mpm_take_ports_heard(mpm);
+		mpm_send(mpm, BIT(port), MPM_TRIAL_MESSAGE);
+		for (ticks = 0; !(mpm_take_ports_heard(mpm) & BIT(port)); ticks++) {
+			if (ticks == PATIENCE)
+				give_up_interrupt(mpm, no_interrupt);
+			else
+				guard_for(mpm, 1);
+			if (mpm->receiver.polling) {
+				mpm_empty_fifos(mpm, MPM_ALL_ROUNDS);
+				return;
+			}
+		}
+	}
+}
+
+/* Returns when the thread must end or must poll. It takes no message from the FIFOs. */
+static void watch_interrupt(struct mpm *mpm)
+{
+	long interrupts;
+	bool waiting;
+
+	while (!kthread_should_stop() && !mpm->receiver.polling) {
+		interrupts = atomic_long_read(&mpm->interrupts);
+		waiting = max(mpm_fifo_status(mpm), 0) & mpm->config.ports;
+		guard_for(mpm, PATIENCE);
+		if (waiting && !kthread_should_stop() && !mpm->receiver.polling &&
+		    atomic_long_read(&mpm->interrupts) == interrupts &&
+		    max(mpm_fifo_status(mpm), 0) & mpm->config.ports)
+			give_up_interrupt(mpm, no_interrupt);
+	}
+}
+
+static void poll_fifos(struct mpm *mpm)
+{
 	unsigned long pause = mpm->config.poll_us;
+	int result;
 
 	while (!kthread_should_stop()) {
-		/* Poll slowly after a failure, because the bridge may log each failed cycle. */
-		if (mpm_empty_fifos(mpm, true))
-			schedule_timeout_idle(HZ / 4);
+		result = mpm_empty_fifos(mpm, MPM_ALL_ROUNDS);
+		/* A board that is dead, or that never gets empty, must not keep the bus busy. */
+		if (result < 0)
+			schedule_timeout_idle(result == -EIO ? HZ / 4 : HZ / 20);
 		else
 			usleep_range_state(pause, pause + pause / 4, TASK_IDLE);
 	}
-	return 0;
 }
 
-void mpm_init_receiver(struct mpm *mpm)
+static int receive(void *data)
 {
-	int i;
+	struct mpm *mpm = data;
 
-	spin_lock_init(&mpm->fifo_lock);
-	for (i = 0; i < CESR_MPM_PORTS; i++) {
-		INIT_KFIFO(mpm->queues[i].messages);
-		init_waitqueue_head(&mpm->queues[i].readers);
-	}
-	for (i = 0; i < MPM_BELLS; i++)
-		init_waitqueue_head(&mpm->bells[i].readers);
+	/* The thread stands in for an interrupt, so ordinary programs must not delay it. */
+	sched_set_fifo_low(current);
+	if (!mpm->config.irq_level)
+		start_polling(mpm, by_choice);
+	else if (start_interrupt(mpm))
+		start_polling(mpm, vector_taken);
+	else
+		prove_interrupt(mpm);
+	mpm_set_delivering(mpm, true);
+	complete(&mpm->receiver.started);
+
+	watch_interrupt(mpm);
+	if (mpm->receiver.polling)
+		poll_fifos(mpm);
+	else
+		stop_interrupt(mpm);
+	mpm_set_delivering(mpm, false);
+	return 0;
 }
 
 int mpm_start_receiver(struct mpm *mpm)
 {
-	/*
-	 * Messages that arrived before the driver was bound are stale. Discarding them loses
-	 * nothing, because a bus processor looks for waiting requests when it starts.
-	 */
-	int error = mpm_empty_fifos(mpm, false);
+	struct mpm_receiver *receiver = &mpm->receiver;
+	struct task_struct *thread;
 
-	if (error)
-		return error;
-	if (mpm->config.irq_level)
-		return vme_irq_request(mpm->vdev, mpm->config.irq_level, mpm->config.irq_vector,
-				       fifo_interrupt, mpm);
-	mpm->poller = kthread_run(poll_fifos, mpm, KBUILD_MODNAME);
-	return PTR_ERR_OR_ZERO(mpm->poller);
+	WRITE_ONCE(receiver->polling, NULL);
+	init_waitqueue_head(&receiver->wake);
+	init_completion(&receiver->started);
+	thread = kthread_run(receive, mpm, KBUILD_MODNAME);
+	if (IS_ERR(thread))
+		return PTR_ERR(thread);
+	receiver->thread = thread;
+	wait_for_completion(&receiver->started);
+	return 0;
 }
 
 void mpm_stop_receiver(struct mpm *mpm)
 {
-	if (!mpm->config.irq_level) {
-		kthread_stop(mpm->poller);
-		return;
-	}
-	vme_irq_free(mpm->vdev, mpm->config.irq_level, mpm->config.irq_vector);
-	/* vme_irq_free() waits for a running handler only if no other driver shares the level. */
-	synchronize_rcu();
-}
-
-void mpm_wake_all_readers(struct mpm *mpm)
-{
-	int i;
-
-	for (i = 0; i < CESR_MPM_PORTS; i++)
-		wake_up_interruptible_all(&mpm->queues[i].readers);
-	for (i = 0; i < MPM_BELLS; i++)
-		wake_up_interruptible_all(&mpm->bells[i].readers);
-}
-
-int mpm_fifos_not_empty(struct mpm *mpm, u32 *ports)
-{
-	u32 status, port;
-
-	spin_lock_irq(&mpm->fifo_lock);
-	status = mpm_read(&mpm->boards[MPM_FIFO], mpm->config.fifo_status);
-	*ports = status & MPM_ALL_PORTS;
-	for (port = 0; port < CESR_MPM_PORTS; port++)
-		if (!kfifo_is_empty(&mpm->queues[port].messages))
-			*ports |= BIT(port);
-	spin_unlock_irq(&mpm->fifo_lock);
-	return status == MPM_NO_ANSWER ? mpm_count_failure(mpm) : 0;
+	if (mpm->receiver.thread)
+		kthread_stop(mpm->receiver.thread);
+	mpm->receiver.thread = NULL;
 }

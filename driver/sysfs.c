@@ -4,32 +4,38 @@
 #include <linux/device.h>
 #include <linux/sysfs.h>
 
-#include "bus.h"
+#include "bridge.h"
 #include "mpm.h"
+#include "semaphore.h"
 #include "sysfs.h"
+#include "vme.h"
 
+/* With err_chk=1, we and the bridge's driver may each have seen the same error. */
 static unsigned long bus_errors(struct mpm *mpm)
 {
-	unsigned long errors = 0;
-	int kind;
-
-	for (kind = 0; kind < MPM_BOARDS; kind++)
-		errors += mpm_bus_errors(&mpm->boards[kind]);
-	return errors;
+	return max_t(unsigned long, READ_ONCE(mpm->bridge.errors_taken),
+		     mpm_bridge_reported_errors(mpm));
 }
 
-/* The count includes the semaphores that are in doubt, or that wait to be given back. */
-static unsigned long semaphores_held(struct mpm *mpm)
+static ssize_t problem_show(struct device *dev, struct device_attribute *attr, char *text)
 {
-	unsigned long held = 0;
-	u32 slot;
+	struct mpm *mpm = dev_get_drvdata(dev);
+	ssize_t length;
 
-	mutex_lock(&mpm->ledger_lock);
-	for (slot = 0; slot < mpm->slot_count; slot++)
-		held += mpm->slots[slot].state != MPM_SLOT_FREE;
-	mutex_unlock(&mpm->ledger_lock);
-	return held;
+	rt_mutex_lock(&mpm->bus_lock);
+	length = sysfs_emit(text, "%s\n", mpm->problem);
+	rt_mutex_unlock(&mpm->bus_lock);
+	return length;
 }
+static DEVICE_ATTR_RO(problem);
+
+static ssize_t polling_show(struct device *dev, struct device_attribute *attr, char *text)
+{
+	struct mpm *mpm = dev_get_drvdata(dev);
+
+	return sysfs_emit(text, "%s\n", READ_ONCE(mpm->receiver.polling) ?: "");
+}
+static DEVICE_ATTR_RO(polling);
 
 #define MPM_ATTRIBUTE(name, format, value)						\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *text) \
@@ -55,7 +61,10 @@ MPM_ATTRIBUTE(messages_sent, "%lu", atomic_long_read(&mpm->messages_sent));
 MPM_ATTRIBUTE(messages_dropped, "%lu", atomic_long_read(&mpm->messages_dropped));
 MPM_ATTRIBUTE(bus_errors, "%lu", bus_errors(mpm));
 MPM_ATTRIBUTE(failed_transfers, "%lu", atomic_long_read(&mpm->failed_transfers));
-MPM_ATTRIBUTE(semaphores_held, "%lu", semaphores_held(mpm));
+MPM_ATTRIBUTE(semaphores_held, "%lu", mpm_semaphores_held(mpm));
+MPM_ATTRIBUTE(bus_timer_us, "%lu", mpm->bridge.bus_timer_us);
+MPM_ATTRIBUTE(slot, "%lu", vme_slot_num(mpm->vdev));
+MPM_ATTRIBUTE(needs_slot, "%lu", mpm->bridge.reports_errors || mpm->config.cards_only);
 
 static struct attribute *mpm_attributes[] = {
 	&dev_attr_abi_version.attr,
@@ -74,6 +83,11 @@ static struct attribute *mpm_attributes[] = {
 	&dev_attr_bus_errors.attr,
 	&dev_attr_failed_transfers.attr,
 	&dev_attr_semaphores_held.attr,
+	&dev_attr_bus_timer_us.attr,
+	&dev_attr_slot.attr,
+	&dev_attr_needs_slot.attr,
+	&dev_attr_problem.attr,
+	&dev_attr_polling.attr,
 	NULL,
 };
 
