@@ -77,29 +77,50 @@ build_qemu() {
     ninja -C "$folder/build" -j "$(nproc)" --quiet "qemu-system-$1"
 }
 
-# fetch_kernel SERIES: leaves vmlinuz, headers and source.tar.xz in its folder.
-fetch_kernel() {
-    local folder=$cache/linux-$1 family=-$1 headers
-    if [ -e "$folder/vmlinuz" ]; then
-        return
-    fi
+# unpack_kernel NAME FAMILY [PACKAGE...]: unpacks the newest kernel of the family, its headers and
+# the packages. Debian's linux-headers-FAMILY stands for those headers.
+unpack_kernel() {
+    local folder=$cache/linux-$1 headers
     step "Fetching Debian's Linux $1 into $folder"
     private_apt get check
-    # The release's own series has no number in its package names.
-    [ "$1" != "${kernel_series[0]}" ] || family=
-    headers=$(dependencies "linux-headers$family-amd64" linux-headers)
+    headers=$(dependencies "linux-headers-$2" linux-headers)
     # shellcheck disable=SC2046
-    unpack_packages "$folder" "$headers" "${headers/headers/image}" "linux-source-$1" \
+    unpack_packages "$folder" "$headers" "${headers/headers/image}" "${@:3}" \
         $(dependencies "$headers" 'linux-\(headers\|kbuild\)')
     # The headers expect to be installed under /.
     sed -i "s| /usr/src/| $folder/usr/src/|" "$folder/usr/src/$headers/Makefile"
     rm -rf "$folder/lib/modules" "$folder/usr/lib/modules"
     ln -s "usr/src/$headers" "$folder/headers"
-    ln -s "usr/src/linux-source-$1.tar.xz" "$folder/source.tar.xz"
-    tar -C "$folder" -xf "$folder/source.tar.xz" --strip-components=1 --wildcards \
-        --no-wildcards-match-slash '*/drivers/staging/vme_user' '*/scripts/checkpatch.pl' \
-        '*/scripts/spelling.txt' '*/scripts/const_structs.checkpatch'
-    ln -s "boot/vmlinuz-${headers#linux-headers-}" "$folder/vmlinuz"
+}
+
+# fetch_kernel NAME: leaves vmlinuz and headers in its folder. The name is a series, which also gets
+# source.tar.xz, or it is rt, for the PREEMPT_RT build of the first series.
+fetch_kernel() {
+    local folder=$cache/linux-$1
+    if [ -e "$folder/vmlinuz" ]; then
+        return
+    fi
+    case $1 in
+    rt) unpack_kernel rt rt-amd64 ;;
+    # The release's own series has no number in its package names.
+    "${kernel_series[0]}") unpack_kernel "$1" amd64 "linux-source-$1" ;;
+    *) unpack_kernel "$1" "$1-amd64" "linux-source-$1" ;;
+    esac
+    if [ "$1" != rt ]; then
+        ln -s "usr/src/linux-source-$1.tar.xz" "$folder/source.tar.xz"
+        tar -C "$folder" -xf "$folder/source.tar.xz" --strip-components=1 --wildcards \
+            --no-wildcards-match-slash '*/drivers/staging/vme_user' '*/scripts/checkpatch.pl' \
+            '*/scripts/spelling.txt' '*/scripts/const_structs.checkpatch'
+    fi
+    ln -sr "$folder"/boot/vmlinuz-* "$folder/vmlinuz"
+}
+
+# check_options WANTED CONFIGURATION: a configuration drops an option whose needs are not met.
+check_options() {
+    if grep '^CONFIG' "$1" | grep -v -x -F -f "$2"; then
+        echo "The build did not take those options of $1." >&2
+        return 1
+    fi
 }
 
 # build_kernel NAME IMAGE [MAKE_OPTION...]: a small kernel, configured by tests/vm/NAME.config, with
@@ -116,12 +137,31 @@ build_kernel() {
             --strip-components=1
     fi
     make -s -C "$folder/headers" "${@:3}" KCONFIG_ALLCONFIG="$config" allnoconfig
-    if grep '^CONFIG' "$config" | grep -v -x -F -f "$folder/headers/.config"; then
-        echo "The kernel did not take those options." >&2
-        return 1
-    fi
+    check_options "$config" "$folder/headers/.config"
     make -s -C "$folder/headers" "${@:3}" -j "$(nproc)" "${2##*/}" modules
     ln -sf "headers/$2" "$folder/vmlinuz"
+    cp "$config" "$folder/built-with"
+}
+
+# Debian has no package of BusyBox for 32-bit PowerPC.
+build_powerpc_busybox() {
+    local folder=$cache/busybox-powerpc config=$PWD/tests/vm/busybox.config
+    local make=(make -s -C source CROSS_COMPILE=powerpc-linux-gnu-)
+    if cmp --quiet "$config" "$folder/built-with"; then
+        return
+    fi
+    step "Building BusyBox in $folder"
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    pushd "$folder" >/dev/null || return
+    unpack_source busybox
+    "${make[@]}" allnoconfig >build.out 2>&1
+    # BusyBox's allnoconfig takes no options, so their lines are replaced afterwards.
+    sed -n 's|^\(CONFIG_.*\)=y|s/^# \1 is not set/&/|p' "$config" | sed -i -f - source/.config
+    "${make[@]}" oldconfig </dev/null >>build.out 2>&1
+    check_options "$config" source/.config
+    "${make[@]}" -j "$(nproc)" >>build.out 2>&1 || { tail build.out && return 1; }
+    popd >/dev/null || return
     cp "$config" "$folder/built-with"
 }
 

@@ -24,7 +24,8 @@ spec = importlib.util.spec_from_file_location("guest_fixtures",
 fixtures = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(fixtures)
 make_once, built_modules = fixtures.make_once, fixtures.built_modules
-snapshot, boot = fixtures.snapshot, fixtures.boot
+kernel, start_guest = fixtures.kernel, fixtures.start_guest
+boot = fixtures.boot
 
 # These are offsets in the file of a crate, which has 4 MiB of RAM: port 1's
 # ledger, and the semaphore that processor 1 holds while it runs.

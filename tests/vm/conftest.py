@@ -1,13 +1,12 @@
 """Gives the tests guests that run each kernel in $CESR_KERNELS."""
 
 import fcntl
-import itertools
 import os
 
 import pytest
 
 from crate import make_crate_memory
-from guest import Guest, make_snapshot, resume_options
+from guest import Guest, boot_options, make_snapshot, resume_options
 from harness import Site
 from image import KERNELS, build_modules, make_initramfs
 
@@ -15,7 +14,7 @@ from image import KERNELS, build_modules, make_initramfs
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "snapshot" in item.fixturenames:
+        if "start_guest" in item.fixturenames:
             item.add_marker(pytest.mark.vm)
 
 
@@ -54,38 +53,58 @@ def built_modules(make_once):
 
 
 @pytest.fixture(scope="session", params=KERNELS)
-def snapshot(request, make_once, built_modules):
-    """Boots a kernel once. Returns its name and the folder of its snapshot."""
-    kernel = request.param
-    modules = built_modules(kernel)
+def kernel(request):
+    """A file whose tests are about one kernel has a fixture of this name."""
+    return request.param
 
-    def make(folder):
-        initramfs = make_initramfs(kernel, modules, folder)
-        with Site(folder) as site:
-            make_crate_memory(site)
-            make_snapshot(kernel, initramfs, site.address, folder)
 
-    return kernel, make_once(f"snapshot-{kernel}", make)
+@pytest.fixture(scope="session")
+def start_guest(make_once, built_modules):
+    """Gives a function that returns a guest which is ready for commands.
+
+    An x86 kernel boots once, and its guests start from a snapshot. QEMU cannot
+    save all of the PowerPC board, whose small kernel boots each time.
+    """
+    def prepare(kernel, folder):
+        initramfs = make_initramfs(kernel, built_modules(kernel), folder)
+        if kernel != "powerpc":
+            with Site(folder) as site:
+                make_crate_memory(site)
+                make_snapshot(kernel, initramfs, site.address, folder)
+
+    def start(kernel, memory, ports, folder):
+        image = make_once(f"image-{kernel}", lambda at: prepare(kernel, at))
+        boots = kernel == "powerpc"
+        guest = Guest(kernel, memory, ports, folder,
+                      boot_options(kernel, image / "initramfs") if boots
+                      else resume_options(image))
+        try:
+            if boots:
+                guest.wait_for_shell()
+            else:
+                guest.resume(image)
+        except BaseException:
+            guest.power_off()
+            raise
+        return guest
+
+    return start
 
 
 @pytest.fixture
-def boot(snapshot, site):
+def boot(kernel, start_guest, site):
     """Gives a function that starts a fresh guest for each list of ports.
 
     The guests' crate is the site's memory. The test fails if a guest's kernel
     gives a warning that the test did not expect.
     """
-    kernel, snapshot_folder = snapshot
     make_crate_memory(site)
     guests = []
-    numbers = itertools.count()
 
-    def start_guests(*port_lists):
+    def start_guests(*port_lists, kernel=kernel):
         for ports in port_lists:
-            guests.append(Guest(kernel, site.address, ports,
-                                site.folder / f"guest{next(numbers)}",
-                                resume_options(snapshot_folder)))
-            guests[-1].resume(snapshot_folder)
+            guests.append(start_guest(kernel, site.address, ports,
+                                      site.folder / f"guest{len(guests)}"))
         return guests[-len(port_lists):]
 
     yield start_guests
@@ -96,7 +115,7 @@ def boot(snapshot, site):
             if guest.process.poll() is None:
                 warnings = guest.warnings()
                 assert not warnings, "\n".join(warnings)
-                if kernel == "debug":
+                if guest.kernel == "debug":
                     guest.run("grep 'debug_locks: *1' /proc/lockdep_stats")
     finally:
         for guest in guests:

@@ -13,13 +13,20 @@ from image import CACHE
 
 SYSFS = "/sys/bus/vme/devices/cesr_mpm.0-0"
 GUEST_RAM = "512M"
+# The Tsi148 of an x86 guest is behind a PCI bridge, as on many VME computers.
+# All its windows must fit in this much of the bridge's memory.
+PCI_MEMORY = "16M"
 
-# ACPI is off because interpreting its tables takes minutes under KASAN.
 # With norandmaps, programs and libraries always have the same addresses, so
 # QEMU can reuse its translations of them, and starts them three times as fast.
-KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 preempt=full acpi=off "
-                  "mitigations=off no_timer_check tsc=reliable "
-                  "cryptomgr.notests log_buf_len=4M norandmaps")
+KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 mitigations=off "
+                  "log_buf_len=4M norandmaps")
+# Without ACPI a guest boots faster, and finds its CPUs in the MP table.
+X86_OPTIONS = ("acpi=off preempt=full no_timer_check tsc=reliable "
+               "cryptomgr.notests")
+# QEMU joins this board's two serial lines to one interrupt so that either can
+# withdraw the other's. The console is therefore kept for a crash.
+POWERPC_OPTIONS = "loglevel=1"
 
 # A debug kernel reports this bug of vme_tsi148, which is not ours: that driver
 # maps and unmaps every window while it holds a spinlock.
@@ -28,9 +35,10 @@ BRIDGE_SLEEPS = (r"(?s)<3>[^\n]*BUG: sleeping function"
 # The kernel may log these lines when a test makes the crate fail.
 BUS_ERROR_LINES = (r"vme_tsi148 .*: (VME Bus Error at|First VME \w+ error"
                    r"|Unhandled VME access error|VME Bus Exception Overflow)")
-# The kernel logs these lines for any module built outside its tree, and when
-# the emulator is slow.
+# The kernel logs these lines for any module built outside its tree, for a
+# device behind a PCI bridge, and when the emulator is slow.
 USUAL_LINES = ("taints kernel|tainting kernel|from the staging directory"
+               "|using bridge .* to get IRQ"
                "|hrtimer: interrupt took|sched: .. (throttling|replenish)")
 
 
@@ -52,10 +60,25 @@ def host_tsc_khz():
     return round(500 * float(re.search(r"bogomips\s*: (\S+)", cpuinfo)[1]))
 
 
+def computer_command(kernel, tsi148):
+    """Returns the command for a computer with two CPUs and that device."""
+    cpus = ["-accel", "tcg,thread=multi", "-smp", "2,sockets=2",
+            "-name", "guest,debug-threads=on"]
+    if kernel == "powerpc":
+        return [CACHE / "qemu-2/build/qemu-system-ppc64", *cpus,
+                "-machine", "ppce500", "-cpu", "e500mc", "-device", tsi148]
+    return [CACHE / "qemu-2/build/qemu-system-x86_64", *cpus,
+            "-L", "/usr/share/qemu", "-L", "/usr/share/seabios", "-device",
+            f"pci-bridge,id=pci,chassis_nr=1,msi=off,mem-reserve={PCI_MEMORY}",
+            "-device", f"{tsi148},bus=pci,addr=4"]
+
+
 def boot_options(kernel, initramfs):
     """Returns QEMU's options for a guest that boots."""
+    own = POWERPC_OPTIONS if kernel == "powerpc" else \
+        f"{X86_OPTIONS} tsc_early_khz={host_tsc_khz()}"
     return ["-kernel", CACHE / f"linux-{kernel}/vmlinuz", "-initrd", initramfs,
-            "-append", f"{KERNEL_OPTIONS} tsc_early_khz={host_tsc_khz()}"]
+            "-append", f"{KERNEL_OPTIONS} {own}"]
 
 
 def resume_options(snapshot):
@@ -86,6 +109,7 @@ class Guest:
 
     def __init__(self, kernel, memory, ports, folder, qemu_options):
         folder.mkdir()
+        self.kernel = kernel
         self.ports = ports
         self.log = folder / "console"
         # A test adds the patterns of the kernel warnings that it provokes.
@@ -95,19 +119,18 @@ class Guest:
         self.monitor, far_monitor = socket.socketpair()
         for channel in [self.line, self.monitor]:
             channel.settimeout(1800 if kernel == "debug" else 300)
+        tsi148 = (f"tsi148,library={BUILD}/tests/libcesr_crate.so,"
+                  f"memory={memory},control={folder}/control,"
+                  f"ports={sum(1 << port for port in ports)}")
         self.process = subprocess.Popen([
-            CACHE / "qemu-2/build/qemu-system-x86_64", "-accel", "tcg",
+            *computer_command(kernel, tsi148),
             "-m", GUEST_RAM, "-nodefaults", "-display", "none", "-no-reboot",
-            "-nic", "none", "-L", "/usr/share/qemu",
-            "-L", "/usr/share/seabios", *qemu_options,
+            "-nic", "none", *qemu_options,
             "-chardev", f"socket,id=monitor,fd={far_monitor.fileno()}",
             "-mon", "monitor,mode=control",
             "-serial", f"file:{self.log}",
             "-chardev", f"socket,id=line,fd={far_line.fileno()}",
             "-serial", "chardev:line",
-            "-device", f"tsi148,library={BUILD}/tests/libcesr_crate.so,"
-            f"memory={memory},control={folder}/control,"
-            f"ports={sum(1 << port for port in ports)}",
         ], pass_fds=[far_line.fileno(), far_monitor.fileno()],
             stdin=subprocess.DEVNULL)
         far_line.close()

@@ -1,5 +1,6 @@
 """Builds the module for a kernel, and the root file system of a guest."""
 
+import fcntl
 import os
 import pathlib
 import re
@@ -10,6 +11,10 @@ from harness import BUILD, ROOT
 
 CACHE = pathlib.Path(os.environ["CESR_CACHE"])
 KERNELS = os.environ.get("CESR_KERNELS", "6.1 6.12").split()
+# These kernels are built here, with the VME subsystem. The rest are Debian's.
+OWN_KERNELS = ["debug", "powerpc"]
+POWERPC_BUILD = ROOT / "build/powerpc"
+POWERPC_SYSTEM = pathlib.Path("/usr/powerpc-linux-gnu")
 PROGRAMS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmpoke",
             "mpmrestore", "mpmsave", "mpmxbp", "quads"]
 TEST_PROGRAMS = ["memory_tests", "client_tests", "device_tests", "c_calls",
@@ -31,12 +36,36 @@ def run(*command, **options):
     return result.stdout
 
 
+def series_of(kernel):
+    """Returns the series of Linux whose source the kernel was built from."""
+    return kernel if kernel[0].isdigit() else "6.1"
+
+
+def release_of(kernel):
+    """Returns what 'uname -r' prints on the kernel."""
+    header = CACHE / f"linux-{kernel}/headers/include/generated/utsrelease.h"
+    return re.search('"(.*)"', header.read_text())[1]
+
+
 def make(kernel, folder, *options):
     """Runs the kernel's make in the folder, and returns what it prints."""
-    # Nothing reads debug information, which is slow to make and to load.
-    return run("make", "-s", f"-j{os.cpu_count()}", "-C",
-               CACHE / f"linux-{kernel}/headers", f"M={folder}", "W=1",
-               "KCFLAGS=-g0", "CONFIG_DEBUG_INFO_BTF_MODULES=", *options)
+    if kernel == "powerpc":
+        options += ("ARCH=powerpc", "CROSS_COMPILE=powerpc-linux-gnu-")
+    environment = {
+        **os.environ, "PATH": f"/usr/lib/ccache:{os.environ['PATH']}",
+        "CCACHE_DIR": str(CACHE / "ccache"),
+        "CCACHE_SLOPPINESS": "include_file_ctime,include_file_mtime,locale"}
+    # ccache knows a file by its path, so every folder takes a turn at one.
+    link = CACHE / f"modules-{kernel}"
+    with open(f"{link}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        link.unlink(missing_ok=True)
+        link.symlink_to(folder)
+        # Nothing reads debug information, which is slow to make and to load.
+        return run("make", "-s", f"-j{os.cpu_count()}", "-C",
+                   CACHE / f"linux-{kernel}/headers", f"M={link}", "W=1",
+                   "KCFLAGS=-g0", "CONFIG_DEBUG_INFO_BTF_MODULES=", *options,
+                   env=environment)
 
 
 def driver_objects():
@@ -50,11 +79,11 @@ def build_modules(kernel, folder):
     """
     shutil.copy(ROOT / "Kbuild", folder)
     shutil.copytree(ROOT / "driver", folder / "driver")
-    if kernel != "debug":
+    if kernel not in OWN_KERNELS:
         # The script would take many seconds to search Linux's whole tarball,
         # so it gets a tarball of the part that the cache has unpacked.
         run("tar", "-C", CACHE, "-cf", folder / "linux.tar",
-            f"linux-{kernel}/drivers/staging/vme_user")
+            f"linux-{series_of(kernel)}/drivers/staging/vme_user")
         run("driver/unpack-vme", "linux.tar", cwd=folder)
     (folder / "driver.log").write_text(make(kernel, folder, *driver_objects()))
     make(kernel, folder)
@@ -81,50 +110,91 @@ def add_program(root, source, target):
 
 
 def add_modules(root, kernel, folder):
+    """Adds the modules that were built in the folder, and their settings."""
     headers = CACHE / f"linux-{kernel}/headers"
-    release = re.search('"(.*)"', (headers / "include/generated/utsrelease.h")
-                        .read_text())[1]
+    place = f"lib/modules/{release_of(kernel)}"
     for module in [*folder.rglob("*.ko"),
                    *headers.glob("drivers/staging/vme_user/*.ko")]:
-        add(root, module, f"lib/modules/{release}/{module.name}")
+        add(root, module, f"{place}/{module.name}")
     for listing in ["order", "builtin", "builtin.modinfo"]:
-        (root / f"lib/modules/{release}/modules.{listing}").touch()
-    add_program(root, "/bin/kmod", "sbin/kmod")
-    for name in ["modprobe", "depmod", "rmmod", "insmod"]:
-        (root / "sbin" / name).symlink_to("kmod")
+        (root / place / f"modules.{listing}").touch()
+    run("/sbin/depmod", "--basedir", root, release_of(kernel))
     add(root, ROOT / "udev/modprobe.conf", "etc/modprobe.d/cesr.conf")
+    if kernel == "powerpc":
+        # BusyBox's modprobe knows no softdep, so it is told of a plain one.
+        run("sed", "-i", "/^vme_tsi148/!s/$/ vme_tsi148.ko/",
+            root / place / "modules.dep")
+
+
+def add_udev(root):
+    add_program(root, CACHE / "udev/bin/udevadm", "sbin/udevadm")
+    (root / "sbin/systemd-udevd").symlink_to("udevadm")
+
+
+def add_x86_programs(root, names):
+    add(root, "/bin/busybox")
+    # The shell of busybox would prefer its own modprobe to the real one.
+    add_program(root, "/bin/dash", "bin/sh")
+    add_program(root, "/bin/kmod", "sbin/kmod")
+    for name in ["modprobe", "rmmod", "insmod"]:
+        (root / "sbin" / name).symlink_to("kmod")
+    for name in names:
+        add_program(root, BUILD / "bin" / name, f"usr/local/bin/{name}")
+
+
+def add_x86_test_programs(root):
+    """Adds what only the x86 guests have: udev, Tango and a 32-bit program."""
+    add(root, ROOT / "udev/60-cesr.rules", "etc/udev/rules.d/60-cesr.rules")
+    add_udev(root)
+    run("i686-linux-gnu-gcc", "-static", "-Wall", "-Werror",
+        f"-I{ROOT}/driver/uapi", ROOT / "tests/vm/guest/compat.c",
+        "-o", root / "usr/local/bin/compat")
+    add_program(root, BUILD / "bin/mpmtango", "usr/local/bin/mpmtango")
+    [plugin] = BUILD.glob("lib/libcesr-tango-*.so")
+    add_program(root, plugin, f"usr/local/lib/{plugin.name}")
+
+
+def add_powerpc_programs(root, names):
+    add(root, CACHE / "busybox-powerpc/source/busybox", "bin/busybox")
+    for library in ["ld.so.1", "libatomic.so.1", "libc.so.6", "libgcc_s.so.1",
+                    "libm.so.6", "libstdc++.so.6"]:
+        add(root, POWERPC_SYSTEM / "lib" / library, f"lib/{library}")
+    add(root, POWERPC_BUILD / "lib/libcesr.so.0", "usr/local/lib/libcesr.so.0")
+    for name in names:
+        add(root, POWERPC_BUILD / "bin" / name, f"usr/local/bin/{name}")
+
+
+def add_basics(root):
+    """Adds the files that every guest has, whatever its programs are."""
+    add(root, ROOT / "tests/vm/guest/init", "init")
+    add(root, ROOT / "examples/ring.db", "ring.db")
+    add(root, ROOT / "tests/api/programs/calls.db", "calls.db")
+    for name in ["proc", "sys", "dev", "etc"]:
+        (root / name).mkdir(exist_ok=True)
+    (root / "etc/hosts").write_text("127.0.0.1 localhost\n")
+    (root / "etc/passwd").write_text(PASSWORDS)
+    (root / "etc/group").write_text(GROUPS)
+
+
+def pack(root, initramfs):
+    """Moves the files into the image. They replace any that it already has."""
+    run("chmod", "-R", "a+rX", root)
+    run("sh", "-c", 'find . | cpio --quiet -o -H newc -R 0:0 >>"$0"',
+        initramfs, cwd=root)
+    shutil.rmtree(root)
+    return initramfs
 
 
 def make_initramfs(kernel, modules, folder, with_tests=True):
     """Makes the image in the folder, and returns its path."""
     root = folder / "root"
-    add(root, "/bin/busybox")
-    # The shell of busybox would prefer its own modprobe to the real one.
-    add_program(root, "/bin/dash", "bin/sh")
-    add(root, ROOT / "tests/vm/guest/init", "init")
-    add(root, ROOT / "examples/ring.db", "ring.db")
+    add_basics(root)
     add_modules(root, kernel, modules)
-    for name in PROGRAMS + (TEST_PROGRAMS if with_tests else []):
-        add_program(root, BUILD / "bin" / name, f"usr/local/bin/{name}")
-    if with_tests:
-        add(root, ROOT / "tests/api/programs/calls.db", "calls.db")
-        add(root, ROOT / "udev/60-cesr.rules",
-            "etc/udev/rules.d/60-cesr.rules")
-        add_program(root, CACHE / "udev/bin/udevadm", "sbin/udevadm")
-        (root / "sbin/systemd-udevd").symlink_to("udevadm")
-        run("i686-linux-gnu-gcc", "-static", "-Wall", "-Werror",
-            f"-I{ROOT}/driver/uapi", ROOT / "tests/vm/guest/compat.c",
-            "-o", root / "usr/local/bin/compat")
-        add_program(root, BUILD / "bin/mpmtango", "usr/local/bin/mpmtango")
-        [plugin] = BUILD.glob("lib/libcesr-tango-*.so")
-        add_program(root, plugin, f"usr/local/lib/{plugin.name}")
-        (root / "etc/hosts").write_text("127.0.0.1 localhost\n")
-    (root / "etc/passwd").write_text(PASSWORDS)
-    (root / "etc/group").write_text(GROUPS)
-    for name in ["proc", "sys", "dev"]:
-        (root / name).mkdir()
-    run("chmod", "-R", "a+rX", root)
-    run("sh", "-c", "find . | cpio --quiet -o -H newc -R 0:0 >../initramfs",
-        cwd=root)
-    shutil.rmtree(root)
-    return folder / "initramfs"
+    names = PROGRAMS + (TEST_PROGRAMS if with_tests else [])
+    if kernel == "powerpc":
+        add_powerpc_programs(root, names)
+    else:
+        add_x86_programs(root, names)
+        if with_tests:
+            add_x86_test_programs(root)
+    return pack(root, folder / "initramfs")

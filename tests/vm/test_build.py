@@ -5,13 +5,12 @@ import re
 import pytest
 
 from harness import ROOT
-from image import CACHE, KERNELS, check_with_sparse, run
+from image import CACHE, KERNELS, check_with_sparse, run, series_of
 
 SOURCES = sorted(ROOT.glob("driver/**/*.[ch]"))
 # Kbuild lists the driver's files in their order, lowest first.
 ORDER = re.findall(r"driver/(\w+)\.o", (ROOT / "Kbuild").read_text())
-# The debug kernel is a build of 6.1.
-SERIES = sorted({"6.1" if name == "debug" else name for name in KERNELS})
+SERIES = sorted(set(map(series_of, KERNELS)))
 
 
 @pytest.fixture(params=SERIES)

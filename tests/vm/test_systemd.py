@@ -1,13 +1,11 @@
 """Tests what of the units needs a whole kernel, with systemd as its init."""
 
-import shutil
-
 import pytest
 
 from crate import make_crate_memory
 from guest import Guest, boot_options
 from harness import Site
-from image import KERNELS, add_program, make_initramfs, run
+from image import KERNELS, add_program, make_initramfs, pack
 from systemd_computer import install_units, write_files
 
 # The tests share one guest, since it has to boot.
@@ -44,10 +42,7 @@ def add_systemd(initramfs):
         add_program(root, program, program)
     install_units(root)
     write_files(root, FILES)
-    run("chmod", "-R", "a+rX", root)
-    run("sh", "-c", f"find . | cpio --quiet -o -H newc -R 0:0 >>{initramfs}",
-        cwd=root)
-    shutil.rmtree(root)
+    pack(root, initramfs)
 
 
 @pytest.fixture(scope="module", params=KERNELS)
