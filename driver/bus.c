@@ -9,6 +9,7 @@
  */
 
 #include <linux/io.h>
+#include <linux/jiffies.h>
 
 #include "bridge.h"
 #include "bus.h"
@@ -18,6 +19,8 @@
 
 /* The bridge's identity can be read here, in the last 64 KiB of its own slot. */
 #define OWN_SLOT_IDENTITY	0xf000
+
+#define WARY_JIFFIES		(5 * HZ)
 
 enum verdict { ANSWERED, FAILED, UNKNOWN };
 
@@ -49,12 +52,21 @@ static bool is_error_of(struct mpm *mpm, const struct mpm_transfer *transfer,
 	return false;
 }
 
+static bool take_error(struct mpm *mpm, struct mpm_bus_error *error, u32 reported)
+{
+	bool taken = mpm_bridge_take_error(mpm, error);
+
+	if (taken || mpm_bridge_reported_errors(mpm) != reported)
+		mpm->bridge.wary_until = get_jiffies_64() + WARY_JIFFIES;
+	return taken;
+}
+
 /* Judges the cycles that have been completed since the count of reported errors was @reported. */
 static enum verdict judge(struct mpm *mpm, const struct mpm_transfer *transfer, u32 reported)
 {
 	struct mpm_bus_error error = {};
 
-	if (mpm_bridge_take_error(mpm, &error) && is_error_of(mpm, transfer, &error))
+	if (take_error(mpm, &error, reported) && is_error_of(mpm, transfer, &error))
 		return FAILED;
 	return error.overflow || mpm_bridge_reported_errors(mpm) != reported ? UNKNOWN : ANSWERED;
 }
@@ -87,7 +99,7 @@ static void flush_writes(struct mpm *mpm)
 	if (mpm->config.cards_only)
 		ioread16be(locate(mpm, MPM_OWN_SLOT, OWN_SLOT_IDENTITY));
 	else if (ioread32be(locate(mpm, MPM_RAM, magic)) != CESR_MPM_LEDGER_MAGIC)
-		mpm->place.trusted_until = 0;
+		mpm->place.trusted_until = MPM_NOT_TRUSTED;
 }
 
 static enum verdict write_words(struct mpm *mpm, const struct mpm_transfer *transfer, u32 reported)
@@ -108,7 +120,7 @@ static enum verdict write_words(struct mpm *mpm, const struct mpm_transfer *tran
 }
 
 /*
- * Makes the cycles once. If @alone is true, or an error has just occurred, it first keeps away
+ * Makes the cycles once. If @alone is true, or there has been an error lately, it first keeps away
  * those who could spoil the record: users who may only read, and the bridge's own driver.
  */
 static enum verdict attempt(struct mpm *mpm, const struct mpm_transfer *transfer, bool alone)
@@ -117,12 +129,13 @@ static enum verdict attempt(struct mpm *mpm, const struct mpm_transfer *transfer
 	enum verdict verdict;
 	u32 reported;
 
-	alone = alone || mpm_bridge_has_old_error(mpm, &reported);
+	alone = alone || time_before64(get_jiffies_64(), mpm->bridge.wary_until) ||
+		mpm_bridge_has_old_error(mpm, &reported);
 	if (alone) {
 		mpm_unmap_read_only(mpm);
 		mpm_bridge_pause_reports(mpm);
-		mpm_bridge_take_error(mpm, &old_error);
 		reported = mpm_bridge_reported_errors(mpm);
+		take_error(mpm, &old_error, reported);
 	}
 	verdict = transfer->write ? write_words(mpm, transfer, reported) :
 				    read_words(mpm, transfer, reported);
@@ -161,7 +174,7 @@ int mpm_transfer_locked(struct mpm *mpm, const struct mpm_transfer *transfer)
 		return 0;
 	/* The crate may have lost power, so the next write to the memory must check our place. */
 	if (transfer->region == MPM_RAM)
-		mpm->place.trusted_until = 0;
+		mpm->place.trusted_until = MPM_NOT_TRUSTED;
 	return mpm_count_failure(mpm);
 }
 

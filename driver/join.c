@@ -17,14 +17,11 @@
 
 #define WATCH_JIFFIES	HZ
 
-/* Forgets our place and our semaphores, and writes nothing. No file may be using the memory. */
-static void forget(struct mpm *mpm)
+/* Stops all use of the memory, and writes nothing. No file may be using the memory. */
+static void withdraw(struct mpm *mpm)
 {
 	mpm_stop_receiver(mpm);
 	cancel_delayed_work_sync(&mpm->retry_work);
-	mutex_lock(&mpm->ledger_lock);
-	mpm->slot_count = 0;
-	mutex_unlock(&mpm->ledger_lock);
 	mpm_leave_place(mpm, false);
 }
 
@@ -36,6 +33,15 @@ static void shut_out_stale_files(struct mpm *mpm)
 	rt_mutex_unlock(&mpm->bus_lock);
 	up_write(&mpm->binding_lock);
 	mpm_wake_all_readers(mpm);
+}
+
+static const char *take_over_problem(int error)
+{
+	if (error == -ESTALE)
+		return "ports: we lost our place as we took it; see that no other computer has our ports";
+	if (error == -ENOSPC)
+		return "ports: their ledgers list more semaphores than one can hold; give fewer ports at first";
+	return "boards: the ledgers of our ports could not be taken over; check the RAM board and the semaphore board";
 }
 
 static int take_over(struct mpm *mpm, char *problem)
@@ -50,11 +56,8 @@ static int take_over(struct mpm *mpm, char *problem)
 		mutex_unlock(&mpm->ledger_lock);
 	}
 	if (error) {
-		snprintf(problem, MPM_PROBLEM_SIZE, "%s",
-			 error == -ENOSPC ?
-			 "ports: their ledgers list more semaphores than one holds; give fewer ports at first" :
-			 "boards: the ledgers of our ports could not be taken over; check the RAM board");
-		forget(mpm);
+		strscpy(problem, take_over_problem(error), MPM_PROBLEM_SIZE);
+		withdraw(mpm);
 		return -EIO;
 	}
 	mpm_give_back_ownerless(mpm);
@@ -90,13 +93,15 @@ static int join(struct mpm *mpm)
 static void watch(struct work_struct *work)
 {
 	struct mpm *mpm = container_of(to_delayed_work(work), struct mpm, watch_work);
+	/* This is read first, so that a loss cannot make us join without withdrawing. */
+	bool joined = READ_ONCE(mpm->joined);
 
 	if (READ_ONCE(mpm->unbound))
 		return;
 	if (mpm_place_is_lost(mpm)) {
 		shut_out_stale_files(mpm);
-		forget(mpm);
-	} else if (mpm->receiver.thread) {
+		withdraw(mpm);
+	} else if (joined) {
 		mpm_check_place(mpm, mpm->config.ports & ~BIT(mpm->config.home_port));
 	} else if (join(mpm) == -EBUSY) {
 		/* If we kept trying, we would take the ports as soon as their owner rebooted. */
@@ -118,7 +123,8 @@ int mpm_start_joining(struct mpm *mpm)
 void mpm_stop_joining(struct mpm *mpm)
 {
 	cancel_delayed_work_sync(&mpm->watch_work);
-	mpm_give_back_all(mpm);
+	if (READ_ONCE(mpm->joined))
+		mpm_give_back_all(mpm);
 	cancel_delayed_work_sync(&mpm->retry_work);
 	mpm_stop_receiver(mpm);
 	/* A ledger that still lists something must stay, for the next computer on the port. */

@@ -92,7 +92,7 @@ static int read_state(struct mpm *mpm, u32 port, u32 *state)
 	return read_valid(mpm, MPM_RAM, mpm_state_word_address(port), state);
 }
 
-/* What the other ledgers say of a semaphore. A later claim here counts before an earlier one. */
+/* What the other ledgers say of a semaphore. The claims are listed from the weakest up. */
 enum claim { UNCLAIMED, IN_DOUBT_ELSEWHERE, SETTLING_ON_LOWER_PORT, HELD_ELSEWHERE };
 
 static enum claim claim_of(struct mpm *mpm, u32 port, u32 entry, u32 address)
@@ -237,22 +237,49 @@ static u32 new_state_word(u32 old)
 	return changes << 16 | entry_count(old);
 }
 
+/*
+ * If the RAM alone has lost its contents, our slots are the only record of what we held. They are
+ * then kept, with empty entries until each is settled. Otherwise the ledger knows better.
+ */
+static int keep_or_drop_slots(struct mpm *mpm, bool keep)
+{
+	int error = 0;
+	u32 slot;
+
+	if (!keep) {
+		memset(mpm->slots, 0, sizeof(mpm->slots));
+		mpm->slot_count = 0;
+	}
+	for (slot = 0; !error && slot < mpm->slot_count; slot++) {
+		mpm->slots[slot].owner = NULL;
+		if (mpm->slots[slot].state != MPM_SLOT_FREE)
+			mpm->slots[slot].state = MPM_SLOT_IN_DOUBT;
+		error = mpm_ledger_write(mpm, slot, 0);
+	}
+	return error;
+}
+
 int mpm_ledger_take_over(struct mpm *mpm)
 {
 	unsigned long ports = mpm->config.ports;
+	int old_ledgers = mpm_ports_with_ledgers(mpm);
+	int semaphores_kept = mpm_set_sentinels(mpm);
 	u32 home = mpm->config.home_port;
 	u32 states[CESR_MPM_PORTS] = {};
-	int error = 0;
+	int error;
 	u32 port;
 
-	memset(mpm->slots, 0, sizeof(mpm->slots));
-	mpm->slot_count = 0;
+	if (old_ledgers < 0 || semaphores_kept < 0)
+		return -EIO;
+	error = keep_or_drop_slots(mpm, semaphores_kept && !(old_ledgers & BIT(home)));
 	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
-		error = error ?: read_state(mpm, port, &states[port]);
+		if (!error && old_ledgers & BIT(port))
+			error = read_valid(mpm, MPM_RAM, mpm_state_word_address(port),
+					   &states[port]);
 		states[port] = new_state_word(states[port]);
 	}
 	mpm->ledger_changes = states[home] >> 16;
-	error = error ?: mpm_take_place(mpm, states) ?:
+	error = error ?: mpm_take_place(mpm, states, old_ledgers) ?:
 		adopt_entries(mpm, home, entry_count(states[home]));
 	for_each_set_bit(port, &ports, CESR_MPM_PORTS)
 		if (!error && port != home)

@@ -30,8 +30,9 @@ int mpm_ledger_announce(struct mpm *mpm, u32 slot, u32 entry);
 
 /*
  * Settles an entry that is in doubt, and erases it. Returns 0 if the semaphore has been cleared, or
- * 1 if another computer holds it. After any error, the entry is still in doubt. -EBUSY means that
- * another computer has the semaphore in doubt too, and -EAGAIN that other ledgers kept changing.
+ * 1 if another computer holds it. After any error, the caller must keep the slot and try again.
+ * -EBUSY means that another computer has the semaphore in doubt too, and -EAGAIN that the other
+ * ledgers kept changing.
  */
 int mpm_ledger_settle(struct mpm *mpm, u32 slot, u32 address);
 

@@ -32,6 +32,7 @@ struct vme_dev;
 /* Linux's VME core sorts bus errors into four address spaces, and a fifth class for the rest. */
 #define MPM_ERROR_SPACES	5
 #define MPM_PROBLEM_SIZE	256
+#define MPM_NOT_TRUSTED		0
 
 /* The first three regions are the memory's boards. */
 enum mpm_region_kind {
@@ -105,6 +106,8 @@ struct mpm_bridge {
 	bool reports_errors;
 	struct vme_error_handler *handlers[MPM_ERROR_SPACES];
 	unsigned long errors_taken;
+	/* Until this time, in jiffies, a recent error makes more errors likely. */
+	u64 wary_until;
 	struct ratelimit_state error_log;
 	u32 bus_timer_us;
 };
@@ -119,7 +122,7 @@ struct mpm_device {
 /* Holds what shows that this computer still has its place in the memory. bus_lock guards it. */
 struct mpm_place {
 	enum { MPM_PLACE_NONE, MPM_PLACE_TAKEN, MPM_PLACE_LOST } state;
-	/* A write after this time must check the place first. */
+	/* A later write must check the place first. Any sign of trouble sets MPM_NOT_TRUSTED. */
 	ktime_t trusted_until;
 	/* The state word of each of our ledgers. */
 	u32 state_words[CESR_MPM_PORTS];
@@ -182,8 +185,9 @@ struct mpm {
 
 	/*
 	 * Code that uses a window on behalf of a file holds this lock for reading. Unbinding, and
-	 * clearing up after a lost place, hold it for writing. The locks below are taken after it,
-	 * in their order here. None is held while user memory is accessed, because that access may
+	 * clearing up after a lost place, hold it for writing. They also stop the driver's own
+	 * works and thread, which do not take it. The locks below are taken after this one, in
+	 * their order here. None is held while user memory is accessed, because that access may
 	 * fault on a mapping of a board, and the fault handler takes locks too.
 	 */
 	struct rw_semaphore binding_lock;
@@ -207,15 +211,15 @@ struct mpm {
 	 * Every user of the crate takes it, so its holder inherits a real-time waiter's priority.
 	 */
 	struct rt_mutex bus_lock;
-	struct list_head mapped_files;	/* These files may have pages in programs' mappings. */
+	struct list_head mapped_files;	/* These files may have pages mapped. */
 	struct mpm_place place;
 	char problem[MPM_PROBLEM_SIZE];	/* This says why we have not joined, for sysfs. */
 
-	spinlock_t fifo_lock;		/* Guards the read registers, and the next four members. */
+	spinlock_t fifo_lock;		/* Guards the FIFOs and the next four members. */
 	struct mpm_queue queues[CESR_MPM_PORTS];
 	struct mpm_bell bells[MPM_BELLS];
 	bool delivering;		/* While this is false, messages are discarded. */
-	u32 ports_heard;		/* These ports' trial messages have been discarded. */
+	u32 ports_heard;		/* These ports had a trial message. */
 	struct mpm_receiver receiver;
 
 	atomic_long_t interrupts;

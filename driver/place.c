@@ -10,6 +10,7 @@
  */
 
 #include <linux/bitops.h>
+#include <linux/delay.h>
 #include <linux/device.h>
 
 #include "bus.h"
@@ -58,15 +59,21 @@ static int word_is(struct mpm *mpm, u32 offset, u32 expected, u32 other, u32 *fo
 	return 0;
 }
 
+static int has_ledger(struct mpm *mpm, u32 port)
+{
+	u32 found;
+
+	return word_is(mpm, mpm_ledger_address(port), CESR_MPM_LEDGER_MAGIC, CESR_MPM_LEDGER_MAGIC,
+		       &found);
+}
+
 static int check_ledger(struct mpm *mpm, u32 port)
 {
 	struct mpm_place *place = &mpm->place;
 	bool at_home = port == mpm->config.home_port;
 	u32 expected = place->state_words[port], found;
-	int result;
+	int result = has_ledger(mpm, port);
 
-	result = word_is(mpm, mpm_ledger_address(port), CESR_MPM_LEDGER_MAGIC,
-			 CESR_MPM_LEDGER_MAGIC, &found);
 	if (result <= 0)
 		return result ?: lose_place(mpm, "the memory has lost its contents");
 	result = word_is(mpm, mpm_state_word_address(port), expected,
@@ -111,7 +118,7 @@ static int check_place(struct mpm *mpm, unsigned long other_ports)
 	error = check_ledger(mpm, mpm->config.home_port) ?: check_sentinels(mpm);
 	for_each_set_bit(port, &other_ports, CESR_MPM_PORTS)
 		error = error ?: check_ledger(mpm, port);
-	mpm->place.trusted_until = error ? 0 : ktime_add_ms(start, TRUST_MS);
+	mpm->place.trusted_until = error ? MPM_NOT_TRUSTED : ktime_add_ms(start, TRUST_MS);
 	return error;
 }
 
@@ -160,7 +167,9 @@ static int write_and_check(struct mpm *mpm, const struct mpm_transfer *transfer)
 {
 	int error = mpm_transfer_locked(mpm, transfer);
 
-	return error || mpm->place.trusted_until ? error : check_place(mpm, 0);
+	if (!error && mpm->place.trusted_until == MPM_NOT_TRUSTED)
+		error = check_place(mpm, 0);
+	return error;
 }
 
 int mpm_write_words(struct mpm *mpm, const struct mpm_transfer *transfer)
@@ -204,15 +213,41 @@ int mpm_write_with_state_word(struct mpm *mpm, u32 offset, u32 entry, u32 state_
 	return error;
 }
 
-int mpm_take_place(struct mpm *mpm, const u32 *state_words)
+int mpm_ports_with_ledgers(struct mpm *mpm)
 {
 	unsigned long ports = mpm->config.ports;
-	u32 port, number, value;
-	int error = 0;
+	int result = 0, found = 0;
+	u32 port;
 
-	for (number = 0; number < MPM_SENTINELS; number++)
-		error = error ?:
-			mpm_read(mpm, MPM_SEMAPHORES, sentinel_address(mpm, number), &value);
+	rt_mutex_lock(&mpm->bus_lock);
+	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
+		result = has_ledger(mpm, port);
+		if (result < 0)
+			break;
+		found |= result << port;
+	}
+	rt_mutex_unlock(&mpm->bus_lock);
+	return result < 0 ? result : found;
+}
+
+int mpm_set_sentinels(struct mpm *mpm)
+{
+	u32 number, value, were_set = 1;
+
+	for (number = 0; number < MPM_SENTINELS; number++) {
+		if (mpm_read(mpm, MPM_SEMAPHORES, sentinel_address(mpm, number), &value))
+			return -EIO;
+		were_set &= value;
+	}
+	return were_set;
+}
+
+int mpm_take_place(struct mpm *mpm, const u32 *state_words, bool contested)
+{
+	unsigned long ports = mpm->config.ports;
+	int error = 0;
+	u32 port;
+
 	/* The magic word comes last, because it tells other computers to trust the state word. */
 	for_each_set_bit(port, &ports, CESR_MPM_PORTS)
 		error = error ?:
@@ -228,7 +263,11 @@ int mpm_take_place(struct mpm *mpm, const u32 *state_words)
 	};
 	memcpy(mpm->place.state_words, state_words, sizeof(mpm->place.state_words));
 	rt_mutex_unlock(&mpm->bus_lock);
-	return 0;
+	if (!contested)
+		return 0;
+	/* An owner that is alive after all may overwrite our mark, until its next check. */
+	msleep(2 * TRUST_MS);
+	return mpm_check_place(mpm, ports & ~BIT(mpm->config.home_port));
 }
 
 void mpm_leave_place(struct mpm *mpm, bool erase)

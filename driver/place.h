@@ -10,17 +10,26 @@
 #define MPM_SENTINELS	2
 
 /*
- * Each function that returns an int gives 0, -EIO if the crate failed, or -ESTALE if our place is
- * lost. Whoever finds a loss also starts watch_work, which clears up and joins again.
+ * The error of a function here is -EIO if the crate failed, or -ESTALE if our place is lost.
+ * Whoever finds a loss also starts watch_work, which clears up and joins again.
  */
+
+/* Returns those of our ports whose ledgers have the magic word, or an error. */
+int mpm_ports_with_ledgers(struct mpm *mpm);
+
+/* Sets the sentinels. Returns 1 if they were all set already, 0 if they were not, or an error. */
+int mpm_set_sentinels(struct mpm *mpm);
 
 /*
- * Sets the sentinels, and marks each of our ledgers as ours with its word of @state_words. From
- * then on, writes are guarded.
+ * Marks each of our ledgers as ours with its word of @state_words. From then on, writes are
+ * guarded. If @contested is true, it waits until a former owner can no longer write.
  */
-int mpm_take_place(struct mpm *mpm, const u32 *state_words);
+int mpm_take_place(struct mpm *mpm, const u32 *state_words, bool contested);
 
-/* Stops guarding writes. If @erase is true and the place is still ours, frees it for others. */
+/*
+ * From now on writes are made without any check, as joining needs them to be. If @erase is true and
+ * the place is still ours, this also frees it for other computers.
+ */
 void mpm_leave_place(struct mpm *mpm, bool erase);
 
 bool mpm_place_is_lost(struct mpm *mpm);

@@ -168,6 +168,20 @@ static void prove_interrupt(struct mpm *mpm)
 	}
 }
 
+/*
+ * Returns those of our ports that have messages, or -EIO. The lock keeps a dead board's errors from
+ * hiding whether somebody's cycle to a card was answered.
+ */
+static int waiting_ports(struct mpm *mpm)
+{
+	int status;
+
+	rt_mutex_lock(&mpm->bus_lock);
+	status = mpm_fifo_status(mpm);
+	rt_mutex_unlock(&mpm->bus_lock);
+	return status < 0 ? status : (int)(status & mpm->config.ports);
+}
+
 /* Returns when the thread must end or must poll. It takes no message from the FIFOs. */
 static void watch_interrupt(struct mpm *mpm)
 {
@@ -176,11 +190,10 @@ static void watch_interrupt(struct mpm *mpm)
 
 	while (!kthread_should_stop() && !mpm->receiver.polling) {
 		interrupts = atomic_long_read(&mpm->interrupts);
-		waiting = max(mpm_fifo_status(mpm), 0) & mpm->config.ports;
+		waiting = waiting_ports(mpm) > 0;
 		guard_for(mpm, PATIENCE);
 		if (waiting && !kthread_should_stop() && !mpm->receiver.polling &&
-		    atomic_long_read(&mpm->interrupts) == interrupts &&
-		    max(mpm_fifo_status(mpm), 0) & mpm->config.ports)
+		    atomic_long_read(&mpm->interrupts) == interrupts && waiting_ports(mpm) > 0)
 			give_up_interrupt(mpm, no_interrupt);
 	}
 }
@@ -188,10 +201,11 @@ static void watch_interrupt(struct mpm *mpm)
 static void poll_fifos(struct mpm *mpm)
 {
 	unsigned long pause = mpm->config.poll_us;
-	int result;
+	int result = 0;
 
 	while (!kthread_should_stop()) {
-		result = mpm_empty_fifos(mpm, MPM_ALL_ROUNDS);
+		if (result != -EIO || waiting_ports(mpm) >= 0)
+			result = mpm_empty_fifos(mpm, MPM_ALL_ROUNDS);
 		/* A board that is dead, or that never gets empty, must not keep the bus busy. */
 		if (result < 0)
 			schedule_timeout_idle(result == -EIO ? HZ / 4 : HZ / 20);

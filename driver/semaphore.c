@@ -93,6 +93,14 @@ static void leave_in_doubt(struct mpm *mpm, struct mpm_slot *slot, u32 address)
 	schedule_delayed_work(&mpm->retry_work, RETRY_JIFFIES);
 }
 
+static bool is_sentinel(u32 address)
+{
+	u32 offset = address - CESR_MPM_LEDGERS;
+
+	return offset < CESR_MPM_PORTS * CESR_MPM_LEDGER_SIZE &&
+	       offset % CESR_MPM_LEDGER_SIZE < 4 * MPM_SENTINELS;
+}
+
 /*
  * Takes the semaphore at @address for @owner. Returns 0 if it was free, 1 if it was already taken,
  * or an error. If @owner is NULL, this is only a test, and a free semaphore is given back at once.
@@ -101,38 +109,31 @@ static int take(struct mpm *mpm, u32 address, struct mpm_file *owner)
 {
 	struct mpm_slot *slot = mpm_find_slot(mpm, address);
 	u32 number;
-	int taken;
+	int result;
 
-	if (slot)
+	/* No ledger lists a sentinel, so settling a failed attempt on one would clear it. */
+	if (slot || is_sentinel(address))
 		return 1;
 	slot = mpm_allocate_slot(mpm);
 	if (!slot)
 		return -ENOSPC;
 	number = slot_number(mpm, slot);
 
-	taken = mpm_ledger_announce(mpm, number, address | CESR_MPM_ENTRY_IN_DOUBT) ?:
-		mpm_test_and_set(mpm, address);
-	if (taken < 0 || (taken && mpm_ledger_write(mpm, number, 0)))
+	result = mpm_ledger_announce(mpm, number, address | CESR_MPM_ENTRY_IN_DOUBT) ?:
+		 mpm_test_and_set(mpm, address);
+	if (result < 0 || (result && mpm_ledger_write(mpm, number, 0)))
 		leave_in_doubt(mpm, slot, address);
-	if (taken)
-		return taken;
+	if (result)
+		return result;
 
 	*slot = (struct mpm_slot){ .state = MPM_SLOT_HELD, .address = address, .owner = owner };
 	/* After a reset, a semaphore is free although its holder does not know that yet. */
 	if (owner)
-		taken = mpm_check_sentinels(mpm) ?:
-			mpm_ledger_write(mpm, number, address | CESR_MPM_ENTRY_HELD);
-	if (!owner || taken)
+		result = mpm_check_sentinels(mpm) ?:
+			 mpm_ledger_write(mpm, number, address | CESR_MPM_ENTRY_HELD);
+	if (!owner || result)
 		give_back(mpm, slot);
-	return taken;
-}
-
-static bool is_sentinel(u32 address)
-{
-	u32 offset = address - CESR_MPM_LEDGERS;
-
-	return offset < CESR_MPM_PORTS * CESR_MPM_LEDGER_SIZE &&
-	       offset % CESR_MPM_LEDGER_SIZE < 4 * MPM_SENTINELS;
+	return result;
 }
 
 /* Settling clears just those semaphores that no ledger lists, whoever may have set them. */

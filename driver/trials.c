@@ -19,6 +19,7 @@
 #define PORT_WAIT_MS	1000
 #define PORT_POLL_MS	2
 #define PORT_SENDS	8
+#define PORT_ROUNDS	3
 
 static const char swapped_bytes[] =
 	"byte-order: the bytes of each word arrive reversed; turn off byte swapping in the firmware and in the boards' jumpers";
@@ -75,20 +76,26 @@ static int try_semaphores(struct mpm *mpm, char *problem)
 		      "semaphores: a clear semaphore does not read as 0 and then as 1; check semaphore_base and the semaphore board");
 }
 
-/* Returns those of our ports that have a ledger, and so may belong to a live computer. */
-static int ports_with_ledgers(struct mpm *mpm)
+/* Puts a message in the FIFO of each of @ports. Returns those that are then emptied, or -EIO. */
+static int ports_emptied(struct mpm *mpm, int ports)
 {
-	unsigned long ports = mpm->config.ports;
-	u32 port, magic;
-	int found = 0;
+	int unseen = ports, status = ports;
+	int sends, waited;
 
-	for_each_set_bit(port, &ports, CESR_MPM_PORTS) {
-		if (mpm_read(mpm, MPM_RAM, mpm_ledger_address(port), &magic))
-			return -EIO;
-		if (magic == CESR_MPM_LEDGER_MAGIC)
-			found |= BIT(port);
+	/* A FIFO that was never seen to hold the message may just be broken. */
+	for (sends = 0; unseen && sends < PORT_SENDS; sends++) {
+		mpm_send(mpm, unseen, MPM_TRIAL_MESSAGE);
+		unseen &= ~max(mpm_fifo_status(mpm), 0);
 	}
-	return found;
+	if (unseen)
+		return -EIO;
+	for (waited = 0; waited < PORT_WAIT_MS && !(ports & ~status); waited += PORT_POLL_MS) {
+		usleep_range(PORT_POLL_MS * USEC_PER_MSEC, PORT_POLL_MS * USEC_PER_MSEC + 100);
+		status = mpm_fifo_status(mpm);
+		if (status < 0)
+			return status;
+	}
+	return ports & ~status;
 }
 
 /*
@@ -97,30 +104,19 @@ static int ports_with_ledgers(struct mpm *mpm)
  */
 static int try_ports(struct mpm *mpm, char *problem)
 {
-	int doubtful = ports_with_ledgers(mpm);
-	int unseen = doubtful, status = MPM_ALL_PORTS;
-	int sends, waited;
+	int ports = mpm_ports_with_ledgers(mpm);
+	int emptied = ports, round;
 
-	if (doubtful <= 0)
-		return doubtful ? report_missing(mpm, MPM_RAM, problem) : 0;
-	/* A FIFO that was never seen to hold the message may just be broken. */
-	for (sends = 0; unseen && sends < PORT_SENDS; sends++) {
-		mpm_send(mpm, unseen, MPM_TRIAL_MESSAGE);
-		unseen &= ~max(mpm_fifo_status(mpm), 0);
-	}
-	if (unseen)
-		return report(problem, lost_message);
-	for (waited = 0; !(doubtful & ~status); waited += PORT_POLL_MS) {
-		if (waited >= PORT_WAIT_MS)
-			return 0;
-		usleep_range(PORT_POLL_MS * USEC_PER_MSEC, PORT_POLL_MS * USEC_PER_MSEC + 100);
-		status = mpm_fifo_status(mpm);
-		if (status < 0)
-			return report_missing(mpm, MPM_FIFO, problem);
-	}
+	if (ports < 0)
+		return report_missing(mpm, MPM_RAM, problem);
+	/* A reset empties the FIFOs too, but only once. */
+	for (round = 0; emptied > 0 && round < PORT_ROUNDS; round++)
+		emptied = ports_emptied(mpm, ports);
+	if (emptied <= 0)
+		return emptied ? report(problem, lost_message) : 0;
 	snprintf(problem, MPM_PROBLEM_SIZE,
 		 "ports: another computer is using port %d; give each computer its own ports, and load the module again",
-		 ffs(doubtful & ~status) - 1);
+		 ffs(emptied) - 1);
 	return -EBUSY;
 }
 

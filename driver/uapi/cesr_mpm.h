@@ -24,7 +24,8 @@
  * Any call may fail with EIO while the crate does not answer. It fails with ESTALE if this computer
  * has lost its place in the memory since the file was opened: the RAM lost its contents, the
  * semaphores were reset, or another computer took our ports. Such a file must be opened again. A
- * call fails with ENODEV once the driver is unbound. In the last two cases, a mapping gives SIGBUS.
+ * call fails with ENODEV once the driver is unbound. A mapping gives SIGBUS in the last two cases,
+ * and before the driver has found the memory.
  *
  * Reserved fields must be 0. The structures are the same for 32-bit and 64-bit programs.
  */
