@@ -13,6 +13,7 @@
 #include <sys/mman.h>
 
 #include <cerrno>
+#include <cstdint>
 #include <fstream>
 #include <string>
 
@@ -26,7 +27,7 @@ inline detail::Descriptor open_device(const std::string& board, int flags = O_RD
 }
 
 /// Returns errno if `result` is that of a failed system call, and otherwise 0.
-inline int error_of(long result) {
+inline int error_of(std::int64_t result) {
     return result < 0 ? errno : 0;
 }
 
