@@ -3,7 +3,6 @@
 import importlib.util
 import os
 import shutil
-import sys
 import tarfile
 
 import pytest
@@ -18,7 +17,6 @@ if "CESR_CACHE" not in os.environ:
                 allow_module_level=True)
 
 # The fixtures of tests/vm build the module and boot it once for both folders.
-sys.path.append(str(ROOT / "tests/vm"))
 spec = importlib.util.spec_from_file_location("guest_fixtures",
                                               ROOT / "tests/vm/conftest.py")
 fixtures = importlib.util.module_from_spec(spec)

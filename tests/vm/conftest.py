@@ -11,8 +11,17 @@ from harness import Site
 from image import KERNELS, build_modules, make_initramfs
 
 
+def suits_its_kernel(item):
+    only_on, not_on = map(item.get_closest_marker, ["only_on", "not_on"])
+    if not (only_on or not_on):
+        return True
+    kernel = item.callspec.params["kernel"]
+    return kernel in only_on.args if only_on else kernel not in not_on.args
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    items[:] = filter(suits_its_kernel, items)
     for item in items:
         if "start_guest" in item.fixturenames:
             item.add_marker(pytest.mark.vm)
@@ -54,7 +63,6 @@ def built_modules(make_once):
 
 @pytest.fixture(scope="session", params=KERNELS)
 def kernel(request):
-    """A file whose tests are about one kernel has a fixture of this name."""
     return request.param
 
 
