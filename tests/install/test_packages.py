@@ -1,14 +1,16 @@
 """Installs the packages on a private overlay of this system, and uses them."""
 
 import os
-import pathlib
 import re
 import shutil
 import subprocess
 
 import pytest
 
+import image
+from crate import make_crate_memory
 from gateways import free_port
+from guest import Guest, boot_options
 from harness import ROOT, TOOLS
 from manual import assert_same_output, blocks_of, session_of
 
@@ -164,19 +166,80 @@ def test_the_tutorial(site, install):
         assert text in plot
 
 
-def test_dkms_builds_the_module_and_the_subsystem_that_debian_lacks(install):
-    linux = pathlib.Path(os.environ["CESR_CACHE"], "linux-6.1")
-    release = (linux / "headers").resolve().name.removeprefix("linux-headers-")
+LOAD_AT_BOOT = "/lib/systemd/systemd-modules-load"
+# The package of a kernel's headers ends by running this hook.
+A_LATER_KERNEL = """
+mkdir /lib/modules/6.99.0-1-amd64
+cp -P /lib/modules/{release}/build /lib/modules/6.99.0-1-amd64
+/etc/kernel/header_postinst.d/dkms 6.99.0-1-amd64 >later 2>&1 || true
+"""
+
+
+def boot_with_the_package(site, modules):
+    """Boots a guest that has the package's files, and the modules' folder."""
+    root = site.folder / "root"
+    site.run("dpkg-deb", "--extract", *site.folder.glob("*.deb"), root)
+    shutil.move(modules, root / "lib/modules")
+    image.add_basics(root)
+    image.add_x86_programs(root, image.PROGRAMS)
+    image.add_udev(root)
+    image.add_program(root, LOAD_AT_BOOT, LOAD_AT_BOOT)
+    for name in ["modprobe.d", "modules-load.d"]:
+        (root / "etc" / name).mkdir()
+    make_crate_memory(site)
+    initramfs = image.pack(root, site.folder / "initramfs")
+    return Guest("6.1", site.address, [1, 2, 3], site.folder / "guest",
+                 boot_options("6.1", initramfs))
+
+
+def loading_commands():
+    """Returns the manual's, with the package's example and our ports in it."""
+    [block] = [text for _, text, _ in blocks_of(ROOT / "docs/vme.md")
+               if "modules-load.d" in text]
+    copy, *rest = block.replace(
+        "udev/", "/usr/share/doc/cesr-mpm-dkms/examples/").splitlines()
+    return [copy, "sed -i 's/^#\\(options cesr_mpm ports=\\).*/\\11,2,3/' "
+            "/etc/modprobe.d/cesr.conf", *rest]
+
+
+def test_dkms_asks_for_the_source_and_builds_a_module_that_works(
+        site, install):
+    linux = image.CACHE / "linux-6.1"
+    release = image.release_of("6.1")
     output = install(["cesr-mpm-dkms"], """
         dkms status cesr-mpm
         ls /lib/modules/*/updates/dkms
         getent group cesr | cut -d : -f 1
-        ls /lib/udev/rules.d/60-cesr.rules""", before=f"""
-        rm -rf /lib/modules /etc/dkms/framework.conf*
+        cp -a /lib/modules modules
+        """ + A_LATER_KERNEL.format(release=release), before=f"""
+        rm -rf /lib/modules /etc/dkms/framework.conf* /usr/src/linux-source-*
         mkdir -p /lib/modules/{release}
         ln -s {linux}/headers /lib/modules/{release}/build
-        ln -sf {linux}/source.tar.xz /usr/src/linux-source-6.1.tar.xz""")
+        if dpkg --install ./*.deb >first 2>&1; then exit 1; fi
+        ln -s {linux}/source.tar.xz /usr/src/linux-source-6.1.tar.xz""")
+    for name, series in [("first", "6.1"), ("later", "6.99")]:
+        assert f"apt-get install linux-source-{series}\n" in \
+            (site.folder / name).read_text()
     status, *rest = output.splitlines()
     assert re.fullmatch(rf"cesr-mpm/[\d.]+, {release}, \w+: installed", status)
     assert rest == ["cesr_mpm.ko", "vme.ko", "vme_tsi148.ko", "vme_user.ko",
-                    "cesr", "/lib/udev/rules.d/60-cesr.rules"]
+                    "cesr"]
+
+    guest = boot_with_the_package(site, site.folder / "modules")
+    try:
+        guest.wait_for_shell()
+        guest.run("systemd-udevd --daemon 2>/dev/null")
+        for command in loading_commands():
+            guest.run(command)
+        use = ("udevadm settle && su operator -c "
+               "'mpmctl up ring.db && quads && mpmctl down'")
+        assert "98 read back as set" in guest.run(use)
+        assert "Permission denied" in guest.run("su visitor -c mpmdump", 1)
+        guest.wait_until("rmmod cesr_mpm")
+        guest.run(f"rmmod vme_tsi148 && {LOAD_AT_BOOT}")
+        assert "98 read back as set" in guest.run(use)
+        assert guest.warnings() == []
+    finally:
+        guest.power_off()
+        # 'mpmctl down' would wait for the guest's semaphores.
+        site.file.unlink()
