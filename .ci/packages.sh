@@ -17,7 +17,7 @@ vm_packages=(dpkg-dev xz-utils bzip2 make meson pkg-config libglib2.0-dev libpix
     zlib1g-dev qemu-system-data seabios busybox-static cpio kmod libelf1 pahole python3-pytest)
 vm_test_packages=(sparse dkms gcc-i686-linux-gnu libc6-dev-i386-cross)
 powerpc_packages=(qemu-user g++-powerpc-linux-gnu)
-debug_kernel_packages=(bc bison flex libelf-dev libssl-dev)
+kernel_packages=(bc bison flex libelf-dev libssl-dev)
 
 install_packages() {
     local package missing=() as_root=()

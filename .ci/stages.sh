@@ -8,7 +8,7 @@ slow_stages=(faults release network systemd vm install)
 # These use whatever time the other stages leave.
 background_stages=(emulator tidy)
 # './dev test --all' adds these, which repeat tests on other builds, processors and kernels.
-repeat_stages=(tidy-deep asan tsan no-unity uncached powerpc vm-6.12 vm-debug)
+repeat_stages=(tidy-deep asan tsan no-unity uncached powerpc vm-6.12 vm-debug vm-rt vm-powerpc)
 
 # Most tests spend more time waiting than computing, so more of them run than there are cores.
 test_jobs=$(($(nproc) * 2))
@@ -38,8 +38,20 @@ run_guest_tests() {
     build_tests
     prepare_crate
     install_packages "${vm_test_packages[@]}"
-    fetch_unstarted udev bin/udevadm
     CESR_KERNELS=$1 run_pytest "$(nproc)" "${@:2}"
+}
+
+# run_module_tests KERNEL: leaves out the tests that need a network or cgroups in the guest, that
+# depend on its speed, or that only read the source.
+run_module_tests() {
+    run_guest_tests "$1" tests/vm -m 'not powerpc' \
+        --ignore=tests/vm/test_{build,cycles,gateway,systemd,vme_conformance}.py
+}
+
+build_for_powerpc() {
+    install_packages "${powerpc_packages[@]}"
+    build_in build/powerpc all -C .ci/cached.cmake --toolchain "$PWD/.ci/powerpc.cmake" \
+        -DCESR_TESTS=ON -DCESR_TOOLS=ON -DCESR_PYTHON=OFF -DCESR_TANGO=OFF
 }
 
 stage_lint() {
@@ -141,9 +153,7 @@ stage_uncached() {
 
 stage_powerpc() {
     build_tests
-    install_packages "${powerpc_packages[@]}"
-    build_in build/powerpc all --toolchain "$PWD/.ci/powerpc.cmake" -DCESR_TOOLS=OFF \
-        -DCESR_TESTS=ON -DCESR_WERROR=ON
+    build_for_powerpc
     run_suites_sparsely build/powerpc
     run_pytest 0 tests/vm/test_powerpc.py
 }
@@ -156,7 +166,23 @@ stage_vm-6.12() {
 
 stage_vm-debug() {
     prepare_crate
-    install_packages "${debug_kernel_packages[@]}"
+    install_packages "${kernel_packages[@]}"
     build_kernel debug arch/x86/boot/bzImage
-    run_guest_tests debug tests/vm/test_*_computer*.py
+    run_module_tests debug
+}
+
+stage_vm-rt() {
+    prepare_crate
+    fetch_kernel rt
+    run_module_tests rt
+}
+
+stage_vm-powerpc() {
+    prepare_crate
+    build_for_powerpc
+    install_packages "${kernel_packages[@]}"
+    build_qemu ppc64
+    build_kernel powerpc vmlinux ARCH=powerpc CROSS_COMPILE=powerpc-linux-gnu-
+    build_powerpc_busybox
+    run_module_tests powerpc
 }
