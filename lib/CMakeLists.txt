@@ -72,7 +72,7 @@ set_target_properties(cesr PROPERTIES
 
 # The layers, from the bottom up.
 foreach(layer base memory database formats protocol client processor buses remote api savesets
-        history gateway tango)
+        history diagnosis gateway tango)
     add_subdirectory(${layer})
 endforeach()
 

@@ -75,7 +75,8 @@ _cesr() {
     mpmwatch:* | mpmpoke-adopt:* | mpmlog*:[1-9]*) wants='nodes or labels' ;;
     mpmdump:[12] | mpmpoke:1) wants=labels ;;
     mpmpoke:*) wants=states ;;
-    mpmdump:* | mpmtango* | mpmxbp:*) wants=nothing ;;
+    mpmctl-semaphores:0) wants=all ;;
+    mpmdump:* | mpmtango* | mpmxbp:* | mpmctl-selftest:* | mpmctl-semaphores:*) wants=nothing ;;
     esac
     if [[ $current == -* ]]; then
         _cesr_offer "$current" < <(grep -oE '^  (-.,)?--[a-z-]+' <<<"$help" | grep -oE -- '--[a-z-]+')
@@ -93,6 +94,8 @@ _cesr() {
             [[ $wants != *labels* ]] || _cesr_labels "${words[@]:${#words[@]} > 1 ? -2 : 0}")
     elif [ "$wants" = states ]; then
         _cesr_offer "$current" < <(_cesr_property states "${words[0]}" | tr '|' '\n' | grep . | sort -u)
+    elif [[ $wants == all && $previous == --clear ]]; then
+        _cesr_offer "$current" <<<all
     elif [ "$wants" = files ]; then
         compopt -o default
     fi

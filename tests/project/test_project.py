@@ -9,8 +9,8 @@ from harness import BIN, ROOT
 
 # The layers of lib/ from the bottom up. Two in one entry stand side by side.
 LAYERS = ["base", "memory", "database", "formats", "protocol",
-          "client processor", "buses", "remote", "api", "savesets history",
-          "gateway", "tango"]
+          "client processor", "buses", "remote", "api",
+          "savesets history diagnosis", "gateway", "tango"]
 LEVELS = {name: level for level, names in enumerate(LAYERS)
           for name in names.split()}
 ORDINARY_TOOLS = ["mpmlog", "mpmpoke", "mpmwatch"]

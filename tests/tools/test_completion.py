@@ -35,6 +35,9 @@ def offers(site, *words):
     (["mpmlog", "plot", "--ag"], ["--against"]),
     (["mpmdump", "--property", "warn"], ["warn_low", "warn_high"]),
     (["mpmctl", "r"], ["reset", "run"]),
+    (["mpmctl", "se"], ["selftest", "semaphores"]),
+    (["mpmctl", "selftest", "--has"], ["--has-bus-timer"]),
+    (["mpmctl", "semaphores", "--clear", ""], ["all"]),
     (["mpmctl", "up", "--config", ""], ["files"])])
 def test_offers(ring, words, expected):
     assert sorted(offers(ring, *words)) == sorted(expected)

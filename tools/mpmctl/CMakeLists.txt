@@ -13,10 +13,12 @@ add_tool(mpmctl LOOKS_INSIDE
     report.cpp
     role_holder.cpp
     scans.cpp
+    selftest.cpp
+    semaphores.cpp
     service_manager.cpp
     state_file.cpp
     supervision.cpp
     up.cpp
     watchdog.cpp)
-target_link_libraries(mpmctl PRIVATE cesr_bus_options cesr_savesets)
+target_link_libraries(mpmctl PRIVATE cesr_bus_options cesr_diagnosis cesr_savesets)
 install(DIRECTORY systemd/ DESTINATION lib/systemd/system)

@@ -7,9 +7,12 @@
 #include "mpmctl/down.hpp"
 #include "mpmctl/duties.hpp"
 #include "mpmctl/messages.hpp"
+#include "mpmctl/selftest.hpp"
+#include "mpmctl/semaphores.hpp"
 #include "mpmctl/up.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <functional>
 
@@ -53,6 +56,8 @@ public:
                      return exit_success;
                  })
             .flag("--force", force_, "Go on even if the commands cannot be saved");
+        describe_selftest(command);
+        describe_semaphores(command);
     }
 
     int run(const CommandLine& /*command*/) override {
@@ -106,6 +111,45 @@ private:
         bus_.add_options(command);
     }
 
+    void describe_selftest(CommandLine& parent) {
+        add_verb(parent, "selftest",
+                 "Try a VME crate's boards and wiring, without harm to a memory in use; fail if "
+                 "any check does",
+                 [this] {
+                     // The usual default is a shm: memory when the module is not loaded.
+                     const char* chosen = std::getenv("CESR_MPM");
+                     if (!configuration_ && (chosen == nullptr || *chosen == '\0')) {
+                         memory_options_.set_default_address("vme:0");
+                     }
+                     return show_selftest(memory_options_, has_bus_timer_);
+                 })
+            .flag("--has-bus-timer", has_bus_timer_,
+                  "Provoke a bus error even if no bus timer is known of; without one, the crate "
+                  "hangs");
+    }
+
+    void describe_semaphores(CommandLine& parent) {
+        const std::string help = "List the taken semaphores and their holders, or clear strays";
+        CommandLine command = add_verb(parent, "semaphores", help, [this] {
+            if (clears_) {
+                return clear_semaphores(memory_options_, semaphores_);
+            }
+            show_semaphores(memory_options_);
+            return exit_success;
+        });
+        command.describe(help,
+                         "A stray is a semaphore of a VME memory that is taken although no "
+                         "computer's ledger lists it.\nA computer that does not run the module "
+                         "cesr_mpm has no ledger, so all that it holds looks stray.\nStop such a "
+                         "computer before you clear anything.");
+        Option clear = command.flag("--clear", clears_,
+                                    "Clear the strays that are named; refuse what a ledger lists");
+        clear.needs(command
+                        .texts("ADDRESS", "", semaphores_, 1,
+                               "The addresses to clear, as the list gives them, or the word 'all'")
+                        .needs(clear));
+    }
+
     int up() {
         if (configuration_.has_value() != sources_.paths.empty()) {
             throw UsageError("give either the database's FILEs or --config");
@@ -150,6 +194,9 @@ private:
     bool unsupervised_ = false;
     bool force_ = false;
     Texts ports_;
+    bool has_bus_timer_ = false;
+    bool clears_ = false;
+    Texts semaphores_;
 };
 
 } // namespace
