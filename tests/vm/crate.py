@@ -76,9 +76,12 @@ def make_control(path):
 
 
 def make_crate_memory(site):
-    """Creates the site's memory, of the size that the module expects."""
+    """Creates the site's memory as power-up leaves it, and loads one node."""
+    source = site.source("n 'EMPTY' 1 1")
     site.run("mpmctl", "up", "--unsupervised", "--size", RAM_BYTES >> 20,
-             site.source("n 'EMPTY' 1 1"))
+             source)
+    power_up(site, seed=0)
+    site.run("mpmload", source)
 
 
 def read_file(site, offset, size):

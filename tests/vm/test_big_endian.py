@@ -66,6 +66,7 @@ def test_a_processor_on_one_and_a_client_on_the_other(
 def test_both_count_under_one_semaphore_and_read_each_others_ledgers(
         site, computers):
     guests = computers(("powerpc", [1]), ("6.1", [2]))
+    site.run("mpmpoke", "--raw", 0x200000, 0, 0)
     for guest in guests:
         guest.send("actor count 500")
     site.run("actor", "count", 500)

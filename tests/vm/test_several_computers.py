@@ -30,6 +30,7 @@ def test_a_client_and_two_processors_on_three_computers(site, boot):
     assert computed < waited / 4
     assert client.counter("interrupts") > before[0]
 
+    site.run("mpmpoke", "--raw", 0x200000, 0, 0)
     for guest in [client, server]:
         guest.send("actor count 500")
     site.run("actor", "count", 500)
