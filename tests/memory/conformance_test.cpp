@@ -22,6 +22,14 @@ std::vector<Message> drain(Inbox& inbox) {
     return messages;
 }
 
+/// On VME, a message is still on its way when send() returns. This therefore sends it to port 4 as
+/// well, which gets it at the same moment, and waits for it there.
+void send_and_wait(MemoryDevice& device, Inbox& port_4, PortMask ports, Message message) {
+    device.send(ports | port_bit(4), message);
+    port_4.sleep(60s);
+    REQUIRE(eventually([&] { return port_4.take().has_value(); }));
+}
+
 template <typename Action>
 Duration time_of(Action action) {
     const auto start = Clock::now();
@@ -169,10 +177,11 @@ TEST_CASE("one message reaches each FIFO named, with nine bits, in order") {
     const auto middle = device->open_inbox(7);
     const auto high = device->open_inbox(15);
     CHECK(device->fifos_not_empty() == 0);
-    device->send(0x8002, 0x1FF);
-    device->send(0x0002, 0);
-    device->send(0x0002, 0x205);
-    CHECK(eventually([&] { return device->fifos_not_empty() == 0x8002; }));
+    const auto port_4 = device->open_inbox(4);
+    send_and_wait(*device, *port_4, 0x8002, 0x1FF);
+    send_and_wait(*device, *port_4, 0x0002, 0);
+    send_and_wait(*device, *port_4, 0x0002, 0x205);
+    CHECK(device->fifos_not_empty() == 0x8002);
     CHECK(drain(*low) == std::vector<Message>{0x1FF, 0, 5});
     CHECK(drain(*middle).empty());
     CHECK(device->fifos_not_empty() == 0x8000);
@@ -183,15 +192,16 @@ TEST_CASE("one message reaches each FIFO named, with nine bits, in order") {
 TEST_CASE("a FIFO holds 512 messages and drops the rest, lap after lap") {
     const TestMemory memory;
     const auto device = memory.device();
+    const auto port_4 = device->open_inbox(4);
     std::vector<Message> expected(512);
     std::iota(expected.begin(), expected.end(), 0);
     for (int lap = 0; lap < 3; ++lap) {
         for (Message message = 0; message < 520; ++message) {
-            device->send(port_bit(3), message < 512 ? message : 99);
+            send_and_wait(*device, *port_4, port_bit(3), message < 512 ? message : 99);
         }
         const auto inbox = device->open_inbox(3);
         CHECK(drain(*inbox) == expected);
-        device->send(port_bit(3), 1);
+        send_and_wait(*device, *port_4, port_bit(3), 1);
         CHECK(drain(*inbox) == std::vector<Message>{1});
     }
 }
