@@ -157,7 +157,7 @@ build_powerpc_busybox() {
     unpack_source busybox
     "${make[@]}" allnoconfig >build.out 2>&1
     # BusyBox's allnoconfig takes no options, so their lines are replaced afterwards.
-    sed -n 's|^\(CONFIG_.*\)=y|s/^# \1 is not set/&/|p' "$config" | sed -i -f - source/.config
+    sed -n 's|^\(CONFIG_\w*\)=.*|/\\b\1\\b/c &|p' "$config" | sed -i -f - source/.config
     "${make[@]}" oldconfig </dev/null >>build.out 2>&1
     check_options "$config" source/.config
     "${make[@]}" -j "$(nproc)" >>build.out 2>&1 || { tail build.out && return 1; }
