@@ -1,9 +1,11 @@
 """Tests a memory that loses power, seems to, or gets it late."""
 
 import signal
+import time
 
-from crate import (FIFO, MEMORY, RAM_BASE, SEMAPHORE_BASE, SEMAPHORES, is_set,
-                   power_up, read_ram)
+from crate import (FIFO, MEMORY, RAM_BASE, RAM_BYTES, RAM_IN_FILE,
+                   SEMAPHORE_BASE, SEMAPHORES, is_set, power_up, read_ram,
+                   write_file)
 from guest import SYSFS
 from harness import send, wait_for
 from steps import (NO_ANSWER, SPARE, hold, ledger, load_with, shown,
@@ -43,6 +45,24 @@ def test_a_computer_that_slept_through_a_power_cut(site, boot):
     wait_until_joined(sleeper)
     sleeper.run("mpmpoke 'SYN MAILBOX' 1 42")
     assert other.run("mpmdump --values 'SYN MAILBOX' 1") == "42\n"
+
+
+def test_a_ram_that_alone_loses_its_contents(site, boot):
+    [guest] = boot([1])
+    guest.load()
+    hold(guest, SPARE)
+    start_writer(guest, SPARE)
+    write_file(site, RAM_IN_FILE, b"\xFF" * RAM_BYTES)
+    # The module trusts a check for 100 ms. This write is likely to come before
+    # the check that it makes each second.
+    time.sleep(0.1)
+    assert "Stale file handle" in write(guest)
+    assert read_ram(site, SPARE, 512) == b"\xFF" * 512
+
+    # No ledger lists the semaphore any more, but it must not be stranded.
+    wait_for_log(guest, LOST)
+    wait_until_joined(guest)
+    wait_for(lambda: not is_set(site, SPARE))
 
 
 def test_one_wrong_read_loses_nothing(site, boot):

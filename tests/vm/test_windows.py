@@ -70,3 +70,14 @@ def test_an_old_backplane_that_does_not_tell_the_slot(site, boot):
         assert guest.counter("bus_timer_us") == 64
         guest.run("killall mpmxbp")
         guest.wait_until("rmmod cesr_mpm vme_tsi148 2>/dev/null")
+
+    # Without a memory, a write is flushed by a read of the bridge's own slot.
+    # That read fails here, which must neither fail a write nor hide a failure.
+    guest.run("printf 'n \\047CARDS\\047 1 1\\np in_address out_address\\n"
+              "e 100104 100104\\n' >cards.db && modprobe cesr_mpm cards_only=1"
+              " && mpmctl up --unsupervised --bus vme cards.db")
+    guest.run("mpmpoke CARDS 1 77")
+    assert guest.crate.card_registers[4] == 77
+    assert guest.crate.bus_errors == 1
+    guest.crate.absent_cards = 1
+    assert "bus error" in guest.run("mpmpoke CARDS 1 78", code=1)
