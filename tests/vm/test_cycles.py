@@ -7,22 +7,32 @@ from harness import EXAMPLE, MAILBOX, QUADS, wait_for
 
 
 def cycles(guest, call, node, count):
-    """Has 'actor obey' make one call, and returns the number of its cycles."""
+    """Has 'actor obey' make one call, and returns the number of its cycles.
+
+    The module checks its place at most ten times a second, whatever the calls
+    are. That makes three cycles, of which one reads a semaphore, and those are
+    not counted. Only a put to the memory has semaphore cycles of its own.
+    """
     def total():
         crate = guest.crate
-        return crate.ram_cycles + crate.semaphore_cycles + crate.fifo_cycles
+        return crate.ram_cycles + crate.fifo_cycles, crate.semaphore_cycles
 
     before = total()
     guest.run(f"echo {call} {count} '{node}' >/tmp/in; read x </tmp/out")
-    return total() - before
+    others, semaphores = (new - old for new, old in zip(total(), before))
+    checks = semaphores - (3 if call == "vmputn" else 0)
+    assert checks >= 0
+    return others + semaphores - 3 * checks
 
 
 def fewest(guest, *calls):
-    """Makes the calls five times, and returns the fewest cycles of the last.
+    """Makes the calls seven times, and returns the last one's fewest cycles.
 
-    The minimum is what counts, because a delayed guest makes extra cycles.
+    A delayed guest makes extra cycles. The very lowest count is left out,
+    because one of the module's checks may have been counted only in part.
     """
-    return min([cycles(guest, *call) for call in calls][-1] for _ in range(5))
+    return sorted([cycles(guest, *call) for call in calls][-1]
+                  for _ in range(7))[1]
 
 
 @pytest.fixture
@@ -46,7 +56,8 @@ def test_a_client(site, guest):
 
     # A bus error also reads as -1, so the library has the module read again.
     site.run("mpmpoke", MAILBOX, 1, *[-1] * 100)
-    assert fewest(guest, ("vmgetn", MAILBOX, 100)) == 100 + 4
+    assert fewest(guest, ("vmgetn", MAILBOX, 100)) == 100 + 3
+    assert fewest(guest, ("vmputn", MAILBOX, 100)) == 100 + 20
 
 
 def test_a_processor_reads_a_setting_once_and_sees_it_poked(site, guest):

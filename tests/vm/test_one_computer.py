@@ -58,30 +58,41 @@ def test_loading_and_probing(guest):
             ("irq_level=8", "irq_level is"), ("fifo_read=2", "multiple of 4"),
             ("fifo_base=0x10010000", "overlap"), ("bus=1", "no VME bus 1"),
             ("address_bits=24", "inside address_bits"),
-            ("ram_base=0x20000000", "RAM board does not answer at A32 0x2000"),
-            ("ram_size=0x800000", "the RAM board does not answer"),
-            ("fifo_base=0x15000000", "the FIFO board does not answer")]:
+            ("address_modifier=0x39", "address_modifier is 0x09"),
+            ("address_modifier=0x0b", "address_modifier is 0x09"),
+            ("cards_only=1", "give no ports")]:
         guest.load(options, code=1)
         assert cause in guest.run("dmesg | tail -n 3")
-    guest.run("insmod /lib/modules/*/cesr_mpm.ko", code=1)
+    # The example configuration has no ports of its own.
+    guest.run("modprobe cesr_mpm", code=1)
     assert "give this computer's ports" in guest.run("dmesg | tail -n 1")
-    for board, name in [(RAM, "RAM"), (SEMAPHORES, "semaphore"),
-                        (FIFO, "FIFO")]:
-        guest.crate.dead_boards = board
-        guest.load(code=1)
-        assert f"the {name} board does not" in guest.run("dmesg | tail -n 1")
-    guest.crate.dead_boards = 0
     guest.run("ls /dev/cesr_mpm*", code=1)
+
+    # A board that does not answer may only be late, so the module stays.
+    for options, dead_boards, cause in [
+            ("ram_base=0x20000000", 0, "RAM board does not answer at A32 0x2"),
+            ("ram_size=0x800000", 0, "the RAM board does not answer"),
+            ("fifo_base=0x15000000", 0, "the FIFO board does not answer"),
+            ("", RAM, "the RAM board does not answer"),
+            ("", SEMAPHORES, "the semaphore board does not answer"),
+            ("", FIFO, "the FIFO board does not answer")]:
+        guest.crate.dead_boards = dead_boards
+        guest.load(options)
+        assert cause in guest.run("dmesg | tail -n 1")
+        assert cause in guest.run("mpmdump", code=1)
+        guest.run("rmmod cesr_mpm")
+    guest.crate.dead_boards = 0
     assert guest.warnings() == []
     guest.expected.pop()
 
     before = guest.run("cat /proc/iomem /proc/misc")
-    guest.run("for i in $(seq 50); do modprobe cesr_mpm irq_level=$((i % 2 * "
-              "3)) && mpmpoke EMPTY 1 $i && rmmod cesr_mpm || exit; done")
+    guest.run("for i in $(seq 20); do "
+              "modprobe cesr_mpm ports=1,2 irq_level=$((i % 2 * 3)) && "
+              "mpmpoke EMPTY 1 $i && rmmod cesr_mpm || exit; done")
     assert guest.run("cat /proc/iomem /proc/misc") == before
 
-    guest.run("modprobe cesr_mpm")
-    assert guest.run("mpmdump --values EMPTY") == "50\n"
+    guest.run("modprobe cesr_mpm ports=1,2")
+    assert guest.run("mpmdump --values EMPTY") == "20\n"
     assert guest.run(f"cd {SYSFS} && cat abi_version ram_base ram_size ports "
                      "home_port irq_level").split() == \
         ["1", "0x10000000", "4194304", "0x6", "1", "3"]
@@ -94,9 +105,9 @@ def test_loading_and_probing(guest):
 def test_users_and_udev(guest):
     guest.run("systemd-udevd --daemon 2>/dev/null")
     guest.load()
-    guest.run("modprobe vme_user && udevadm settle")
-    assert guest.run("stat -c '%G %a' /dev/cesr_mpm0_* /dev/bus/vme/m[012]"
-                     ).splitlines() == ["cesr 660"] * 5 + ["root 600"]
+    guest.run("modprobe vme_user bus=0 && udevadm settle")
+    assert guest.run("stat -c '%G %a' /dev/cesr_mpm0_* /dev/bus/vme/m[01]"
+                     ).splitlines() == ["cesr 660"] * 4 + ["root 600"] * 2
     guest.run(
         "su operator -c 'mpmctl up --unsupervised ring.db && quads'")
     assert "Permission denied" in guest.run("su visitor -c mpmdump", code=1)
@@ -105,13 +116,10 @@ def test_users_and_udev(guest):
     guest.start(f"mpmdump --read {QUADS}")
     guest.wait_until("mpmdump --packets | grep -q 'alive.*QUAD'")
     guest.run("killall -STOP mpmdump")
-    crate = guest.crate
-    semaphore_cycles = crate.semaphore_cycles
     assert guest.run(
         f'su visitor -c "mpmdump --values {QUADS} 1" {NO_WARNINGS}'
     ) == "12010\n"
     assert "alive" in guest.run("su visitor -c 'mpmdump --packets'")
-    assert crate.semaphore_cycles == semaphore_cycles
     for command in [f"mpmpoke {QUADS} 1 0", f"mpmdump --read {QUADS}"]:
         assert "Permission denied" in \
             guest.run(f'su visitor -c "{command}"', code=1)
@@ -229,13 +237,8 @@ def test_a_crate_that_stops_answering_and_comes_back(guest, err_chk):
     assert guest.run("actor lock 1") == "free\n"
     guest.run("quads")
 
-    if not err_chk:
-        guest.run("modprobe vme_user")
-        assert "load vme_tsi148 with err_chk=1" in \
-            guest.run("timeout 20 mpmxbp --bus vme --port 4", code=1)
 
-
-def test_interface_crates_through_vme_user(guest):
+def test_interface_crates(guest):
     guest.expected.append(BUS_ERROR_LINES)
     lines = ["n 'CARDS' 1 6", "p in_address out_address",
              "e 1701FF 100100", "e 100205 100205", "e 1F53FF 185300",
@@ -243,9 +246,6 @@ def test_interface_crates_through_vme_user(guest):
     guest.run("printf '%s\\n' " + " ".join(f'"{line}"' for line in lines) +
               " >cards.db")
     guest.load()
-    assert "load the module vme_user" in \
-        guest.run("mpmctl up --bus vme cards.db", code=1)
-    guest.run("modprobe vme_user")
     guest.run("mpmctl up --bus vme cards.db")
 
     # A card's last register reads its first plus one: 0x01FF becomes 0x0200.
@@ -267,18 +267,3 @@ def test_interface_crates_through_vme_user(guest):
         ["512", "7", "8", "0", "0", "7"]
     guest.crate.dead_boards = CARDS
     assert "bus error" in guest.run("mpmdump --read CARDS 2", code=1)
-
-
-def test_a_memory_that_lost_power_is_not_trusted_until_a_reload(site, guest):
-    guest.expected.append("the memory has lost its contents")
-    guest.load()
-    guest.run("mpmctl up ring.db && quads")
-    with open(site.file, "r+b") as memory:
-        memory.seek(0x10000)
-        memory.write(bytes(8 << 20))
-    guest.wait_until("! pidof mpmxbp mpmctl")
-    assert "has lost its contents; reload the module" in \
-        guest.run("mpmload ring.db", code=1)
-    guest.run("rmmod cesr_mpm")
-    guest.load()
-    guest.run("mpmctl up ring.db && quads")

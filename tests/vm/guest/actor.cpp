@@ -116,7 +116,9 @@ void call_on_request(int /*unused*/) {
         int count = 0;
         std::getline(order >> call >> count >> std::ws, node);
         std::vector<std::int32_t> values(static_cast<std::size_t>(count));
-        if ((call == "vxgetn" ? vxgetn_c : vmgetn_c)(node.c_str(), 1, count, values.data()) != 1) {
+        const auto get = call == "vxgetn" ? vxgetn_c : vmgetn_c;
+        if ((call == "vmputn" ? vmputn_c(node.c_str(), 1, count, values.data())
+                              : get(node.c_str(), 1, count, values.data())) != 1) {
             fmt::print(stderr, "{}\n", mpm_error_c());
         }
         order.close();
