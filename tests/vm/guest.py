@@ -122,8 +122,10 @@ class Guest:
         tsi148 = (f"tsi148,library={BUILD}/tests/libcesr_crate.so,"
                   f"memory={memory},control={folder}/control,"
                   f"ports={sum(1 << port for port in ports)}")
+        # A CPU that has been woken must not push aside the one that woke it,
+        # which holds a lock that it would spin on for a whole time slice.
         self.process = subprocess.Popen([
-            *computer_command(kernel, tsi148),
+            "chrt", "--batch", "0", *computer_command(kernel, tsi148),
             "-m", GUEST_RAM, "-nodefaults", "-display", "none", "-no-reboot",
             "-nic", "none", *qemu_options,
             "-chardev", f"socket,id=monitor,fd={far_monitor.fileno()}",
