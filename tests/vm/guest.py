@@ -9,7 +9,7 @@ import time
 
 from crate import make_control
 from harness import BUILD
-from image import CACHE
+from image import CACHE, OWN_KERNELS
 
 SYSFS = "/sys/bus/vme/devices/cesr_mpm.0-0"
 GUEST_RAM = "512M"
@@ -118,7 +118,7 @@ class Guest:
         self.line, far_line = socket.socketpair()
         self.monitor, far_monitor = socket.socketpair()
         for channel in [self.line, self.monitor]:
-            channel.settimeout(1800 if kernel == "debug" else 300)
+            channel.settimeout(1800 if kernel in OWN_KERNELS else 300)
         tsi148 = (f"tsi148,library={BUILD}/tests/libcesr_crate.so,"
                   f"memory={memory},control={folder}/control,"
                   f"ports={sum(1 << port for port in ports)}")

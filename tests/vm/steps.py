@@ -3,6 +3,8 @@
 from guest import BUS_ERROR_LINES, SYSFS
 
 NO_ANSWER = "the crate of vme:0 does not answer"
+# These are the words of kmod's rmmod, and of BusyBox's.
+IN_USE = "in use|temporarily unavailable"
 PROBE_FAILED = "probe .*failed with error"
 # No test's database reaches this address. 'actor fill' writes 16 words there.
 SPARE = 0x200000

@@ -1,9 +1,11 @@
 """Tests that the bridge cannot be aimed elsewhere, or removed, under us."""
 
+import re
+
 import pytest
 
 from crate import is_set
-from steps import SPARE, hold, load_with, start_cards
+from steps import IN_USE, SPARE, hold, load_with, start_cards
 
 DRIVER = "/sys/bus/pci/drivers/vme_tsi148"
 
@@ -27,7 +29,7 @@ def test_removing_the_bridge_while_a_semaphore_is_held(site, boot, err_chk):
     [guest] = boot([1])
     load_with(guest, f"err_chk={err_chk}")
     hold(guest, SPARE)
-    assert "in use" in guest.run("rmmod vme_tsi148", code=1)
+    assert re.search(IN_USE, guest.run("rmmod vme_tsi148", code=1))
     assert is_set(site, SPARE)
 
     guest.run(f"cd {DRIVER} && echo 0000:* >unbind")

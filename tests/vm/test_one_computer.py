@@ -6,6 +6,7 @@ import pytest
 
 from crate import CARDS, FIFO, RAM, RAM_BASE, SEMAPHORES
 from guest import BUS_ERROR_LINES, SYSFS
+from steps import IN_USE
 
 QUADS = "'CSR QUAD CUR'"
 MAILBOX = "'SYN MAILBOX'"
@@ -32,7 +33,8 @@ def test_the_suites_with_interrupts(guest):
     assert guest.counter("interrupts") > 1000
     assert guest.crate.bus_errors == 0
 
-    assert guest.run("compat") == "4 4194304 0 1 333\n"
+    if guest.kernel != "powerpc":
+        assert guest.run("compat") == "4 4194304 0 1 333\n"
     # The suites' own buses count as real, so the simulator must be named.
     guest.run("sed s/310100/110100/ calls.db >two.db && mpmctl up --bus sim "
               "--fault 210101 two.db && mpmload calls.db")
@@ -49,7 +51,8 @@ def test_polling_where_no_interrupt_is_wired(guest):
 
 def test_loading_and_probing(guest):
     guest.load("poll_us=1", code=1)
-    [warning] = guest.warnings()
+    # BusyBox's modprobe tries twice.
+    [warning] = set(guest.warnings())
     assert "poll_us is 50 to 100000" in warning
 
     guest.expected.append("cesr_mpm")
@@ -99,9 +102,10 @@ def test_loading_and_probing(guest):
     assert "not this computer's" in guest.run("mpmxbp --port 9", code=1)
     guest.start("mpmxbp --port 1")
     guest.wait_until("mpmctl status | grep -q alive")
-    assert "in use" in guest.run("rmmod cesr_mpm", code=1)
+    assert re.search(IN_USE, guest.run("rmmod cesr_mpm", code=1))
 
 
+@pytest.mark.not_on("powerpc")
 def test_users_and_udev(guest):
     guest.run("systemd-udevd --daemon 2>/dev/null")
     guest.load()

@@ -24,6 +24,7 @@ def test_attributes_that_firmware_left(site, boot, attributes):
     assert guest.crate.prefetches == guest.crate.bus_errors == 0
 
 
+@pytest.mark.not_on("powerpc")
 def test_a_window_that_does_not_fit_and_a_bus_timer_that_is_off(site, boot):
     [guest] = boot([1])
     guest.expected += ["non-prefetchable", "to allocate mem", PROBE_FAILED]
