@@ -142,6 +142,11 @@ class Guest:
         """Waits for the guest to boot, and discards the messages of that."""
         self.finish()
         self.run("dmesg -c >/dev/null")
+        self.set_clock()
+
+    def set_clock(self):
+        """A snapshot's clock has stood still, and PowerPC boots in 1970."""
+        self.run(f"date -s @{round(time.time())}")
 
     def migrate(self, command, file):
         """Has QEMU save or load the state of all but the RAM, and waits."""
@@ -167,8 +172,7 @@ class Guest:
         """Lets a guest that was given resume_options() run."""
         with open(snapshot / "devices", "rb") as devices:
             self.migrate("migrate-incoming", devices)
-        # The guest's clock has stood still since the snapshot was taken.
-        self.run(f"date -s @{round(time.time())}")
+        self.set_clock()
 
     def load(self, options="", code=0):
         """Loads the module with the guest's ports."""

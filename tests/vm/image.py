@@ -79,6 +79,8 @@ def build_modules(kernel, folder):
     """
     shutil.copy(ROOT / "Kbuild", folder)
     shutil.copytree(ROOT / "driver", folder / "driver")
+    # W=1 would warn that Kbuild searches a folder which is not there.
+    (folder / "vme").mkdir()
     if kernel not in OWN_KERNELS:
         # The script would take many seconds to search Linux's whole tarball,
         # so it gets a tarball of the part that the cache has unpacked.
