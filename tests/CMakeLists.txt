@@ -109,7 +109,8 @@ if(NOT CESR_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
 endif()
 if(NOT CESR_SANITIZE)
     add_executable(device_tests
-        vm/guest/fifo_test.cpp vm/guest/ram_test.cpp vm/guest/semaphore_test.cpp)
+        vm/guest/cards_test.cpp vm/guest/fifo_test.cpp vm/guest/ram_test.cpp
+        vm/guest/semaphore_test.cpp)
     target_link_libraries(device_tests PRIVATE cesr_test_main)
 endif()
 

@@ -3,6 +3,7 @@
 #include "support/child.hpp"
 
 #include <atomic>
+#include <cstdlib>
 #include <list>
 
 using namespace cesr;
@@ -35,6 +36,16 @@ bool work(const Node& own, const Node& shared, int worker, int rounds) {
     return right;
 }
 
+/// A call in the emulated crate takes a thousand times as long as one on this computer.
+int rounds_per_worker() {
+    return std::getenv("CESR_TEST_MPM") != nullptr ? 40 : 300;
+}
+
+Values sum_of_increments() {
+    const int rounds = workers * rounds_per_worker();
+    return {rounds, 2 * rounds, 3 * rounds};
+}
+
 } // namespace
 
 TEST_CASE("threads on one attachment get their own values and lose no increment") {
@@ -47,11 +58,12 @@ TEST_CASE("threads on one attachment get their own values and lose no increment"
     {
         std::list<std::jthread> threads;
         for (int worker = 0; worker < workers; ++worker) {
-            threads.emplace_back([&, worker] { right += work(own, shared, worker, 300) ? 1 : 0; });
+            threads.emplace_back(
+                [&, worker] { right += work(own, shared, worker, rounds_per_worker()) ? 1 : 0; });
         }
     }
     CHECK(right == workers);
-    CHECK(get(shared, 1, 3) == Values{2400, 4800, 7200});
+    CHECK(get(shared, 1, 3) == sum_of_increments());
 }
 
 TEST_CASE("a parent and its children share handles but no packet") {
@@ -69,13 +81,13 @@ TEST_CASE("a parent and its children share handles but no packet") {
     REQUIRE(work(own, shared, 0, 1));
     std::list<Child> children;
     for (int worker = 1; worker < workers; ++worker) {
-        children.emplace_back([&] { return work(own, shared, worker, 300); });
+        children.emplace_back([&] { return work(own, shared, worker, rounds_per_worker()); });
     }
-    CHECK(work(own, shared, 0, 299));
+    CHECK(work(own, shared, 0, rounds_per_worker() - 1));
     for (Child& child : children) {
         CHECK(child.succeeds());
     }
-    CHECK(get(shared, 1, 3) == Values{2400, 4800, 7200});
+    CHECK(get(shared, 1, 3) == sum_of_increments());
 }
 
 TEST_CASE("a child neither finishes nor withdraws its parent's request") {

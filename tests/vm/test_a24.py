@@ -7,7 +7,8 @@ from steps import load_with, start_cards
 def test_the_suites(boot):
     [guest] = boot([0, 1, 2, 3, 4, 7, 15])
     guest.load(guest.crate.move_to_a24())
-    for suite in ["device", "memory"]:
+    # The client's suite is long, so only one of the repeats runs it here too.
+    for suite in ["device", "memory"] + ["client"] * (guest.kernel == "6.12"):
         assert "All tests passed" in \
             guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests")
     assert guest.counter("semaphores_held") == 0

@@ -33,6 +33,7 @@ def test_the_suites_with_interrupts(guest):
     assert guest.counter("interrupts") > 1000
     assert guest.crate.bus_errors == 0
 
+    # The PowerPC kernel has only 32 bits itself.
     if guest.kernel != "powerpc":
         assert guest.run("compat") == "4 4194304 0 1 333\n"
     # The suites' own buses count as real, so the simulator must be named.

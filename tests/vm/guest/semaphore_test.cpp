@@ -18,7 +18,8 @@ bool was_taken(const Descriptor& device, unsigned long command, __u32 address) {
 
 TEST_CASE("semaphore arguments are checked") {
     const Descriptor device = open_device("sem");
-    const unsigned long command = GENERATE(CESR_MPM_TAKE, CESR_MPM_TEST, CESR_MPM_GIVE_BACK);
+    const unsigned long command =
+        GENERATE(CESR_MPM_TAKE, CESR_MPM_TEST, CESR_MPM_GIVE_BACK, CESR_MPM_CLEAR_STRAY);
     CHECK(control(device, command, cesr_mpm_semaphore{2, 0, {}}) == EINVAL);
     CHECK(control(device, command, cesr_mpm_semaphore{ram_bytes, 0, {}}) == EINVAL);
     CHECK(control(device, command, cesr_mpm_semaphore{0xFFFFFFFC, 0, {}}) == EINVAL);
@@ -43,6 +44,14 @@ TEST_CASE("only the file that took a semaphore gives it back") {
     CHECK(control(holder, CESR_MPM_GIVE_BACK, cesr_mpm_semaphore{}) == 0);
     CHECK(control(holder, CESR_MPM_GIVE_BACK, cesr_mpm_semaphore{}) == EPERM);
     CHECK_FALSE(was_taken(other, CESR_MPM_TAKE, 0));
+}
+
+TEST_CASE("the semaphores by which any computer notices a reset cannot be taken or cleared") {
+    const Descriptor device = open_device("sem");
+    // These belong to our own ledger, and to that of port 9, which no computer has.
+    const __u32 address = GENERATE(0x3000U, 0x3004U, 0x7800U, 0x7804U);
+    CHECK(was_taken(device, CESR_MPM_TAKE, address));
+    CHECK(control(device, CESR_MPM_CLEAR_STRAY, cesr_mpm_semaphore{address, 0, {}}) == EBUSY);
 }
 
 TEST_CASE("a computer holds 510 semaphores, and a release gives them all back to the board") {
