@@ -97,7 +97,9 @@ public:
         using enum Property;
         // Each time is judged by itself, since one from a wrong clock would hide the other.
         const auto is_recent = [&](Property seconds, Property milliseconds) {
-            return std::chrono::abs(now - time_in(seconds, milliseconds, i)) < period * 9 / 10;
+            // A time of 0 means never, even on a computer whose clock has started in 1970.
+            const WallTime time = time_in(seconds, milliseconds, i);
+            return time != WallTime() && std::chrono::abs(now - time) < period * 9 / 10;
         };
         return is_hardware(i) && !is_recent(read_time, read_time_ms) &&
                !is_recent(error_time, error_time_ms);

@@ -33,6 +33,11 @@ def test_the_suites_with_interrupts(guest):
     assert guest.counter("interrupts") > 1000
     assert guest.crate.bus_errors == 0
 
+    # A board without a battery starts its clock in 1970.
+    guest.run("date -s @1 && "
+              "CESR_TEST_MPM=vme:0 client_tests 'a sample of many*'")
+    guest.set_clock()
+
     # The PowerPC kernel has only 32 bits itself.
     if guest.kernel != "powerpc":
         assert guest.run("compat") == "4 4194304 0 1 333\n"
