@@ -17,7 +17,7 @@ namespace {
 class ModuleCards final : public CardAccess {
 public:
     ModuleCards()
-        : file_(Descriptor::open(cards_device, O_RDWR, cards_device)),
+        : path_(cards_device()), file_(Descriptor::open(path_, O_RDWR, path_)),
           // Cards have at most 24 address bits, so they cannot meet a memory that has 32.
           guards_memory_(module_parameter("address_bits") != "32") {}
 
@@ -52,7 +52,7 @@ private:
     /// A file is of no more use once the driver has been unbound. A processor on a shm: memory
     /// outlives that, and needs a new file when the driver is bound again.
     bool try_reopen() {
-        Descriptor file(open(cards_device, O_RDWR | O_CLOEXEC));
+        Descriptor file(open(path_.c_str(), O_RDWR | O_CLOEXEC));
         if (!file) {
             return false;
         }
@@ -60,14 +60,19 @@ private:
         return true;
     }
 
+    std::string path_;
     Descriptor file_;
     bool guards_memory_;
 };
 
 } // namespace
 
+std::string cards_device() {
+    return "/dev/cesr_mpm" + module_parameter("bus").value_or("0") + "_cards";
+}
+
 std::unique_ptr<CardAccess> open_module_cards() {
-    if (access(cards_device, F_OK) != 0) {
+    if (access(cards_device().c_str(), F_OK) != 0) {
         return nullptr;
     }
     return std::make_unique<ModuleCards>();

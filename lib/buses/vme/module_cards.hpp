@@ -4,12 +4,14 @@
 #include "buses/vme/card_access.hpp"
 
 #include <memory>
+#include <string>
 
 namespace cesr::detail {
 
-constexpr const char* cards_device = "/dev/cesr_mpm0_cards";
+/// Returns the path of the cards' device, on the bus for which the module was loaded.
+std::string cards_device();
 
-/// Returns null if `cards_device` is absent. Throws if it is there and cannot be opened.
+/// Returns null if that device is absent. Throws if it is there and cannot be opened.
 std::unique_ptr<CardAccess> open_module_cards();
 
 } // namespace cesr::detail

@@ -20,13 +20,13 @@ std::unique_ptr<CardAccess> open_cards() {
         TroubleLog().say(fmt::format(
             "warning: there is no {}, so the cards are reached through vme_user, which may miss a "
             "bus error; load this release's module cesr_mpm",
-            cards_device));
+            cards_device()));
         return cards;
     } catch (const Error& error) {
         fail(error.status(),
              "there is no {}; load the module cesr_mpm, with cards_only=1 on a computer that has "
              "no multi-port memory (vme_user cannot stand in for it: {})",
-             cards_device, error.what());
+             cards_device(), error.what());
     }
 }
 
