@@ -44,7 +44,8 @@ Verdict check_bus_error(const std::string& address, const ModuleFile& cards, boo
                                 "to confirm writes; give vme_tsi148 the slot's number as geoid=");
     }
     const Word timer = module_number(address, "bus_timer_us");
-    if (!has_timer && timer == 0 && module_number(address, "bus_errors") == 0) {
+    // An earlier bus error proves no timer, because a card can signal one by itself.
+    if (!has_timer && timer == 0) {
         return Verdict::untried("it would hang a crate that has no bus timer; if the system "
                                 "controller in slot 1 has one, give --has-bus-timer");
     }

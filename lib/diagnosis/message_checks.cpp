@@ -1,13 +1,17 @@
 // Sends messages to this computer's home port, and judges how they come back.
 #include "diagnosis/message_checks.hpp"
 
+#include "base/mapping.hpp"
 #include "base/text.hpp"
 #include "database/layout.hpp"
 #include "memory/vme/module_state.hpp"
 
+#include <endian.h>
+
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cstdlib>
 #include <deque>
 #include <tuple>
 #include <vector>
@@ -36,8 +40,29 @@ struct MessageRun {
     [[nodiscard]] std::size_t sent() const { return round_trips.size() + lost; }
 };
 
-bool comes_back(const ModuleFile& listener, PortMask home, Message bell, Duration patience) {
-    listener.control(CESR_MPM_SEND, cesr_mpm_message{home, bell, {}});
+/// Sends through a mapping of the board. When it polls, the module would fetch a message that it
+/// had sent itself at once, so neither its polling nor another computer would get a chance.
+class Sender {
+public:
+    explicit Sender(const Crate& crate)
+        : file_(crate.address, "fifo", MemoryAccess::read_write),
+          board_(file_.get(), board_bytes, true, crate.address), home_(port_bit(crate.home_port)),
+          offset_(std::strtoul(module_parameter("fifo_write").value_or("").c_str(), nullptr, 0)) {}
+
+    void send_home(Message bell) {
+        *board_.at<volatile Word>(offset_) = htobe32(home_ << 16 | bell);
+    }
+
+private:
+    static constexpr std::size_t board_bytes = 0x10000;
+
+    ModuleFile file_;
+    Mapping board_;
+    PortMask home_;
+    std::size_t offset_;
+};
+
+bool comes_back(const ModuleFile& listener, Duration patience) {
     for (Deadline deadline(patience); !listener.take_message();) {
         if (deadline.expired()) {
             return false;
@@ -54,6 +79,7 @@ MessageRun send_messages(const Crate& crate, Duration patience) {
         listeners.emplace_back(crate.address, "fifo", MemoryAccess::read_write)
             .control(CESR_MPM_LISTEN, cesr_mpm_listen{CESR_MPM_LISTEN_BELL, bell, {}});
     }
+    Sender sender(crate);
     MessageRun run;
     const Word interrupts_before = module_number(crate.address, "interrupts");
     Deadline enough(sending_time);
@@ -61,7 +87,8 @@ MessageRun send_messages(const Crate& crate, Duration patience) {
            (!enough.expired() || run.sent() < fewest_messages)) {
         const std::size_t turn = run.sent() % spare_bells.size();
         const auto start = Clock::now();
-        if (comes_back(listeners[turn], port_bit(crate.home_port), spare_bells[turn], patience)) {
+        sender.send_home(spare_bells[turn]);
+        if (comes_back(listeners[turn], patience)) {
             run.round_trips.push_back(Clock::now() - start);
         } else {
             ++run.lost;
