@@ -15,8 +15,8 @@
 
 /* The RAM's first word is "CESR" once a database has been loaded. */
 #define DATABASE_MAGIC	0x43455352
-/* A live computer empties its FIFOs within this time, even with the longest poll_us. */
-#define PORT_WAIT_MS	1000
+/* A live computer empties its FIFOs within this time, even if its interrupt has just failed. */
+#define PORT_WAIT_MS	2500
 #define PORT_POLL_MS	2
 #define PORT_SENDS	8
 #define PORT_ROUNDS	3
@@ -36,7 +36,7 @@ static int report_missing(struct mpm *mpm, int board, char *problem)
 {
 	static const char * const titles[MPM_BOARDS] = { "RAM", "semaphore", "FIFO" };
 	static const char * const parameters[MPM_BOARDS] = {
-		"ram_base, ram_size", "semaphore_base", "fifo_base, fifo_status",
+		"ram_base, ram_size", "semaphore_base, ram_size", "fifo_base, fifo_status",
 	};
 	struct mpm_region *region = &mpm->regions[board];
 
@@ -57,6 +57,19 @@ static int try_ram(struct mpm *mpm, char *problem)
 	return first == swab32(DATABASE_MAGIC) ? report(problem, swapped_bytes) : 0;
 }
 
+/*
+ * A board that is too small would leave every attempt beyond its end in doubt for ever. The only
+ * way to try a semaphore is to take it, so this takes one that the library never uses.
+ */
+static bool last_semaphores_answer(struct mpm *mpm)
+{
+	u32 address = mpm->config.ram_size - MPM_WINDOW_ALIGN / 2 + 4 * mpm->config.home_port;
+	u32 value;
+
+	return !mpm_read(mpm, MPM_SEMAPHORES, address, &value) &&
+	       (value & 1 || !mpm_write(mpm, MPM_SEMAPHORES, address, 0));
+}
+
 /* The trial uses the semaphore that follows the sentinels, which nobody ever holds. */
 static int try_semaphores(struct mpm *mpm, char *problem)
 {
@@ -69,7 +82,8 @@ static int try_semaphores(struct mpm *mpm, char *problem)
 	    mpm_write(mpm, MPM_SEMAPHORES, address, 0))
 		return report_missing(mpm, MPM_SEMAPHORES, problem);
 	if (~first & second & 1)
-		return 0;
+		return last_semaphores_answer(mpm) ? 0 :
+		       report_missing(mpm, MPM_SEMAPHORES, problem);
 	if (swab32(~first & second) & 1)
 		return report(problem, swapped_bytes);
 	return report(problem,

@@ -140,6 +140,8 @@ def test_miswirings_that_keep_the_module_from_joining(boot):
             ({"memory_modifier": 0x39}, "boards", "address_bits"),
             ({"semaphore_base": SEMAPHORE_BASE * 2}, "boards",
              "semaphore board.*semaphore_base"),
+            ({"fault_address": SEMAPHORE_BASE + RAM_BYTES - 0x8000 + 4,
+              "fault_count": 1000}, "boards", "semaphore board.*ram_size"),
             ({"fifo_base": FIFO_BASE * 2}, "boards", "FIFO board.*fifo_base"),
             ({"fifo_status": 8}, "boards", "fifo_status"),
             ({"swapped_boards": RAM}, "byte order", "byte swapping"),
