@@ -57,7 +57,9 @@ def test_a_computer_with_cards_and_no_memory(boot):
               "modprobe vme_user bus=0")
     complaint = guest.run(f"su operator -c '{up}'", code=1)
     assert LOAD_THE_MODULE in complaint and "Permission denied" in complaint
-    guest.run(up)
+    # It also misses an error whose interrupt goes to another CPU.
+    guest.run("irq=$(cat /sys/bus/pci/drivers/vme_tsi148/0000*/irq) && "
+              f"echo 1 >/proc/irq/$irq/smp_affinity && {up} --cpu 0")
     check_cards(guest, 0x1234)
     assert "bus error" in guest.run("mpmdump --read CARDS 3", code=1)
     assert guest.run("cat /dev/shm/cesr.default+log").count(FALLBACK) == 1

@@ -57,7 +57,8 @@ def test_a_client(site, guest):
     # A bus error also reads as -1, so the library has the module read again.
     site.run("mpmpoke", MAILBOX, 1, *[-1] * 100)
     assert fewest(guest, ("vmgetn", MAILBOX, 100)) == 100 + 3
-    assert fewest(guest, ("vmputn", MAILBOX, 100)) == 100 + 20
+    assert [fewest(guest, ("vmputn", MAILBOX, count)) for count in [1, 100]] \
+        == [4 * 1 + 21, 4 * 100 + 21]
 
 
 def test_a_processor_reads_a_setting_once_and_sees_it_poked(site, guest):
