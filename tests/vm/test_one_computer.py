@@ -34,7 +34,7 @@ def test_the_suites_with_interrupts(guest):
     assert guest.crate.bus_errors == 0
 
     # A board without a battery starts its clock in 1970.
-    guest.run("date -s @1 && "
+    guest.run("date -s @$(($(cut -d . -f 1 /proc/uptime) + 9)) && "
               "CESR_TEST_MPM=vme:0 client_tests 'a sample of many*'")
     guest.set_clock()
 
