@@ -61,6 +61,8 @@ def test_a_computer_with_cards_and_no_memory(boot):
     guest.run("irq=$(cat /sys/bus/pci/drivers/vme_tsi148/0000*/irq) && "
               f"echo 1 >/proc/irq/$irq/smp_affinity && {up} --cpu 0")
     check_cards(guest, 0x1234)
+    # Linux moves an interrupt only once it has come again.
+    guest.run("mpmdump --read CARDS 3; true")
     assert "bus error" in guest.run("mpmdump --read CARDS 3", code=1)
     assert guest.run("cat /dev/shm/cesr.default+log").count(FALLBACK) == 1
     guest.run("mpmctl down")
