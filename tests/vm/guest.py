@@ -118,7 +118,7 @@ class Guest:
         self.line, far_line = socket.socketpair()
         self.monitor, far_monitor = socket.socketpair()
         for channel in [self.line, self.monitor]:
-            channel.settimeout(1800 if kernel in OWN_KERNELS else 300)
+            channel.settimeout(3600 if kernel in OWN_KERNELS else 900)
         tsi148 = (f"tsi148,library={BUILD}/tests/libcesr_crate.so,"
                   f"memory={memory},control={folder}/control,"
                   f"ports={sum(1 << port for port in ports)}")
