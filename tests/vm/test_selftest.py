@@ -233,7 +233,8 @@ def test_miswirings_of_the_interrupt_and_of_the_bus(boot):
         with wired(guest, other_timer_us=64):
             expect(guest, options="--has-bus-timer")
         with wired(guest, other_timer_us=20000):
-            expect(guest, {"bus error": "set the bus timer"})
+            expect(guest, {"bus error": "set the bus timer"},
+                   options="--has-bus-timer")
     # These boards answer the address modifier that none should.
     with loaded(guest), wired(guest, memory_modifier=0x10):
         expect(guest, {"boards": "address_modifier",
