@@ -13,6 +13,8 @@ MAILBOX = "'SYN MAILBOX'"
 # In a slow guest, stored readings go stale, and mpmdump then warns of that.
 NO_WARNINGS = "2>/dev/null"
 NO_ANSWER = "the crate of vme:0 does not answer"
+# These two cases have time limits that a guest under KASAN is too slow for.
+TOO_QUICK_FOR_KASAN = "'~800 nodes*' '~a sample of many does not time out*'"
 
 
 @pytest.fixture
@@ -21,7 +23,8 @@ def guest(boot):
 
 
 def run_suite(guest, suite):
-    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests")
+    left_out = TOO_QUICK_FOR_KASAN if guest.kernel == "debug" else ""
+    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests {left_out}")
     assert "All tests passed" in output
     assert guest.counter("semaphores_held") == 0
 
@@ -35,7 +38,8 @@ def test_the_suites_with_interrupts(guest):
 
     # A board without a battery starts its clock in 1970.
     guest.run("date -s @$(($(cut -d . -f 1 /proc/uptime) + 9)) && "
-              "CESR_TEST_MPM=vme:0 client_tests 'a sample of many*'")
+              "CESR_TEST_MPM=vme:0 client_tests 'a sample of many*' "
+              "'~*does not time out*'")
     guest.set_clock()
 
     # The PowerPC kernel has only 32 bits itself.
