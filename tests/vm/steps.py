@@ -3,6 +3,8 @@
 from guest import BUS_ERROR_LINES, SYSFS
 
 NO_ANSWER = "the crate of vme:0 does not answer"
+# These two cases have time limits that a guest under KASAN is too slow for.
+TOO_QUICK_FOR_KASAN = "'~800 nodes*' '~a sample of many does not time out*'"
 # These are the words of kmod's rmmod, and of BusyBox's.
 IN_USE = "in use|temporarily unavailable"
 PROBE_FAILED = "probe .*failed with error"
@@ -21,6 +23,13 @@ def load_with(guest, bridge_options, options=""):
     guest.expected.append(BUS_ERROR_LINES)
     guest.run(f"modprobe vme_tsi148 {bridge_options}")
     guest.load(options)
+
+
+def run_suite(guest, suite):
+    left_out = TOO_QUICK_FOR_KASAN if guest.kernel == "debug" else ""
+    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests {left_out}")
+    assert "All tests passed" in output
+    assert guest.counter("semaphores_held") == 0
 
 
 def shown(guest, name):
@@ -53,10 +62,14 @@ def kill(guest, process):
     guest.wait_until(f"! grep -qs 'State:.[RSD]' /proc/{process}/status")
 
 
+def cards_source(addresses):
+    """Returns the lines of a node CARDS, with an element at each address."""
+    return [f"n 'CARDS' 1 {len(addresses)}", "p in_address out_address",
+            *(f"e {address} {address}" for address in addresses)]
+
+
 def start_cards(site, guest, addresses=CARDS):
     """Loads the node CARDS, and starts its processor on port 1."""
-    lines = [f"n 'CARDS' 1 {len(addresses)}", "p in_address out_address",
-             *(f"e {address} {address}" for address in addresses)]
-    site.run("mpmload", site.source("\n".join(lines)))
+    site.run("mpmload", site.source("\n".join(cards_source(addresses))))
     guest.start("mpmxbp --port 1 --bus vme")
     guest.wait_until("mpmctl status | grep -q alive")

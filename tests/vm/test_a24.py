@@ -1,7 +1,7 @@
 """Tests a memory in the A24 space, which it shares with the cards."""
 
 from crate import is_set, read_ram
-from steps import load_with, start_cards
+from steps import load_with, run_suite, start_cards
 
 
 def test_the_suites(boot):
@@ -9,9 +9,7 @@ def test_the_suites(boot):
     guest.load(guest.crate.move_to_a24())
     # The client's suite is long, so only one of the repeats runs it here too.
     for suite in ["device", "memory"] + ["client"] * (guest.kernel == "6.12"):
-        assert "All tests passed" in \
-            guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests")
-    assert guest.counter("semaphores_held") == 0
+        run_suite(guest, suite)
     assert guest.crate.bus_errors == 0
 
 

@@ -2,6 +2,7 @@
 
 from crate import NO_PREFETCH
 from guest import BUS_ERROR_LINES
+from steps import cards_source
 
 LOAD_THE_MODULE = "load the module cesr_mpm, with cards_only=1"
 FALLBACK = "through vme_user, which may miss a bus error"
@@ -11,8 +12,7 @@ INDEXES = [4, 2 * 0x800 + 4]
 
 
 def write_source(guest, *addresses):
-    lines = [f"n 'CARDS' 1 {len(addresses)}", "p in_address out_address",
-             *(f"e {address} {address}" for address in addresses)]
+    lines = cards_source(addresses)
     guest.run("printf '%s\\n' " + " ".join(f'"{line}"' for line in lines) +
               " >cards.db")
 

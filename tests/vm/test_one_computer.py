@@ -6,27 +6,18 @@ import pytest
 
 from crate import CARDS, FIFO, RAM, RAM_BASE, SEMAPHORES
 from guest import BUS_ERROR_LINES, SYSFS
+from steps import NO_ANSWER, run_suite
 from steps import IN_USE
 
 QUADS = "'CSR QUAD CUR'"
 MAILBOX = "'SYN MAILBOX'"
 # In a slow guest, stored readings go stale, and mpmdump then warns of that.
 NO_WARNINGS = "2>/dev/null"
-NO_ANSWER = "the crate of vme:0 does not answer"
-# These two cases have time limits that a guest under KASAN is too slow for.
-TOO_QUICK_FOR_KASAN = "'~800 nodes*' '~a sample of many does not time out*'"
 
 
 @pytest.fixture
 def guest(boot):
     return boot([0, 1, 2, 3, 4, 7, 15])[0]
-
-
-def run_suite(guest, suite):
-    left_out = TOO_QUICK_FOR_KASAN if guest.kernel == "debug" else ""
-    output = guest.run(f"CESR_TEST_MPM=vme:0 {suite}_tests {left_out}")
-    assert "All tests passed" in output
-    assert guest.counter("semaphores_held") == 0
 
 
 def test_the_suites_with_interrupts(guest):
