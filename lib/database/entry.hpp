@@ -44,6 +44,14 @@ enum class Routine : Word {
     await_writes = 260,
     /// Reads the elements of several nodes, which the request's data lists; see read_list.hpp.
     read_list = 261,
+
+    // These are the codes of the nodes that reach instruments; see instrument_node.hpp.
+    read_structure = 262,
+    write_structure = 263,
+    read_word_address = 264,
+    write_word_address = 265,
+    read_word = 266,
+    write_word = 267,
 };
 
 /// For each Operation, the Routine that carries it out on one node.

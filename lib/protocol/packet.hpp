@@ -62,6 +62,9 @@ public:
         return device_.read(layout_.list_progress(processor));
     }
 
+    [[nodiscard]] PacketLayout layout() const { return layout_; }
+    /// Returns the START word of the last request that the processor was sent.
+    [[nodiscard]] StageWord start(int processor) const { return slot(processor).start; }
     [[nodiscard]] Outcome outcome(int processor) const { return slot(processor).outcome; }
     [[nodiscard]] FailureReport failures(int processor) const;
     /// Returns whether a processor whose outcome is `failed` has more to tell. The next two ask it.

@@ -5,6 +5,7 @@
 // word of its own. Every word has a single writer, so none needs a lock. In this folder:
 // - packet is the client's side of this exchange, and responder and exchange are the processor's.
 // - read_list is the form of a request that reads many nodes.
+// - instrument_request is the form of a request to an instrument, whose words go in packet_buffers.
 // - processor_registration and control are the two sides of a processor's record and heartbeat.
 // - lock_record and range_locks keep the table of locks and reservations.
 // - inspect reads all of these for the tools.
@@ -56,7 +57,8 @@ struct Order {
     [[nodiscard]] bool writes() const {
         return routine != Routine::read && routine != Routine::status &&
                routine != Routine::read_outputs && routine != Routine::explain &&
-               routine != Routine::read_list;
+               routine != Routine::read_list && routine != Routine::read_structure &&
+               routine != Routine::read_word_address && routine != Routine::read_word;
     }
 };
 
@@ -146,6 +148,8 @@ public:
     [[nodiscard]] constexpr Address process() const { return word(22); }
     /// About how many milliseconds the client will wait. An earlier release leaves it as it is.
     [[nodiscard]] constexpr Address time_left() const { return word(23); }
+    /// Eight words that say which part of an instrument's structure is meant.
+    [[nodiscard]] constexpr Address structure_order() const { return word(24); }
     [[nodiscard]] constexpr Address reply(int port) const { return word(32 + 32 * index(port)); }
     [[nodiscard]] constexpr Address failures(int port) const { return word_at(reply(port), 1); }
     /// This word lies in another cache line than the reply, so that writing it does not disturb a
@@ -162,6 +166,10 @@ public:
     /// How far the processor has come with a Routine::read_list, as a ListProgress.
     [[nodiscard]] constexpr Address list_progress(int port) const {
         return word_at(reply(port), 23);
+    }
+    /// Eight words that say what the processor has done with an instrument.
+    [[nodiscard]] constexpr Address instrument_report(int port) const {
+        return word_at(reply(port), 24);
     }
     [[nodiscard]] constexpr Address data() const { return word(544); }
 
