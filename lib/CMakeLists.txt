@@ -71,8 +71,8 @@ set_target_properties(cesr PROPERTIES
     LINK_DEPENDS ${exports})
 
 # The layers, from the bottom up.
-foreach(layer base memory database formats protocol client processor buses remote api savesets
-        history diagnosis gateway tango)
+foreach(layer base memory database formats protocol channels client processor buses remote api
+        savesets history diagnosis gateway tango)
     add_subdirectory(${layer})
 endforeach()
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cesr/bus_processor.hpp>
+#include <cesr/channel.hpp>
 #include <cesr/error.hpp>
 #include <cesr/interruptible.hpp>
 #include <cesr/mpm.hpp>

@@ -2,6 +2,7 @@
 /// Declares the C++ calls that attach to a multi-port memory, and read and write its nodes.
 #pragma once
 
+#include <cesr/channel.hpp>
 #include <cesr/error.hpp>
 #include <cesr/export.h>
 #include <cesr/property.hpp>
@@ -205,6 +206,20 @@ public:
     /// limit that is not set is infinite, also if the node has no limits at all.
     void get_physical_limits(int first, std::span<double> low, std::span<double> high) const;
 
+    /// Returns the number of words in the structure `tag` of the instrument that is `element` of
+    /// this packet node.
+    [[nodiscard]] std::size_t structure_size(int element, int tag) const;
+    /// Reads a whole structure from an instrument, as raw words. Throws ArgumentError unless
+    /// `words` has the structure's size.
+    void get_structure(int element, int tag, Values words) const;
+    /// Works like the other get_structure(), for a structure of singles, such as a waveform.
+    void get_structure(int element, int tag, std::span<float> words) const;
+    /// Writes a whole structure to an instrument, as raw words and in ascending order. Throws
+    /// ArgumentError, and writes nothing, unless `words` has the structure's size.
+    void put_structure(int element, int tag, ConstValues words) const;
+    /// Works like the other put_structure(), for a structure of singles.
+    void put_structure(int element, int tag, std::span<const float> words) const;
+
     /// Locks the elements from `first` to `last`, inclusive (vmglock). A lock is advisory: it keeps
     /// out other lockers, but not writers. Its holder is the Mpm, which may lock the same elements
     /// again. If another Mpm holds any of them, this waits until the timeout, and then throws
@@ -285,6 +300,10 @@ public:
     /// Describes every node, in the order of the database's source. If the address is that of a
     /// Tango database, this gives the nodes of all its gateways, and throws if one cannot be asked.
     [[nodiscard]] std::vector<NodeInfo> nodes() const;
+
+    /// Returns a new handle on the channel called `name`, which follows the rules for a node's
+    /// name. Throws ArgumentError with Status::unknown_node if there is no such channel.
+    [[nodiscard]] Channel channel(std::string_view name) const;
 
     /// Reads the hardware of many nodes at once (vxget_many_c), and returns how many of them
     /// failed. The bus processors work at the same time, and each is asked for all its nodes

@@ -2,6 +2,7 @@
 target_sources(cesr_api PRIVATE
     bus_processor.cpp
     c.cpp
+    channel.cpp
     esrf.cpp
     fortran.cpp
     get_many.cpp

@@ -6,6 +6,7 @@ target_sources(cesr_core PRIVATE
     failures.cpp
     labels.cpp
     local_backend.cpp
+    local_channel.cpp
     many_reads.cpp
     memory_calls.cpp
     packet_loans.cpp

@@ -9,6 +9,7 @@
 // - unknown_commands makes the calls on outputs whose command is unknown.
 // - memory_calls and reservations make the calls that need no processor.
 // - sampling and watcher follow changes.
+// - local_channel waits for the blocks of a channel.
 #pragma once
 
 #include "database/definition.hpp"
@@ -22,6 +23,9 @@
 #include <functional>
 
 namespace cesr::detail {
+
+struct ChannelStatus;
+struct StructureCall;
 
 /// What the values in a caller's buffer are. It does not matter for a property, such as a mask,
 /// that is the same in both types of node.
@@ -172,6 +176,13 @@ public:
     virtual void get_labels(const Selection& elements, const LabelSink& sink) = 0;
     virtual void put_labels(const Selection& elements, const LabelSource& source) = 0;
 
+    /// Moves words to or from an instrument, and returns the size of the whole structure.
+    virtual std::size_t transfer_structure(const StructureCall& call) = 0;
+
+    /// Throws `unknown_node` if there is no such channel.
+    virtual std::unique_ptr<ChannelEnd> open_channel(const Name& name) = 0;
+    virtual std::vector<ChannelStatus> channels() = 0;
+
     virtual void lock(const Selection& elements, bool wait) = 0;
     virtual void unlock(const Selection& elements) = 0;
     virtual void reserve(const Selection& elements, std::string_view holder) = 0;
@@ -179,10 +190,8 @@ public:
 
     [[nodiscard]] Duration timeout() const { return timeout_.load(std::memory_order_relaxed); }
     void set_timeout(Duration timeout);
-    void set_spin(Duration spin);
-
-protected:
     [[nodiscard]] Duration spin() const { return spin_.load(std::memory_order_relaxed); }
+    void set_spin(Duration spin);
 
 private:
     std::atomic<Duration> timeout_;

@@ -99,6 +99,7 @@ public:
         return lease_any(deadline);
     }
     void detach();
+    [[nodiscard]] const Holder& holder() const { return holder_; }
     /// Returns whether the attachment has a lock or a reservation.
     [[nodiscard]] bool holds_any();
     /// Returns whether the attached memory has been removed, and the locks with it. This is slow.

@@ -1,6 +1,8 @@
 // Implements the library's calls on a memory that this computer can reach directly.
 #include "client/local_backend.hpp"
 
+#include "channels/channel_status.hpp"
+#include "client/local_channel.hpp"
 #include "client/many_reads.hpp"
 #include "client/memory_calls.hpp"
 #include "client/reservations.hpp"
@@ -175,6 +177,16 @@ public:
     void put_labels(const Selection& elements, const LabelSource& source) override {
         in_memory(elements, [&](MemoryCalls calls) { calls.put_labels(source); });
     }
+
+    std::size_t transfer_structure(const StructureCall& /*call*/) override {
+        fail(Status::missing_property, "this node has no instruments");
+    }
+
+    std::unique_ptr<ChannelEnd> open_channel(const Name& name) override {
+        return open_local_channel(*pool_, *this, name);
+    }
+
+    std::vector<ChannelStatus> channels() override { return read(inspect_channels); }
 
     void lock(const Selection& elements, bool wait) override {
         run([&](Lease& context, Deadline& deadline) {

@@ -2,6 +2,8 @@
 target_sources(cesr_core PRIVATE
     bus_record.cpp
     carry_over.cpp
+    channel_changes.cpp
+    channel_table.cpp
     database.cpp
     definition.cpp
     exclusion.cpp

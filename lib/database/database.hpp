@@ -9,6 +9,7 @@
 // - command_state says whether an output's command is what its hardware holds.
 // - definition holds a database outside the memory. The loader writes one into the memory, with the
 //   help of image, hash_table, exclusion, carry_over and state_copy.
+// - channel_definition, channel_layout, channel_table and channel_changes do the same for channels.
 #pragma once
 
 #include "database/node_view.hpp"

@@ -1,6 +1,7 @@
 // Holds a database outside the memory, as a source file describes it and a loader is given it.
 #pragma once
 
+#include "database/channel_definition.hpp"
 #include "database/database.hpp"
 
 #include <cstdint>
@@ -47,6 +48,14 @@ struct NodeDefinition {
 };
 
 using Definitions = std::vector<NodeDefinition>;
+
+/// All that a database's sources declare.
+struct DatabaseDefinition {
+    Definitions nodes;
+    ChannelDefinitions channels{};
+
+    bool operator==(const DatabaseDefinition&) const = default;
+};
 
 using NameIndex = std::unordered_map<Name, std::size_t, NameHasher>;
 NameIndex index_by_name(const Definitions& nodes);

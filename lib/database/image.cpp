@@ -1,6 +1,7 @@
 // Finds room for a database in the RAM, and builds its tables and element data.
 #include "database/image.hpp"
 
+#include "database/channel_table.hpp"
 #include "database/command_state.hpp"
 #include "database/extension.hpp"
 
@@ -19,7 +20,7 @@ void append_entry(std::vector<Word>& tables, const Entry& entry) {
     tables.insert(tables.end(), words.begin(), words.end());
 }
 
-void append_system_entries(Image& image) {
+void append_system_entries(Image& image, Address channel_table) {
     const Directory& directory = image.directory;
     // These are in the order of system_node_names. The header's node starts at the header's second
     // word, because a pointer of 0 would mean that the node has no `val`.
@@ -41,6 +42,7 @@ void append_system_entries(Image& image) {
         entry.head.last = static_cast<std::int32_t>(tables[index].second);
         entry.head.properties.add(Property::val);
         entry.vectors[slot_of(Property::val)] = tables[index].first;
+        entry.head.operations[channel_table_code] = index == 0 ? channel_table : 0;
         append_entry(image.tables, entry);
     }
 }
@@ -137,9 +139,48 @@ std::vector<Extent> gaps_between(std::vector<Extent> taken, Address ram_size) {
     return gaps;
 }
 
+/// Returns the lowest place for a channel that is at or above `lowest`, or 0 if there is none.
+Address find_room(const std::vector<Extent>& gaps, std::uint64_t bytes, std::uint64_t lowest) {
+    for (const Extent& gap : gaps) {
+        const std::uint64_t start = ChannelLayout::aligned(std::max(gap.start, lowest));
+        if (start + bytes <= gap.end) {
+            return static_cast<Address>(start);
+        }
+    }
+    return 0;
+}
+
+/// Places the channels that have no place yet, at or above `lowest`. Returns false, and changes
+/// nothing, if one does not fit.
+bool try_place_channels(ChannelRecords& channels, Address ram_size, std::vector<Extent> taken,
+                        std::uint64_t lowest) {
+    ChannelRecords placed = channels;
+    for (ChannelRecord& channel : placed) {
+        if (channel.start == 0) {
+            channel.start =
+                find_room(gaps_between(taken, ram_size), channel_bytes(channel.definition), lowest);
+            if (channel.start == 0) {
+                return false;
+            }
+            taken.push_back(ChannelLayout(channel).extent());
+        }
+    }
+    channels = std::move(placed);
+    return true;
+}
+
 } // namespace
 
-ImagePlan::ImagePlan(const Definitions& nodes) : nodes_(nodes) {
+std::vector<Extent> Placement::extents() const {
+    std::vector<Extent> taken{directory.tables(), directory.data()};
+    for (const ChannelRecord& channel : channels) {
+        taken.push_back(ChannelLayout(channel).extent());
+    }
+    return taken;
+}
+
+ImagePlan::ImagePlan(const Definitions& nodes, ChannelRecords channels)
+    : nodes_(nodes), channels_(std::move(channels)) {
     std::vector<Name> names;
     names.reserve(system_node_names.size() + nodes.size());
     for (const std::string_view name : system_node_names) {
@@ -153,17 +194,28 @@ ImagePlan::ImagePlan(const Definitions& nodes) : nodes_(nodes) {
     }
     // The data starts with the address of each entry's extension.
     data_size_ += std::ranges::any_of(nodes, is_extended) ? names.size() * word_bytes : 0;
+    data_size_ += channel_table_words(channels_).size() * word_bytes;
     hash_ = build_hash_table(names);
     sizes_.entry_count = static_cast<Word>(names.size());
     sizes_.hash_size = static_cast<Word>(hash_.links.size());
 }
 
 std::uint64_t ImagePlan::bytes_needed() const {
-    return layout::databases + sizes_.tables().end + data_size_;
+    std::uint64_t bytes = layout::databases + sizes_.tables().end;
+    bytes = channels_.empty() ? bytes : ChannelLayout::aligned(bytes);
+    for (const ChannelRecord& channel : channels_) {
+        bytes += channel_bytes(channel.definition);
+    }
+    return bytes + data_size_;
 }
 
-std::optional<Directory> ImagePlan::place(Address ram_size, std::vector<Extent> taken) const {
-    std::vector<Extent> gaps = gaps_between(std::move(taken), ram_size);
+std::optional<Placement> ImagePlan::place(Address ram_size, std::vector<Extent> taken) const {
+    for (const ChannelRecord& channel : channels_) {
+        if (channel.start != 0) {
+            taken.push_back(ChannelLayout(channel).extent());
+        }
+    }
+    std::vector<Extent> gaps = gaps_between(taken, ram_size);
     const auto holding = [](std::uint64_t bytes) {
         return [bytes](const Extent& gap) { return gap.end - gap.start >= bytes; };
     };
@@ -180,18 +232,37 @@ std::optional<Directory> ImagePlan::place(Address ram_size, std::vector<Extent> 
     }
     directory.data_start = static_cast<Address>(highest->end - data_size_);
     directory.data_end = static_cast<Address>(highest->end);
-    return directory;
+
+    // Channels never move, so they should lie where no later database wants to. That is just above
+    // the room for two sets of tables. It matters most for a loader of an earlier release, which
+    // takes a channel for free space.
+    constexpr std::uint64_t room_to_grow = 0x10000;
+    const std::uint64_t above_tables = layout::databases + 2 * sizes_.tables().end + room_to_grow;
+    taken.insert(taken.end(), {directory.tables(), directory.data()});
+    Placement placement{directory, channels_};
+    return try_place_channels(placement.channels, ram_size, taken, above_tables) ||
+                   try_place_channels(placement.channels, ram_size, taken, 0)
+               ? std::optional(placement)
+               : std::nullopt;
 }
 
-Image ImagePlan::build(const Directory& directory) const {
+Image ImagePlan::build(const Placement& placement) const {
     Image image;
-    image.directory = directory;
+    const Directory& directory = image.directory = placement.directory;
+    image.channels = placement.channels;
+    for (std::size_t index = 0; index < channels_.size(); ++index) {
+        if (channels_[index].start == 0) {
+            image.new_channels.push_back(placement.channels[index]);
+        }
+    }
     image.data.resize(static_cast<std::size_t>(data_size_ / word_bytes));
     const auto table_words = static_cast<std::size_t>(sizes_.tables().end / word_bytes);
     image.tables.reserve(table_words);
 
-    append_system_entries(image);
-    Address top = directory.data_end;
+    const std::vector<Word> channel_table = channel_table_words(image.channels);
+    std::ranges::copy_backward(channel_table, image.data.end());
+    Address top = directory.data_end - static_cast<Address>(channel_table.size()) * word_bytes;
+    append_system_entries(image, channel_table.empty() ? 0 : top);
     for (const NodeDefinition& node : nodes_) {
         append_node(image, node, top);
     }

@@ -68,6 +68,17 @@ static_assert(3 * packet_count < fifo_depth);
 /// that packet's word here.
 constexpr Address packet_address_table = 0x500;
 
+/// A program that sleeps on a channel holds the semaphore of one of these words, and with it the
+/// bell of the same number, counted from `first_channel_bell`. The word says what it waits for.
+constexpr Address channel_bells = 0x780;
+constexpr std::size_t channel_bell_count = 31;
+constexpr Message first_channel_bell = 0x1A1;
+static_assert(3 * packet_count + channel_bell_count < fifo_depth);
+/// These words come in pairs, which say whether a sender or a receiver may be asleep on a channel.
+/// The hash of the channel's name picks the pair.
+constexpr Address channel_sleepers = 0x800;
+constexpr std::size_t channel_sleeper_pairs = 61;
+
 /// A watch holds the semaphore of one of these words while it reads a node's hardware, so that
 /// other watches do not read it too. The hash of the node's name picks the word.
 constexpr Address scan_semaphores = 0x1000;

@@ -2,10 +2,12 @@
 //
 // The new database is written beside the one in use, and takes its place by one write of the load
 // word. If there is no room for both, the loader first switches to a small "parked" database that
-// has only the setpoints, and then writes over the old one.
+// has only the setpoints, and then writes over the old one. A channel that stays is never moved.
 #include "database/loader.hpp"
 
 #include "base/errors.hpp"
+#include "database/channel_changes.hpp"
+#include "database/channel_table.hpp"
 #include "database/exclusion.hpp"
 #include "database/image.hpp"
 #include "database/state_copy.hpp"
@@ -13,27 +15,37 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 
 namespace cesr::detail {
 namespace {
 
 /// What the memory holds before a load.
-struct OldDatabase {
+/// Its directory is empty if that is damaged or was never written.
+struct OldDatabase : Placement {
     LoadWord load;
     bool formatted = false;
-    Directory directory;    ///< It is empty if the directory is damaged or was never written.
     bool has_state = false; ///< There are commands that the load can keep.
+    bool has_lost_channels = false;
 
     explicit OldDatabase(MemoryDevice& device)
         : load(read_load_word(device)), formatted(is_formatted(device)) {
         try {
             directory = read_directory(device, load);
             has_state = formatted && (load.has_whole_database() || load.phase() == Phase::parked);
+            channels = has_state ? read_channel_table(device, directory) : ChannelRecords();
         } catch (const MpmError& error) {
             if (error.status() != Status::damaged) {
                 throw;
             }
+            has_lost_channels = has_state;
+        }
+    }
+
+    void warn_of_lost_channels(std::vector<std::string>& warnings) const {
+        if (has_lost_channels) {
+            warnings.emplace_back("the table of channels is damaged, so no block is kept");
         }
     }
 
@@ -58,30 +70,36 @@ struct OldDatabase {
     }
 };
 
-/// Places the database as if the RAM were empty. Throws if it does not fit even then.
-Directory place_alone(const MemoryDevice& device, const ImagePlan& plan) {
-    const auto directory = plan.place(device.size(), {});
-    if (!directory) {
+/// Places the database as if the RAM had only the channels that stay. Throws if it does not fit
+/// even then.
+Placement place_alone(const MemoryDevice& device, const ImagePlan& plan) {
+    const auto placement = plan.place(device.size(), {});
+    if (!placement && plan.bytes_needed() <= device.size()) {
+        fail(
+            Status::does_not_fit,
+            "nothing was changed: the channels in {} leave no gap that is large enough, and cannot "
+            "move; empty them, and load the database once without them",
+            device.name());
+    }
+    if (!placement) {
         fail(Status::does_not_fit,
              "the database needs {} bytes and the memory has {}; make a larger one with "
              "'mpmctl up --size'",
              plan.bytes_needed(), device.size());
     }
-    return *directory;
+    return *placement;
 }
 
 /// Places the database clear of the old one. Returns nothing if there is no room, or no old one.
-std::optional<Directory> place_beside(const MemoryDevice& device, const ImagePlan& plan,
+std::optional<Placement> place_beside(const MemoryDevice& device, const ImagePlan& plan,
                                       const OldDatabase& previous) {
-    return previous.has_state
-               ? plan.place(device.size(), {previous.directory.tables(), previous.directory.data()})
-               : std::nullopt;
+    return previous.has_state ? plan.place(device.size(), previous.extents()) : std::nullopt;
 }
 
 /// The two steps of a load whose database does not fit beside the old one.
 struct ParkingPlan {
     Image parked; ///< The old nodes with only their setpoints, placed clear of both databases.
-    Directory destination;
+    Placement destination;
 };
 
 /// The wiring is parked too, because a command is known only for the wiring that it was sent by.
@@ -92,7 +110,7 @@ bool is_parked(Property property) {
 }
 
 ParkingPlan plan_parking(const MemoryDevice& device, const Definitions& nodes,
-                         const Directory& from, const ImagePlan& next) {
+                         const ChannelRecords& kept, const Placement& from, const ImagePlan& next) {
     Definitions parked(nodes.size());
     for (std::size_t index = 0; index < nodes.size(); ++index) {
         NodeHead& head = parked[index].head = nodes[index].head;
@@ -106,16 +124,17 @@ ParkingPlan plan_parking(const MemoryDevice& device, const Definitions& nodes,
             }
         }
     }
-    const ImagePlan plan(parked);
-    const Directory to = place_alone(device, next);
-    if (const auto aside =
-            plan.place(device.size(), {from.tables(), from.data(), to.tables(), to.data()})) {
+    const ImagePlan plan(parked, kept);
+    const Placement to = place_alone(device, next);
+    std::vector<Extent> both = from.extents();
+    std::ranges::copy(to.extents(), std::back_inserter(both));
+    if (const auto aside = plan.place(device.size(), both)) {
         return {plan.build(*aside), to};
     }
     // The old database may lie in the middle of the RAM, where an earlier load put it. So place the
     // parked database first, and the new one around it.
-    if (const auto aside = plan.place(device.size(), {from.tables(), from.data()})) {
-        if (const auto around = next.place(device.size(), {aside->tables(), aside->data()})) {
+    if (const auto aside = plan.place(device.size(), from.extents())) {
+        if (const auto around = next.place(device.size(), aside->extents())) {
             return {plan.build(*aside), *around};
         }
     }
@@ -128,6 +147,10 @@ ParkingPlan plan_parking(const MemoryDevice& device, const Definitions& nodes,
 void write_image(MemoryDevice& device, const Image& image) {
     device.write_block(image.directory.name_table, image.tables);
     device.write_block(image.directory.data_start, image.data);
+    for (const ChannelRecord& channel : image.new_channels) {
+        device.write_block(channel.start,
+                           std::vector<Word>(ChannelLayout(channel).control_words()));
+    }
 }
 
 /// Sets the load word. If `mpmctl down` has removed the memory meanwhile, this write may have
@@ -187,7 +210,8 @@ LoadWord discard_old_database(MemoryDevice& device, const OldDatabase& previous)
 /// Puts the new database in the place of the old one, which it leaves as it is. Calls wait only
 /// from the drain to the switch.
 CarryOverReport load_beside(MemoryDevice& device, const Image& image, const Definitions& nodes,
-                            const OldDatabase& previous, StateFrom state, Deadline& deadline) {
+                            const OldDatabase& previous, const ChannelChanges& channels,
+                            StateFrom state, Deadline& deadline) {
     write_image(device, image);
     std::optional<StateCopy> copy;
     if (state == StateFrom::memory) {
@@ -195,6 +219,7 @@ CarryOverReport load_beside(MemoryDevice& device, const Image& image, const Defi
     }
     deadline.reset();
     drain_writers(device, previous.load, previous.directory, deadline);
+    channels.require_dropped_empty(device);
     if (copy) {
         copy->run();
     }
@@ -202,20 +227,14 @@ CarryOverReport load_beside(MemoryDevice& device, const Image& image, const Defi
     return copy ? copy->report() : CarryOverReport();
 }
 
-} // namespace
-
-CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline& deadline,
-                              StateFrom state) {
-    const ImagePlan plan(nodes);
-    const Directory alone = place_alone(device, plan);
-    const Semaphore loader = become_loader(device, deadline);
-    const OldDatabase previous(device);
-
-    if (const auto beside = place_beside(device, plan, previous)) {
-        return load_beside(device, plan.build(*beside), nodes, previous, state, deadline);
-    }
+/// Writes the new database over the old one, which calls cannot use meanwhile.
+CarryOverReport load_in_place(MemoryDevice& device, const ImagePlan& plan, Definitions& nodes,
+                              const OldDatabase& previous, const ChannelChanges& channels,
+                              StateFrom state, Deadline& deadline) {
+    const Placement alone = place_alone(device, plan);
     deadline.reset();
     drain_writers(device, previous.load, previous.directory, deadline);
+    channels.require_dropped_empty(device);
 
     std::vector<std::string> losses;
     const Definitions before = state == StateFrom::memory
@@ -224,11 +243,11 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     CarryOverReport kept = carry_over(before, nodes);
     kept.warnings.insert(kept.warnings.begin(), losses.begin(), losses.end());
 
-    if (before.empty()) {
+    if (before.empty() && channels.kept.empty()) {
         const Image image = plan.build(alone);
         install(device, image, discard_old_database(device, previous), Phase::ready);
     } else {
-        const ParkingPlan parking = plan_parking(device, before, previous.directory, plan);
+        const ParkingPlan parking = plan_parking(device, before, channels.kept, previous, plan);
         const Image image = plan.build(parking.destination);
         install(device, image, install(device, parking.parked, previous.load, Phase::parked),
                 Phase::ready);
@@ -236,25 +255,59 @@ CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline&
     return kept;
 }
 
-Definitions preview_load(MemoryDevice& device, const Definitions& nodes, Deadline& deadline,
-                         std::vector<std::string>& losses, StateFrom state) {
-    const ImagePlan plan(nodes);
-    place_alone(device, plan);
+} // namespace
+
+CarryOverReport load_database(MemoryDevice& device, DatabaseDefinition next, Deadline& deadline,
+                              StateFrom state) {
+    const Semaphore loader = become_loader(device, deadline);
+    const OldDatabase previous(device);
+    const ChannelChanges channels(previous.channels, next.channels);
+    // This first look spares running programs a drain that would come to nothing.
+    channels.require_dropped_empty(device);
+    const ImagePlan plan(next.nodes, channels.next);
+
+    const auto beside = place_beside(device, plan, previous);
+    CarryOverReport kept =
+        beside ? load_beside(device, plan.build(*beside), next.nodes, previous, channels, state,
+                             deadline)
+               : load_in_place(device, plan, next.nodes, previous, channels, state, deadline);
+    previous.warn_of_lost_channels(kept.warnings);
+    return kept;
+}
+
+DatabaseDefinition preview_load(MemoryDevice& device, const DatabaseDefinition& next,
+                                Deadline& deadline, std::vector<std::string>& losses,
+                                StateFrom state) {
     for (;;) {
         const OldDatabase previous(device);
         losses.clear();
-        Definitions before = previous.read_nodes(device, Labels::with, losses);
+        DatabaseDefinition before{previous.read_nodes(device, Labels::with, losses)};
         if (read_load_word(device).generation() != previous.load.generation()) {
             Database(device).require_time_left(deadline);
             continue;
         }
-        if (state == StateFrom::memory && !before.empty() &&
-            !place_beside(device, plan, previous)) {
-            // Planning throws if there is no room.
-            plan_parking(device, before, previous.directory, plan);
+        previous.warn_of_lost_channels(losses);
+        for (const ChannelRecord& channel : previous.channels) {
+            before.channels.push_back(channel.definition);
+        }
+        const ChannelChanges channels(previous.channels, next.channels);
+        channels.require_dropped_empty(device);
+        const ImagePlan plan(next.nodes, channels.next);
+        if (!place_beside(device, plan, previous)) {
+            // Placing and planning throw if there is no room.
+            place_alone(device, plan);
+            const Definitions none;
+            const Definitions& parked = state == StateFrom::memory ? before.nodes : none;
+            if (!parked.empty() || !channels.kept.empty()) {
+                plan_parking(device, parked, channels.kept, previous, plan);
+            }
         }
         return before;
     }
+}
+
+std::uint64_t bytes_needed(const DatabaseDefinition& database) {
+    return ImagePlan(database.nodes, ChannelChanges({}, database.channels).next).bytes_needed();
 }
 
 bool has_commands_to_keep(MemoryDevice& device) {

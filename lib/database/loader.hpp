@@ -14,14 +14,20 @@ namespace cesr::detail {
 enum class StateFrom { memory, source };
 
 /// Replaces the database, formatting the memory if it is new. It waits for writers that are in the
-/// middle of a call. If a writer outlasts the deadline, it throws and the old database stays.
-CarryOverReport load_database(MemoryDevice& device, Definitions nodes, Deadline& deadline,
+/// middle of a call. If a writer outlasts the deadline, it throws and the old database stays. So it
+/// does if a channel that the load would remove or resize is not empty.
+CarryOverReport load_database(MemoryDevice& device, DatabaseDefinition next, Deadline& deadline,
                               StateFrom state = StateFrom::memory);
 
-/// Returns the nodes that load_database() would replace, and names the unreadable ones in `losses`.
-/// Throws if load_database() would fail for lack of room. It writes nothing to the memory.
-Definitions preview_load(MemoryDevice& device, const Definitions& nodes, Deadline& deadline,
-                         std::vector<std::string>& losses, StateFrom state);
+/// Returns what load_database() would replace, and names the unreadable parts in `losses`. Throws
+/// if load_database() would fail for lack of room, or for a channel. It writes nothing to the
+/// memory.
+DatabaseDefinition preview_load(MemoryDevice& device, const DatabaseDefinition& next,
+                                Deadline& deadline, std::vector<std::string>& losses,
+                                StateFrom state);
+
+/// Returns the size of the smallest RAM that holds the database.
+std::uint64_t bytes_needed(const DatabaseDefinition& database);
 
 /// Returns whether the memory has commands that a load would keep.
 bool has_commands_to_keep(MemoryDevice& device);

@@ -2,7 +2,9 @@
 #include "diagnosis/taken_semaphores.hpp"
 
 #include "base/errors.hpp"
+#include "database/channel_table.hpp"
 #include "database/header.hpp"
+#include "database/image.hpp"
 #include "diagnosis/crate.hpp"
 #include "memory/vme/vme_memory.hpp"
 #include "protocol/packet_layout.hpp"
@@ -45,18 +47,21 @@ std::map<Address, Listing> read_ledgers(MemoryDevice& device) {
     return listed;
 }
 
-std::optional<Directory> find_directory(MemoryDevice& device) {
+/// Returns as much of the database's place as is not damaged.
+Placement find_database(MemoryDevice& device) {
+    Placement found;
     try {
         const LoadWord load = read_load_word(device);
         if (is_formatted(device) && load.has_whole_database()) {
-            return read_directory(device, load);
+            found.directory = read_directory(device, load);
+            found.channels = read_channel_table(device, found.directory);
         }
     } catch (const MpmError& error) {
         if (error.status() != Status::damaged && error.status() != Status::wrong_version) {
             throw;
         }
     }
-    return std::nullopt;
+    return found;
 }
 
 /// Tests each semaphore that the library uses, once.
@@ -82,11 +87,22 @@ std::vector<TakenSemaphore> test_all_semaphores(MemoryDevice& device) {
     for (std::size_t number = 0; number < layout::lock_count; ++number) {
         test(layout::lock_record(number), "lock record {}", number);
     }
-    const Directory directory = find_directory(device).value_or(Directory{});
+    const Placement database = find_database(device);
+    const Directory& directory = database.directory;
     for (std::size_t index = 0; index < directory.entry_count; ++index) {
         Name name;
         device.read_block(directory.entry(index), name.words);
         test(directory.entry(index), "writing to {}", name.quoted());
+    }
+    for (std::size_t number = 0; number < layout::channel_bell_count; ++number) {
+        test(word_at(layout::channel_bells, number), "channel bell {}", number);
+    }
+    for (const ChannelRecord& channel : database.channels) {
+        const ChannelLayout words(channel);
+        for (Word block = 0; block < words.blocks(); ++block) {
+            test(words.header(block), "a block of {}", channel.definition.name.quoted());
+            test(words.overtaken(block), "overtaking in {}", channel.definition.name.quoted());
+        }
     }
     return taken;
 }

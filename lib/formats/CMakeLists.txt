@@ -3,6 +3,7 @@
 add_part(cesr_formats FAST
     arguments.cpp
     changes.cpp
+    channel_record.cpp
     columns.cpp
     configuration.cpp
     csv_cells.cpp

@@ -145,4 +145,26 @@ Texts list_changes(const Definitions& before, const Definitions& after) {
     return changes.take_lines();
 }
 
+Texts list_changes(const ChannelDefinitions& before, const ChannelDefinitions& after) {
+    const auto size_of = [](const ChannelDefinition& channel) {
+        return counted(channel.blocks, "block") + " of " + counted(channel.block_size, "byte");
+    };
+    Texts lines;
+    for (const ChannelDefinition& was : before) {
+        if (std::ranges::find(after, was.name, &ChannelDefinition::name) == after.end()) {
+            lines.push_back(fmt::format("- {} channel: {}", was.name.quoted(), size_of(was)));
+        }
+    }
+    for (const ChannelDefinition& now : after) {
+        const auto was = std::ranges::find(before, now.name, &ChannelDefinition::name);
+        if (was == before.end()) {
+            lines.push_back(fmt::format("+ {} channel: {}", now.name.quoted(), size_of(now)));
+        } else if (*was != now) {
+            lines.push_back(fmt::format("~ {} channel: {} -> {}", now.name.quoted(), size_of(*was),
+                                        size_of(now)));
+        }
+    }
+    return lines;
+}
+
 } // namespace cesr::detail

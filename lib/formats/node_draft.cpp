@@ -42,12 +42,16 @@ Admission Catalog::admit(const NodeRecord& node) {
         return Admission::too_many_nodes;
     }
     if (node.has_valid_name) {
-        if (const auto [first, fresh] = defined_at_.emplace(node.head.name, node.where); !fresh) {
-            diagnostics.error(node.where, "{} is already defined at {}; rename or remove one",
-                              node.head.name.quoted(), first->second.text());
-        }
+        claim_name(node.head.name, node.where);
     }
     return Admission::admitted;
+}
+
+void Catalog::claim_name(const Name& name, const Location& where) {
+    if (const auto [first, fresh] = defined_at_.emplace(name, where); !fresh) {
+        diagnostics.error(where, "{} is already defined at {}; rename or remove one", name.quoted(),
+                          first->second.text());
+    }
 }
 
 NodeDraft::NodeDraft(const NodeRecord& record, const ListedProperties& listed, Catalog& catalog)

@@ -13,7 +13,7 @@ namespace cesr::detail {
 
 enum class Admission { admitted, too_many_nodes };
 
-/// The nodes that have been read so far, from all sources.
+/// The nodes and channels that have been read so far, from all sources.
 class Catalog {
 public:
     static constexpr std::size_t most_nodes = 100'000;
@@ -24,10 +24,13 @@ public:
     /// Counts a new node, and reports an error if its name is already defined. After
     /// `too_many_nodes`, the caller must stop reading.
     Admission admit(const NodeRecord& node);
+    /// Reports an error if a node or a channel has this name already.
+    void claim_name(const Name& name, const Location& where);
 
     Diagnostics& diagnostics;
     std::uint64_t bytes_left; ///< How much more element data the database may have.
     Definitions nodes;
+    ChannelDefinitions channels;
     OutputBits outputs;
 
 private:

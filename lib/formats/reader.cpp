@@ -1,6 +1,7 @@
 // Sends each source to the reader for its form, and each record to the node that it belongs to.
 #include "formats/reader.hpp"
 
+#include "formats/channel_record.hpp"
 #include "formats/csv_reader.hpp"
 #include "formats/node_builder.hpp"
 
@@ -47,6 +48,12 @@ void read_records(const SourceText& source, Catalog& catalog) {
             if (head) {
                 node.emplace(*head, catalog);
             }
+        } else if (record->letter == 'q') {
+            finish_node();
+            skip_stray_records = false;
+            if (!record->broken) {
+                read_channel_record(*record, catalog);
+            }
         } else if (node) {
             add_to_node(*node, *record);
         } else if (!std::exchange(skip_stray_records, true)) {
@@ -86,11 +93,12 @@ void refuse_garbled_text(const SourceText& source, std::span<const NodeDefinitio
 
 } // namespace
 
-Definitions read_sources(std::span<const SourceText> sources, Diagnostics& diagnostics,
-                         std::uint64_t most_bytes) {
+DatabaseDefinition read_sources(std::span<const SourceText> sources, Diagnostics& diagnostics,
+                                std::uint64_t most_bytes) {
     Catalog catalog(diagnostics, most_bytes);
     for (const SourceText& source : sources) {
         const std::size_t earlier_nodes = catalog.nodes.size();
+        const std::size_t earlier_channels = catalog.channels.size();
         const std::size_t earlier_errors = diagnostics.errors();
         if (source.text.find_first_not_of(" \t\n") == std::string::npos) {
             diagnostics.file_error(source.file, "the file is empty, so there is no node; save it "
@@ -102,17 +110,18 @@ Definitions read_sources(std::span<const SourceText> sources, Diagnostics& diagn
             refuse_garbled_text(source, std::span(catalog.nodes).subspan(earlier_nodes),
                                 diagnostics);
         }
-        // A file with no node is an error. It may have been emptied by accident, and loading it
-        // would take its nodes, and their commands, out of a live database.
-        if (catalog.nodes.size() == earlier_nodes && diagnostics.errors() == earlier_errors) {
+        // A file that declares nothing is an error. It may have been emptied by accident, and
+        // loading it would take its nodes, and their commands, out of a live database.
+        if (catalog.nodes.size() == earlier_nodes && catalog.channels.size() == earlier_channels &&
+            diagnostics.errors() == earlier_errors) {
             diagnostics.file_error(source.file, "there is no node; add one, or leave the file out");
         }
     }
     catalog.outputs.warn_of_shared_bits(diagnostics);
-    return std::move(catalog.nodes);
+    return {std::move(catalog.nodes), std::move(catalog.channels)};
 }
 
-Definitions read_source_files(std::span<const std::string> paths, Diagnostics& diagnostics) {
+DatabaseDefinition read_source_files(std::span<const std::string> paths, Diagnostics& diagnostics) {
     std::vector<SourceText> sources;
     for (const std::string& path : paths) {
         if (auto source = read_text_file(path, diagnostics)) {

@@ -15,7 +15,7 @@ char record_letter(std::string_view text) {
         return 0;
     }
     const auto letter = static_cast<char>(text.front() | 0x20);
-    return std::string_view("ncfep").find(letter) != std::string_view::npos ? letter : '\0';
+    return std::string_view("ncfepq").find(letter) != std::string_view::npos ? letter : '\0';
 }
 
 } // namespace
@@ -76,8 +76,8 @@ void RecordReader::skip_to_record() {
             diagnostics_.error(location(indent_), "{}", cause);
         } else {
             diagnostics_.error(location(indent_),
-                               "{} is in no record; start the line with n, p, f, e, or c for a "
-                               "comment, and a blank",
+                               "{} is in no record; start the line with n, p, f, e, q, or c for "
+                               "a comment, and a blank",
                                quote(line_.substr(indent_)));
         }
     }
@@ -89,7 +89,9 @@ bool RecordReader::continues_record(std::size_t values_wanted) const {
     }
     // C, E and F are also hex digits, and F is also a format field. In the first column they always
     // start a record. When indented, they continue a record that can take them.
-    const bool may_be_value = indent_ > 0 && line_letter_ != 'n' && line_letter_ != 'p';
+    // A Q may be a unit, and was one before there were channels, so it does that in any column.
+    const bool may_be_value =
+        line_letter_ == 'q' || (indent_ > 0 && line_letter_ != 'n' && line_letter_ != 'p');
     const bool skips = !record_.tokens.empty() && record_.tokens.front().text.starts_with('@');
     const bool unfinished =
         !record_.broken && record_.tokens.size() < values_wanted + (skips ? 1 : 0);
@@ -103,7 +105,8 @@ RecordReader::Stop RecordReader::read_tokens(std::size_t column) {
         if (first == '!') {
             const std::string_view comment = line_.substr(skip_blanks(line_, column + 1));
             if (const char letter = record_letter(comment);
-                letter != 0 && letter != 'c' && comment.find('!') != std::string_view::npos) {
+                letter != 0 && letter != 'c' && letter != 'q' &&
+                comment.find('!') != std::string_view::npos) {
                 diagnostics_.warning(location(column), "what follows '!' is a comment; if it is a "
                                                        "record, give it a line of its own");
             }

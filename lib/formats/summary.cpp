@@ -5,12 +5,13 @@
 
 namespace cesr::detail {
 
-std::string summary(const Definitions& nodes) {
+std::string summary(const DatabaseDefinition& database) {
     std::size_t elements = 0;
-    for (const NodeDefinition& node : nodes) {
+    for (const NodeDefinition& node : database.nodes) {
         elements += node.head.count();
     }
-    return counted(nodes.size(), "node") + ", " + counted(elements, "element");
+    return counted(database.nodes.size(), "node") + ", " + counted(elements, "element") +
+           (database.channels.empty() ? "" : ", " + counted(database.channels.size(), "channel"));
 }
 
 PortMask processors_of(const Definitions& nodes) {

@@ -8,7 +8,7 @@
 namespace cesr::detail {
 
 /// Returns a text like "2 nodes, 198 elements".
-std::string summary(const Definitions& nodes);
+std::string summary(const DatabaseDefinition& database);
 
 /// Returns the bus processors that any of the nodes needs.
 PortMask processors_of(const Definitions& nodes);

@@ -135,4 +135,14 @@ std::string write_source(const Definitions& nodes) {
     return text;
 }
 
+std::string write_source(const DatabaseDefinition& database) {
+    std::string text = write_source(database.nodes);
+    text += text.empty() || database.channels.empty() ? "" : "\n";
+    for (const ChannelDefinition& channel : database.channels) {
+        text += fmt::format("q {} {} {}\n", source_text(channel.name.text()), channel.blocks,
+                            channel.block_size);
+    }
+    return text;
+}
+
 } // namespace cesr::detail

@@ -12,6 +12,7 @@
 #include "base/waiting.hpp"
 
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -110,6 +111,12 @@ public:
     /// Hints that these words will soon be written, so that a cache can fetch them meanwhile. A bad
     /// address is ignored.
     virtual void expect_write(Address /*address*/, std::size_t /*words*/) noexcept {}
+
+    /// Returns these words of the RAM as ordinary memory, or null if only the calls above can reach
+    /// them. It is valid while the device is open.
+    [[nodiscard]] virtual std::byte* bytes_at(Address /*address*/, std::size_t /*words*/) {
+        return nullptr;
+    }
 
     /// Takes the semaphore of a RAM word if it is free, and acts as a fence. The semaphore is freed
     /// when this device is closed, however its process ends.

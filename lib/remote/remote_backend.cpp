@@ -4,6 +4,8 @@
 #include "base/errors.hpp"
 #include "base/process_file.hpp"
 #include "base/text.hpp"
+#include "channels/channel_end.hpp"
+#include "channels/channel_status.hpp"
 #include "remote/definition_messages.hpp"
 #include "remote/known_ranges.hpp"
 #include "remote/messages.hpp"
@@ -95,6 +97,16 @@ public:
         }
         return records;
     }
+
+    std::size_t transfer_structure(const StructureCall& /*call*/) override {
+        fail(Status::denied, "a gateway does not serve instruments");
+    }
+
+    std::unique_ptr<ChannelEnd> open_channel(const Name& /*name*/) override {
+        fail(Status::denied, "a gateway does not serve channels");
+    }
+
+    std::vector<ChannelStatus> channels() override { return {}; }
 
     // The C calls that are flattened come here and to get_property(). Without noinline, GCC guesses
     // this class for their backend and copies it into each of them, which takes it minutes.

@@ -47,7 +47,7 @@ std::unique_ptr<Child> hang_at_write(const Ring& ring, const std::function<bool(
 
 void load_shifted(const DeviceOpener& open) {
     Deadline deadline(20s);
-    load_database(*open(), parse(shifted_ring()), deadline);
+    load_database(*open(), parse_database(shifted_ring()), deadline);
 }
 
 } // namespace

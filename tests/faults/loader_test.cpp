@@ -19,7 +19,7 @@ Definitions edition(int number) {
 
 void load_edition(MemoryDevice& device, int number) {
     Deadline deadline(20s);
-    load_database(device, edition(number), deadline);
+    load_database(device, {edition(number)}, deadline);
 }
 
 void stop_a_loader_everywhere(Fate fate, bool has_room) {
@@ -31,7 +31,7 @@ void stop_a_loader_everywhere(Fate fate, bool has_room) {
         rig.device(), [](Access) {}, ram_size);
     Deadline deadline(20s);
     device.write(layout::load_word, read_load_word(device).in(Phase::writing).bits);
-    load_database(device, edition(1), deadline, StateFrom::source);
+    load_database(device, {edition(1)}, deadline, StateFrom::source);
     const Node notes = rig.mpm.node("NOTES");
 
     int outages = 0;

@@ -31,7 +31,7 @@ WatchedLoad load_after(const Ring& ring, const std::string& source,
         load.accesses_while_drained += phases == 1 ? 1 : 0;
     });
     Deadline deadline(ample_time);
-    load.kept = load_database(device, parse(source), deadline);
+    load.kept = load_database(device, parse_database(source), deadline);
     return load;
 }
 
@@ -212,7 +212,7 @@ TEST_CASE("a device that fails after the switch does not fail the load") {
         }
     });
     Deadline deadline(ample_time);
-    const CarryOverReport kept = load_database(device, parse("n 'A' 1 3\n"), deadline);
+    const CarryOverReport kept = load_database(device, parse_database("n 'A' 1 3\n"), deadline);
     CHECK(kept.elements == 2);
     CHECK(kept.warnings ==
           std::vector<std::string>{"the load is done, but the kept commands could not be checked "

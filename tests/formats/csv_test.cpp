@@ -20,7 +20,7 @@ struct CsvResult {
 CsvResult read_csv(const std::string& text, const std::string& file = "a.csv") {
     Diagnostics diagnostics(false);
     const std::array<SourceText, 1> sources{{{file, text}}};
-    CsvResult result{read_sources(sources, diagnostics), {}};
+    CsvResult result{read_sources(sources, diagnostics).nodes, {}};
     for (const std::string& line : diagnostics.lines()) {
         result.complaints += line + "\n";
     }

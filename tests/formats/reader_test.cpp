@@ -127,7 +127,7 @@ TEST_CASE("several files make one database, and a name defined twice cites both 
     Diagnostics diagnostics(false);
     const std::array<SourceText, 2> files{
         {{"a.db", "n 'A' 1 1"}, {"b.db", "n 'B' 1 1\nn 'a' 1 2"}}};
-    CHECK(read_sources(files, diagnostics).size() == 3);
+    CHECK(read_sources(files, diagnostics).nodes.size() == 3);
     REQUIRE(diagnostics.lines().size() == 1);
     CHECK_THAT(diagnostics.lines()[0], StartsWith("b.db:2:1: error: 'A' is already defined "
                                                   "at a.db:1:1"));

@@ -33,7 +33,7 @@ Definitions stored_in(const Ring& ring) {
 
 Definitions parse_strictly(const std::string& source) {
     Diagnostics diagnostics(true);
-    Definitions nodes = read_sources(std::array{SourceText{"dump.db", source}}, diagnostics);
+    Definitions nodes = read_sources(std::array{SourceText{"dump.db", source}}, diagnostics).nodes;
     CAPTURE(source, diagnostics.lines());
     CHECK(diagnostics.errors() == 0);
     return nodes;
@@ -194,11 +194,11 @@ Definitions loaded_from(const std::string& dump, const Ring& ring) {
     Diagnostics diagnostics(false);
     const auto text = decode_text("/dev/stdin", dump, diagnostics);
     REQUIRE(text);
-    Definitions nodes = read_sources({&*text, 1}, diagnostics);
+    Definitions nodes = read_sources({&*text, 1}, diagnostics).nodes;
     CAPTURE(diagnostics.lines());
     REQUIRE(diagnostics.errors() == 0);
     Deadline deadline(ample_time);
-    load_database(*ring.device(), std::move(nodes), deadline, StateFrom::source);
+    load_database(*ring.device(), {std::move(nodes)}, deadline, StateFrom::source);
     return stored_in(ring);
 }
 

@@ -207,6 +207,7 @@ TEST_CASE("a load into a memory that has just been removed does not revive it") 
     const auto device = ring.device();
     remove_shm_if_present(ring.address());
     Deadline deadline(20s);
-    CHECK_FAILS(load_database(*device, parse(small_ring), deadline), Status::no_mpm, "removed");
+    CHECK_FAILS(load_database(*device, parse_database(small_ring), deadline), Status::no_mpm,
+                "removed");
     CHECK_FAILS(box.put(1, Values{1}), Status::no_mpm, "there is no memory");
 }

@@ -8,7 +8,7 @@ import pytest
 from harness import BIN, ROOT
 
 # The layers of lib/ from the bottom up. Two in one entry stand side by side.
-LAYERS = ["base", "memory", "database", "formats", "protocol",
+LAYERS = ["base", "memory", "database", "formats", "protocol channels",
           "client processor", "buses", "remote", "api",
           "savesets history diagnosis", "gateway", "tango"]
 LEVELS = {name: level for level, names in enumerate(LAYERS)

@@ -55,14 +55,14 @@ TestMemory::~TestMemory() {
     failure_of([&] { remove_shm_if_present(address_); });
 }
 
-Definitions parse(const std::string& source) {
+DatabaseDefinition parse_database(const std::string& source) {
     Diagnostics diagnostics(false);
     const std::array<SourceText, 1> sources{{{"test.db", source}}};
-    Definitions nodes = read_sources(sources, diagnostics);
+    DatabaseDefinition database = read_sources(sources, diagnostics);
     if (diagnostics.errors() != 0) {
         throw std::logic_error(diagnostics.lines().front());
     }
-    return nodes;
+    return database;
 }
 
 Ring::Ring(const std::string& source) {
@@ -74,7 +74,7 @@ Ring::Ring(const std::string& source) {
 
 CarryOverReport Ring::load(const std::string& source, Duration timeout, StateFrom state) const {
     Deadline deadline(timeout);
-    return load_database(*device(), parse(source), deadline, state);
+    return load_database(*device(), parse_database(source), deadline, state);
 }
 
 void Ring::wait_until_dead_client_is_missed() const {

@@ -49,7 +49,10 @@ private:
 };
 
 /// Reads a database source, and throws if it has an error.
-detail::Definitions parse(const std::string& source);
+detail::DatabaseDefinition parse_database(const std::string& source);
+inline detail::Definitions parse(const std::string& source) {
+    return parse_database(source).nodes;
+}
 
 /// A memory with a database in it. With $CESR_TEST_GATEWAY, its clients go through that mpmtango.
 class Ring : public TestMemory {

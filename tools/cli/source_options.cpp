@@ -14,11 +14,11 @@ Option SourceOptions::add_options(CommandLine& command) {
                          "Sources, as records or CSV, which together make the whole database");
 }
 
-Definitions SourceOptions::read() const {
+DatabaseDefinition SourceOptions::read() const {
     Diagnostics diagnostics(strict);
-    Definitions nodes = read_source_files(paths, diagnostics);
+    DatabaseDefinition database = read_source_files(paths, diagnostics);
     print_diagnostics(diagnostics, "nothing was loaded");
-    return nodes;
+    return database;
 }
 
 } // namespace cesr::tools

@@ -11,7 +11,7 @@ struct SourceOptions {
     Option add_options(CommandLine& command);
 
     /// Reads the files. Prints their warnings and errors, and throws if there was an error.
-    [[nodiscard]] detail::Definitions read() const;
+    [[nodiscard]] detail::DatabaseDefinition read() const;
 
     Texts paths;
     bool strict = false;

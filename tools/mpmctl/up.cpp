@@ -5,7 +5,6 @@
 #include "base/text.hpp"
 #include "cli/inside.hpp"
 #include "cli/source_options.hpp"
-#include "database/image.hpp"
 #include "database/loader.hpp"
 #include "formats/summary.hpp"
 #include "memory/companion_file.hpp"
@@ -31,9 +30,9 @@ namespace {
 constexpr Duration start_up_time = std::chrono::seconds(30);
 
 /// Returns a size with room for the database to grow, and for a new one to be loaded beside it.
-Address default_ram_size(const Definitions& nodes) {
+Address default_ram_size(const DatabaseDefinition& database) {
     constexpr std::uint64_t usual = 16U << 20;
-    const std::uint64_t ample = std::bit_ceil(3 * ImagePlan(nodes).bytes_needed());
+    const std::uint64_t ample = std::bit_ceil(3 * bytes_needed(database));
     return static_cast<Address>(std::clamp<std::uint64_t>(ample, usual, largest_shm_ram));
 }
 
@@ -56,19 +55,20 @@ public:
     }
 
     /// Loads the database. A memory that holds no commands yet gets those of the save file.
-    void load(Definitions nodes, bool supervised) {
+    void load(DatabaseDefinition database, bool supervised) {
         const std::string& address = device_->name();
         forget_restore_of_other_load(*device_);
         const bool is_fresh = !has_commands_to_keep(*device_);
         const Plan remembered = plan_.file.empty() ? recall_plan(address) : Plan();
         const std::string& file = (plan_.file.empty() ? remembered : plan_).configuration.save_file;
         // The commands go in with the load, so that no program sees the database without them.
-        const bool has_saved = is_fresh && !file.empty() && take_saved_commands(file, nodes);
+        const bool has_saved =
+            is_fresh && !file.empty() && take_saved_commands(file, database.nodes);
         if (is_fresh) {
             forget_restore(address);
         }
         Deadline deadline = memory_options_.deadline();
-        print_warnings(load_database(*device_, std::move(nodes), deadline).warnings);
+        print_warnings(load_database(*device_, std::move(database), deadline).warnings);
         plan_.mark_ports(*device_);
         remembered.mark_ports(*device_);
 
@@ -262,10 +262,10 @@ private:
 
 /// Creates the memory unless it exists or is in a crate, and returns whether it has created it.
 bool create_memory_if_missing(const std::string& address, const Plan& plan,
-                              const Definitions& nodes) {
+                              const DatabaseDefinition& database) {
     const Configuration& settings = plan.configuration;
     if (!is_vme_address(address) &&
-        create_shm_if_absent(address, settings.ram_size.value_or(default_ram_size(nodes)),
+        create_shm_if_absent(address, settings.ram_size.value_or(default_ram_size(database)),
                              settings.group)) {
         return true;
     }
@@ -279,18 +279,18 @@ bool create_memory_if_missing(const std::string& address, const Plan& plan,
 
 } // namespace
 
-void bring_up(const MemoryOptions& memory_options, const Plan& plan, Definitions nodes,
+void bring_up(const MemoryOptions& memory_options, const Plan& plan, DatabaseDefinition database,
               bool supervised) {
     const std::string address = memory_options.address();
-    const bool created = create_memory_if_missing(address, plan, nodes);
+    const bool created = create_memory_if_missing(address, plan, database);
     try {
         if (created) {
             create_companions(address);
         }
-        const std::string loaded = summary(nodes);
-        const PortMask named = processors_of(nodes);
+        const std::string loaded = summary(database);
+        const PortMask named = processors_of(database.nodes);
         StartUp start_up(memory_options, plan);
-        start_up.load(std::move(nodes), supervised);
+        start_up.load(std::move(database), supervised);
         const PortMask answering = start_up.start_processors(named);
         start_up.send_saved_commands();
         if (supervised) {

@@ -10,7 +10,7 @@ namespace cesr::tools {
 /// the controller. If any of that fails, it removes the memory and processes that it made, and
 /// throws. If the plan says so, it sends the commands that it took from the save file to the
 /// hardware, and leaves those that fail to the controller. It warns of whatever does not work.
-void bring_up(const MemoryOptions& memory_options, const Plan& plan, detail::Definitions nodes,
-              bool supervised);
+void bring_up(const MemoryOptions& memory_options, const Plan& plan,
+              detail::DatabaseDefinition database, bool supervised);
 
 } // namespace cesr::tools

@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
+#include "channels/channel_status.hpp"
 #include "cli/inside.hpp"
 #include "formats/csv_writer.hpp"
 #include "formats/writer.hpp"
@@ -50,8 +51,15 @@ std::vector<NodeHead> nodes_being_written(MemoryDevice& device) {
 } // namespace
 
 void show_source(const MemoryOptions& memory_options, Format format) {
-    const Definitions nodes = open_reader(memory_options)->definitions();
-    fmt::print("{}", format == Format::csv ? write_csv(nodes) : write_source(nodes));
+    const auto reader = open_reader(memory_options);
+    DatabaseDefinition database{reader->definitions()};
+    for (const ChannelStatus& channel : reader->channels()) {
+        database.channels.push_back(channel.definition);
+    }
+    if (format == Format::csv && !database.channels.empty()) {
+        print_warnings({"CSV cannot declare channels, so they are left out; --source has them"});
+    }
+    fmt::print("{}", format == Format::csv ? write_csv(database.nodes) : write_source(database));
 }
 
 void show_csv(const MemoryOptions& memory_options, const Name& name, Range range) {

@@ -10,6 +10,8 @@
 
 #include <fmt/format.h>
 
+#include <iterator>
+
 namespace cesr::tools {
 
 using namespace detail;
@@ -32,30 +34,30 @@ public:
         const Option check =
             command.flag("--check", check_only_, "Only check; no memory is needed");
         command.flag("--dry-run", dry_run_, "Only show what would change").excludes({check});
-        command.flag("--fresh", fresh_, "Keep nothing: cmd, old and val come from the sources")
+        command.flag("--fresh", fresh_, "Take cmd, old and val from the sources too")
             .excludes({check});
         memory_options_.add_options(command);
     }
 
     int run(const CommandLine& /*command*/) override {
-        Definitions nodes = sources_.read();
+        DatabaseDefinition next = sources_.read();
         if (check_only_) {
-            fmt::print("{}; no errors\n", summary(nodes));
+            fmt::print("{}; no errors\n", summary(next));
         } else if (dry_run_) {
-            dry_run(std::move(nodes));
+            dry_run(std::move(next));
         } else {
-            load(std::move(nodes));
+            load(std::move(next));
         }
         return exit_success;
     }
 
 private:
-    void load(Definitions nodes) const {
+    void load(DatabaseDefinition next) const {
         const auto device = open_device(memory_options_, MemoryAccess::read_write);
-        const std::string loaded = summary(nodes);
-        const PortMask needed = processors_of(nodes);
+        const std::string loaded = summary(next);
+        const PortMask needed = processors_of(next.nodes);
         Deadline deadline = memory_options_.deadline();
-        const CarryOverReport kept = load_database(*device, std::move(nodes), deadline,
+        const CarryOverReport kept = load_database(*device, std::move(next), deadline,
                                                    fresh_ ? StateFrom::source : StateFrom::memory);
         print_warnings(kept.warnings);
         fmt::print("loaded {} into {}; kept the state of {}\n", loaded, device->name(),
@@ -65,14 +67,17 @@ private:
         }
     }
 
-    void dry_run(Definitions nodes) const {
+    void dry_run(DatabaseDefinition next) const {
         const auto device = open_device(memory_options_, MemoryAccess::read_only);
         Deadline deadline = memory_options_.deadline();
         Texts losses;
-        const Definitions earlier = preview_load(*device, nodes, deadline, losses,
-                                                 fresh_ ? StateFrom::source : StateFrom::memory);
-        const CarryOverReport kept = fresh_ ? CarryOverReport() : carry_over(earlier, nodes);
-        const Texts changes = list_changes(earlier, nodes);
+        const DatabaseDefinition earlier = preview_load(
+            *device, next, deadline, losses, fresh_ ? StateFrom::source : StateFrom::memory);
+        const CarryOverReport kept =
+            fresh_ ? CarryOverReport() : carry_over(earlier.nodes, next.nodes);
+        Texts changes = list_changes(earlier.nodes, next.nodes);
+        std::ranges::copy(list_changes(earlier.channels, next.channels),
+                          std::back_inserter(changes));
         for (const std::string& change : changes) {
             fmt::print("{}\n", change);
         }

@@ -151,6 +151,11 @@ public:
         }
     }
 
+    [[nodiscard]] std::byte* bytes_at(Address address, std::size_t words) override {
+        require_writable();
+        return reinterpret_cast<std::byte*>(ram_ + index_of(address, words));
+    }
+
     void fence() override { std::atomic_thread_fence(std::memory_order_seq_cst); }
 
     bool try_take(Address address) override {

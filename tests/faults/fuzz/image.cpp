@@ -91,7 +91,7 @@ const Definitions& sound_nodes() {
                                         "e 'real' 110200 0 'A' 1\ne 'real' 110201 F 'V' 0\n"
                                         "e 'real' 0 0 'V' 0"};
         Diagnostics diagnostics(true);
-        return read_sources({&source, 1}, diagnostics);
+        return read_sources({&source, 1}, diagnostics).nodes;
     }();
     return nodes;
 }
@@ -99,7 +99,7 @@ const Definitions& sound_nodes() {
 void load_sound_nodes(HeapBoards& boards) {
     HeapDevice device(boards);
     Deadline deadline(Duration(1));
-    load_database(device, sound_nodes(), deadline);
+    load_database(device, {sound_nodes()}, deadline);
 }
 
 /// Each seven bytes of input choose a part of the memory, a word in it, and that word's new value.

@@ -36,24 +36,25 @@ auto read_as(const std::string& file, std::string_view bytes, Read read)
     return diagnostics.errors() == 0 ? result : std::nullopt;
 }
 
-Definitions read_small(const SourceText& source, Diagnostics& diagnostics) {
+DatabaseDefinition read_small(const SourceText& source, Diagnostics& diagnostics) {
     constexpr std::uint64_t most_bytes = 20'000; // A small limit keeps each input quick.
     return read_sources({&source, 1}, diagnostics, most_bytes);
 }
 
-Definitions read_any(const SourceText& source, Diagnostics& diagnostics) {
+DatabaseDefinition read_any(const SourceText& source, Diagnostics& diagnostics) {
     return read_sources({&source, 1}, diagnostics);
 }
 
 void fuzz_source(std::string_view input) {
-    if (const auto nodes = read_as("a.db", input, read_small)) {
-        require(read_as("b.db", write_source(*nodes), read_any) == nodes, "a source changes");
+    if (const auto database = read_as("a.db", input, read_small)) {
+        require(read_as("b.db", write_source(*database), read_any) == database, "a source changes");
     }
 }
 
 void fuzz_csv(std::string_view input) {
-    if (const auto nodes = read_as("a.csv", input, read_small)) {
-        require(read_as("b.csv", write_csv(*nodes), read_any) == nodes, "a device list changes");
+    if (const auto list = read_as("a.csv", input, read_small)) {
+        require(read_as("b.csv", write_csv(list->nodes), read_any) == list,
+                "a device list changes");
     }
 }
 

@@ -1,0 +1,2 @@
+# The queues of blocks.
+target_sources(cesr_core PRIVATE channel_status.cpp queue.cpp sleepers.cpp)
