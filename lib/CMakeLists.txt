@@ -93,6 +93,8 @@ configure_file(cesr.pc.in cesr.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cesr.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/cesr TYPE INCLUDE)
+# Old programs include this header by its bare name.
+install(FILES ${PROJECT_SOURCE_DIR}/include/Mnet_client_c.h TYPE INCLUDE)
 install(FILES ${PROJECT_SOURCE_DIR}/driver/uapi/cesr_mpm.h
     DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cesr)
 

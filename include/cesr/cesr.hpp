@@ -5,6 +5,7 @@
 #include <cesr/bus_processor.hpp>
 #include <cesr/channel.hpp>
 #include <cesr/error.hpp>
+#include <cesr/instrument_bus.hpp>
 #include <cesr/interruptible.hpp>
 #include <cesr/mpm.hpp>
 #include <cesr/pattern.hpp>

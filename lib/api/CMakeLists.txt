@@ -8,9 +8,11 @@ target_sources(cesr_api PRIVATE
     get_many.cpp
     interruptible.cpp
     mpm.cpp
+    mpmnet.cpp
     physical.cpp
     plain_calls.cpp
     plain_guard.cpp
     register_driver.cpp
     resilient_watch.cpp
-    resilient_watcher.cpp)
+    resilient_watcher.cpp
+    structures.cpp)

@@ -4,6 +4,8 @@ target_sources(cesr_core PRIVATE
     commands.cpp
     context_pool.cpp
     failures.cpp
+    instrument_requests.cpp
+    instrument_words.cpp
     labels.cpp
     local_backend.cpp
     local_channel.cpp
@@ -14,6 +16,7 @@ target_sources(cesr_core PRIVATE
     read_dispatcher.cpp
     reservations.cpp
     sampling.cpp
+    structure_transfer.cpp
     transfer.cpp
     unknown_commands.cpp
     value_forms.cpp

@@ -7,6 +7,7 @@
 #include "client/memory_calls.hpp"
 #include "client/reservations.hpp"
 #include "client/sampling.hpp"
+#include "client/structure_transfer.hpp"
 #include "client/transfer.hpp"
 #include "client/unknown_commands.hpp"
 #include "protocol/inspect.hpp"
@@ -178,8 +179,12 @@ public:
         in_memory(elements, [&](MemoryCalls calls) { calls.put_labels(source); });
     }
 
-    std::size_t transfer_structure(const StructureCall& /*call*/) override {
-        fail(Status::missing_property, "this node has no instruments");
+    std::size_t transfer_structure(const StructureCall& call) override {
+        std::size_t size = 0;
+        run([&](Lease& context, Deadline& deadline) {
+            size = transfer_local_structure(*context, call, deadline, spin());
+        });
+        return size;
     }
 
     std::unique_ptr<ChannelEnd> open_channel(const Name& name) override {

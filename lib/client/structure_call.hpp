@@ -21,6 +21,9 @@ struct StructureCall {
     std::span<Word> results{};
     /// A put writes these in ascending order. It writes none if they pass the structure's end.
     std::span<const Word> values{};
+    /// If this is given, the call stores the instrument's bus address there. If that word is not 0,
+    /// the call moves nothing and fails unless the element still has that address.
+    Word* bus_address = nullptr;
 };
 
 } // namespace cesr::detail

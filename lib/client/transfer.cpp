@@ -3,8 +3,10 @@
 
 #include "base/errors.hpp"
 #include "client/commands.hpp"
+#include "client/instrument_words.hpp"
 #include "client/reservations.hpp"
 #include "client/value_forms.hpp"
+#include "database/instrument_node.hpp"
 
 namespace cesr::detail {
 
@@ -49,7 +51,9 @@ void Transfer::finish() {
         fail(Status::denied, "this request belongs to the parent process");
     }
     clean_up_if_it_throws([&] { complete(); });
-    if (!failures_.empty()) {
+    if (reaches_instruments_) [[unlikely]] {
+        transfer_instrument_words(context_, call_, deadline_, spin_);
+    } else if (!failures_.empty()) {
         ContextPool::retire_if_gone(*context_.attachment);
         failures_.raise(call_.elements.name.quoted(), !is_get(), anything_written_);
     }
@@ -61,7 +65,9 @@ void Transfer::begin() {
     context_.database.retry(Database::Intent::write, deadline_, [&] {
         return look_up() == AttemptResult::done ? prepare() : AttemptResult::try_again;
     });
-    post_next();
+    if (!reaches_instruments_) [[likely]] {
+        post_next();
+    }
 }
 
 void Transfer::find_range() {
@@ -89,6 +95,12 @@ AttemptResult Transfer::look_up() {
 }
 
 AttemptResult Transfer::prepare() {
+    // A scan, and the calls that deal with commands, are refused below for a missing property.
+    reaches_instruments_ = has_instruments(node_->head()) && !call_.is_scan &&
+                           !has_output_routine() && call_.commands == nullptr;
+    if (reaches_instruments_) [[unlikely]] {
+        return AttemptResult::done;
+    }
     bool has_memory = false;
     bool has_pure_output = false;
     all_processors_ = 0;
@@ -171,7 +183,7 @@ void Transfer::post(PortMask processors) {
 }
 
 void Transfer::complete() {
-    while (offset_ < count()) {
+    while (offset_ < count() && !reaches_instruments_) {
         const PortMask stale = await();
         if (stale != 0 && anything_written_) {
             resume_write(stale);

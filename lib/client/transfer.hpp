@@ -86,7 +86,8 @@ private:
     PortMask all_processors_ = 0;
     bool posted_ = false; ///< False if the current request needed no processor, or was too late.
     bool range_was_valid_ = false;
-    bool committed_ = false; ///< We have begun to store or to send.
+    bool reaches_instruments_ = false; ///< The call is then made by finish() alone.
+    bool committed_ = false;           ///< We have begun to store or to send.
     bool anything_written_ = false;
     Failures failures_;
     std::vector<std::size_t>

@@ -17,6 +17,7 @@ add_part(cesr_formats FAST
     element_checks.cpp
     element_values.cpp
     encodings.cpp
+    instrument_nodes.cpp
     node_builder.cpp
     node_draft.cpp
     node_record.cpp

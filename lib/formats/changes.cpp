@@ -60,10 +60,9 @@ public:
     }
 
     void add_changed(const NodeDefinition& before, const NodeDefinition& after) {
-        if (before.head.type() != after.head.type()) {
-            add('~', after.head,
-                fmt::format("type {} -> {}", type_name(before.head.type()),
-                            type_name(after.head.type())));
+        if (const SourceType was = SourceType::of(before.head), is = SourceType::of(after.head);
+            was != is) {
+            add('~', after.head, fmt::format("type {} -> {}", was.name(), is.name()));
         }
         if (before.head.operations != after.head.operations) {
             add('~', after.head,

@@ -15,7 +15,7 @@ namespace cesr::detail {
 namespace {
 
 bool has_own_operations(const NodeDefinition& node) {
-    return node.head.operations != short_form_operations(node.head.properties);
+    return node.head.operations != short_form_operations(node.head);
 }
 
 bool has_own_first(const NodeDefinition& node) {

@@ -1,6 +1,8 @@
 // Holds the rules by which a node's listed properties imply the rest of its head.
 #include "formats/implied_properties.hpp"
 
+#include "database/instrument_node.hpp"
+
 namespace cesr::detail {
 
 PropertySet with_finer_times(PropertySet listed) {
@@ -26,8 +28,12 @@ PropertySet short_form_properties(PropertySet listed) {
     return with_finer_times(listed);
 }
 
-OperationCodes short_form_operations(const PropertySet& properties) {
+OperationCodes short_form_operations(const NodeHead& head) {
     using enum Property;
+    if (has_instruments(head)) {
+        return operations_for(instrument_access(head));
+    }
+    const PropertySet& properties = head.properties;
     OperationCodes codes{};
     const auto allow = [&codes](Operation operation, Routine routine) {
         codes[static_cast<std::size_t>(operation)] = static_cast<Word>(routine);

@@ -15,6 +15,6 @@ PropertySet short_form_properties(PropertySet listed);
 
 /// Returns the usual operation codes: a node with addresses can be read, and one with outputs can
 /// also be written and incremented.
-OperationCodes short_form_operations(const PropertySet& properties);
+OperationCodes short_form_operations(const NodeHead& head);
 
 } // namespace cesr::detail

@@ -5,6 +5,7 @@
 #include "database/units.hpp"
 #include "formats/element_checks.hpp"
 #include "formats/implied_properties.hpp"
+#include "formats/instrument_nodes.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -57,10 +58,14 @@ void Catalog::claim_name(const Name& name, const Location& where) {
 NodeDraft::NodeDraft(const NodeRecord& record, const ListedProperties& listed, Catalog& catalog)
     : catalog_(catalog), short_form_(record.short_form), lists_val_(listed.has(Property::val)) {
     NodeHead& head = node_.head = record.head;
-    head.properties =
-        short_form_ ? short_form_properties(listed.slots) : with_finer_times(listed.slots);
-    if (short_form_ && !record.has_operations) {
-        head.operations = short_form_operations(head.properties);
+    if (declares_instruments(record)) {
+        head = head_for_instruments(record, listed, catalog.diagnostics);
+    } else {
+        head.properties =
+            short_form_ ? short_form_properties(listed.slots) : with_finer_times(listed.slots);
+        if (short_form_ && !record.has_operations) {
+            head.operations = short_form_operations(head);
+        }
     }
     if (record.has_valid_range &&
         try_claim(data_bytes(head) + extension_bytes(head, listed), record.where)) {

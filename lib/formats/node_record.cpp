@@ -84,20 +84,23 @@ bool read_type(std::string_view text, const Location& where, NodeRecord& node,
                Diagnostics& diagnostics) {
     const auto type = find_type(text);
     if (!type) {
-        diagnostics.error(where,
-                          "type {} is neither integer nor real; write one of them, or start the "
-                          "name of a CSV column that means something else with #",
-                          quote(text));
+        diagnostics.error(
+            where,
+            "type {} is neither integer nor real, nor an instrument's packet, address "
+            "or data; write one of them, or start the name of a CSV column that "
+            "means something else with #",
+            quote(text));
         return false;
     }
     if (!node.type_at) {
         node.type_at = where;
-        node.head.processor_mask |= type == NodeType::real ? real_node_flag : 0;
-    } else if (type != node.head.type()) {
+        node.head.processor_mask |= type->values == NodeType::real ? real_node_flag : 0;
+        node.access = type->access;
+    } else if (const SourceType before{node.head.type(), node.access}; type != before) {
         diagnostics.error(where,
                           "this node has the type {} here and {} at {}; a type is for a whole "
                           "node, so make them the same, or make two nodes",
-                          type_name(*type), type_name(node.head.type()), node.type_at->text());
+                          type->name(), before.name(), node.type_at->text());
         return false;
     }
     return true;
@@ -108,14 +111,24 @@ void read_operations(std::span<const Token> codes, NodeHead& head, Diagnostics& 
         read_word(codes[place], "the operation code", PropertyKind::count, head.operations[place],
                   diagnostics);
     }
+    const InstrumentAccess access = instrument_access(head);
     const auto check = [&](Operation operation, std::string_view choices) {
         const Routine routine = routine_for(head.operations, operation);
-        if (routine != Routine::none && operation_of(routine) != operation) {
+        const bool fits = access == InstrumentAccess::none
+                              ? operation_of(routine) == operation
+                              : routine == routine_for(operations_for(access), operation);
+        if (routine != Routine::none && !fits) {
             diagnostics.error(codes[static_cast<std::size_t>(operation)].where,
                               "operation code {} is no routine for {}, or 0 to forbid it",
                               static_cast<Word>(routine), choices);
         }
     };
+    if (access != InstrumentAccess::none) {
+        const Routine write = routine_for(operations_for(access), Operation::put);
+        check(Operation::put, fmt::format("this node's put; write {}", static_cast<Word>(write)));
+        check(Operation::increment, "an instrument, which takes no increment; leave the codes out");
+        return;
+    }
     check(Operation::get, "a get; write 5");
     check(Operation::put, "a put; write 6 or 7");
     check(Operation::increment, "an increment; write 11 or 12");

@@ -1,7 +1,7 @@
 // Reads the `n` record, which starts a node and gives its name and range.
 #pragma once
 
-#include "database/entry.hpp"
+#include "database/instrument_node.hpp"
 #include "formats/records.hpp"
 
 #include <optional>
@@ -24,6 +24,7 @@ struct NodeRecord {
     bool has_operations = false;
     /// Where the source first gives the node's type, if it has done so.
     std::optional<Location> type_at;
+    InstrumentAccess access = InstrumentAccess::none; ///< What that type says of instruments.
 };
 
 // These four fill in a part of a node's head, for records and for CSV. They report any mistake,

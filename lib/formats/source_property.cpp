@@ -47,14 +47,20 @@ std::string known_source_properties() {
     return names;
 }
 
-std::string_view type_name(NodeType type) {
-    return type == NodeType::real ? "real" : "integer";
+std::string_view SourceType::name() const {
+    constexpr std::array names{"integer", "packet", "address", "data"};
+    return values == NodeType::real ? "real" : names.at(static_cast<std::size_t>(access));
 }
 
-std::optional<NodeType> find_type(std::string_view name) {
+std::optional<SourceType> find_type(std::string_view name) {
+    using enum InstrumentAccess;
     const std::string plain = lower_case(with_plain_characters(name));
-    for (const NodeType type : {NodeType::integer, NodeType::real}) {
-        if (without_outer_blanks(plain) == type_name(type)) {
+    for (const SourceType type : {SourceType{},
+                                  {NodeType::real},
+                                  {.access = packet},
+                                  {.access = address},
+                                  {.access = data}}) {
+        if (without_outer_blanks(plain) == type.name()) {
             return type;
         }
     }
@@ -76,7 +82,7 @@ bool has_property(const NodeDefinition& node, SourceProperty property) {
         return node.head.properties.has(*word) || node.vectors.contains(*word);
     }
     if (property == Trait::type) {
-        return node.head.is_real();
+        return SourceType::of(node.head) != SourceType();
     }
     for (std::size_t index = 0; index < node.units.size(); ++index) {
         if (!is_default(node, property, index)) {
@@ -109,7 +115,7 @@ std::string value_text(const NodeDefinition& node, SourceProperty property, std:
         return format_word(node.word(*word, index), kind_of(*word, node.head.type()));
     }
     if (property == Trait::type) {
-        return std::string(type_name(node.head.type()));
+        return std::string(SourceType::of(node.head).name());
     }
     const Unit& unit = node.unit(index);
     if (property.is_text()) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "database/definition.hpp"
+#include "database/instrument_node.hpp"
 #include "formats/numbers.hpp"
 
 #include <array>
@@ -48,8 +49,18 @@ std::optional<SourceProperty> find_source_property(std::string_view name);
 /// Returns the names of all properties, with blanks between them.
 std::string known_source_properties();
 
-std::string_view type_name(NodeType type);
-std::optional<NodeType> find_type(std::string_view name);
+/// What a source calls a node's type.
+struct SourceType {
+    NodeType values = NodeType::integer;
+    InstrumentAccess access = InstrumentAccess::none;
+
+    static SourceType of(const NodeHead& head) { return {head.type(), instrument_access(head)}; }
+    [[nodiscard]] std::string_view name() const;
+
+    bool operator==(const SourceType&) const = default;
+};
+
+std::optional<SourceType> find_type(std::string_view name);
 
 /// The properties that a source gives values for.
 struct ListedProperties {

@@ -29,8 +29,8 @@ bool has_values(const NodeDefinition& node, Property property) {
 
 bool fits_short_form(const NodeDefinition& node) {
     const NodeHead& head = node.head;
-    return head.properties == short_form_properties(head.properties) &&
-           head.operations == short_form_operations(head.properties) &&
+    return (has_instruments(head) || head.properties == short_form_properties(head.properties)) &&
+           head.operations == short_form_operations(head) &&
            head.processors() == node.addressed_processors();
 }
 
@@ -58,8 +58,9 @@ SourceProperties short_form_columns(const NodeDefinition& node) {
 
 void write_elements(const NodeDefinition& node, const SourceProperties& columns,
                     std::string& text) {
-    // Only an `e` record can give the type, so a real node needs one even if it has only holes.
-    bool started = node.head.is_real();
+    // Only an `e` record can give the type, so a node with a type needs one even if it has only
+    // holes.
+    bool started = has_property(node, Trait::type);
     bool skipped = false;
     for (std::size_t index = 0; index < node.head.count(); ++index) {
         const bool hole = std::ranges::all_of(

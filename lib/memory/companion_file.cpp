@@ -19,6 +19,7 @@ Texts companion_names() {
     Texts names{"duties", "log", "report", "restore", "saved"};
     for (int port = 0; port < port_count; ++port) {
         names.push_back(fmt::format("bus{}", port));
+        names.push_back(fmt::format("instruments{}", port));
         names.push_back(fmt::format("modbus{}", port));
         names.push_back(fmt::format("scpi{}", port));
     }

@@ -7,7 +7,7 @@
 #include "base/waiting.hpp"
 #include "database/settings.hpp"
 
-#include <cesr/bus_processor.hpp>
+#include <cesr/instrument_bus.hpp>
 
 #include <optional>
 #include <span>
@@ -69,7 +69,8 @@ public:
     [[nodiscard]] virtual std::optional<Clock::time_point> listed_since() const = 0;
 };
 
-class DeviceBus : public FieldBus {
+/// Only a `direct` bus is called through FieldBus's read() and write(), and it overrides them.
+class DeviceBus : public InstrumentBus {
 public:
     /// Says how the processor is to call the bus.
     enum class Calling {
@@ -93,15 +94,19 @@ public:
     virtual void read_devices(std::span<DeviceTransfer> transfers, BusCall& call) = 0;
     virtual void write_devices(std::span<DeviceTransfer> transfers, BusCall& call) = 0;
 
-    /// Only a `direct` bus is called through these two, and it overrides them.
-    void read(std::span<BusTransfer> transfers) override { fail_all(transfers); }
-    void write(std::span<BusTransfer> transfers) override { fail_all(transfers); }
+    /// A bus has no instruments unless it overrides these two. A `concurrent` one must not.
+    void read_memory(Word /*instrument*/, Word /*address*/, std::span<Word> /*words*/) override {
+        refuse_instruments();
+    }
+    void write_memory(Word /*instrument*/, Word /*address*/,
+                      std::span<const Word> /*words*/) override {
+        refuse_instruments();
+    }
 
 private:
-    static void fail_all(std::span<BusTransfer> transfers) {
-        for (BusTransfer& transfer : transfers) {
-            transfer.failed = true;
-        }
+    [[noreturn]] static void refuse_instruments() {
+        throw RefusedError(Status::bus_error,
+                           "this processor's bus reaches no instrument's memory");
     }
 };
 

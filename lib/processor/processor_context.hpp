@@ -3,6 +3,7 @@
 
 #include "processor/device_bus.hpp"
 #include "processor/handover.hpp"
+#include "processor/instrument_executor.hpp"
 #include "processor/shared_registers.hpp"
 #include "processor/turn.hpp"
 #include "protocol/read_list.hpp"
@@ -44,6 +45,7 @@ struct ProcessorContext {
     Word requests = 0;
     Word failed_requests = 0;
     Word resets = 0;
+    InstrumentExecutor instruments{*this};
 
     [[nodiscard]] RegisterFormat format_of(Word address) const {
         return device_bus != nullptr

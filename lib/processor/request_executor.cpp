@@ -38,6 +38,9 @@ Progress RequestExecutor::carry_out(const Order& order, std::span<const Word> da
     if (order.routine == Routine::read_list) [[unlikely]] {
         return read_list(ListOrder::from(order), exchange);
     }
+    if (is_instrument_routine(order.routine)) [[unlikely]] {
+        return context_.instruments.carry_out(order, data, exchange);
+    }
     return carry_out_on_node(order, data, exchange, false);
 }
 

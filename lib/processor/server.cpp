@@ -66,6 +66,7 @@ void Server::serve() {
                 break;
             }
             executor_.take_over();
+            context_.instruments.give_back_idle_buffers();
             responder_.sweep();
         }
     }

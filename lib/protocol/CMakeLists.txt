@@ -5,6 +5,7 @@ target_sources(cesr_core PRIVATE
     inspect.cpp
     lock_record.cpp
     packet.cpp
+    packet_buffers.cpp
     processor_registration.cpp
     range_locks.cpp
     read_list.cpp

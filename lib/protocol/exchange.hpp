@@ -48,6 +48,8 @@ public:
     [[nodiscard]] bool woke_client() const { return woke_client_; }
     /// If this is set, it is called when the reply has been written.
     std::function<void()> on_reply;
+    /// If this is set, it says whether a request in another packet may be waiting.
+    std::function<bool(std::size_t own_packet)> find_waiting;
 
     // The rest is for the handler.
 
@@ -69,10 +71,14 @@ public:
     void reply_early() { reply(Progress::skipped); }
     [[nodiscard]] bool has_replied() const { return has_replied_; }
 
-    // These four are for Routine::read_list.
-
     [[nodiscard]] std::size_t packet_number() const { return packet_.request_message(); }
     [[nodiscard]] StageWord start() const { return start_; }
+    [[nodiscard]] bool is_another_waiting() const {
+        return !find_waiting || find_waiting(packet_number());
+    }
+
+    // These two are for Routine::read_list.
+
     /// Copies the first `words` words of the packet's data.
     std::span<const Word> read_data(std::size_t words);
     void write_list_progress(Word progress) {

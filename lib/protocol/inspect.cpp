@@ -1,7 +1,7 @@
 // Reports the packets, processors and locks of a memory, without writing to it.
 #include "protocol/inspect.hpp"
 
-#include "protocol/packet_layout.hpp"
+#include "protocol/packet_buffers.hpp"
 
 namespace cesr::detail {
 namespace {
@@ -13,7 +13,7 @@ PacketState inspect_packet(MemoryDevice& device, std::size_t number) {
     const Order order = Order::from(words);
     PacketState state{.number = number,
                       .held = device.is_taken(packet.semaphore()),
-                      .process = device.read(packet.process()),
+                      .process = Borrower::process_in(device.read(packet.process())),
                       .load = order.load.bits,
                       .entry = order.entry,
                       .routine = static_cast<Word>(order.routine),

@@ -7,9 +7,29 @@ Responder::Responder(ProcessorRegistration& registration, OrderHandler& handler)
     : registration_(registration), device_(registration.device()), number_(registration.number()),
       exchange_(registration, handler), inbox_(device_.open_inbox(number_)) {
     unseen_.set();
+    exchange_.find_waiting = [this](std::size_t own_packet) { return find_waiting(own_packet); };
+}
+
+bool Responder::find_waiting(std::size_t own_packet) {
+    // A sweep has emptied the FIFO, so any later packet may hold a request.
+    if (is_sweeping_) {
+        return true;
+    }
+    // A message for the packet in hand is that of this very request, which we found by polling.
+    for (std::uint32_t taken = 0; !taken_early_ && taken < fifo_depth; ++taken) {
+        const std::optional<Message> message = inbox_->take();
+        if (!message) {
+            return false;
+        }
+        taken_early_ = *message != own_packet ? message : std::nullopt;
+    }
+    return true;
 }
 
 std::optional<Message> Responder::receive(Duration spin) {
+    if (taken_early_) [[unlikely]] {
+        return std::exchange(taken_early_, std::nullopt);
+    }
     std::optional<Message> message;
     const auto arrived = [&] {
         // Take from the FIFO first. Otherwise the messages of requests that we found by polling
@@ -69,6 +89,7 @@ void Responder::sweep() {
     // Answering lets clients send again, so the old messages must go first or they would pile up.
     for (std::uint32_t taken = 0; taken < fifo_depth && inbox_->take(); ++taken) {
     }
+    is_sweeping_ = true;
     for (std::size_t number = 0; number < layout::packet_count; ++number) {
         beat_and_get_time();
         // A client that died before it sent its message leaves a request that may be older than
@@ -78,6 +99,7 @@ void Responder::sweep() {
         }
         answer(number);
     }
+    is_sweeping_ = false;
 }
 
 bool Responder::is_orphaned(const PacketLayout& packet) const {

@@ -40,6 +40,7 @@ private:
     Duration beat_and_get_time();
     /// Returns whether the packet has an unanswered request and no client holds it any more.
     [[nodiscard]] bool is_orphaned(const PacketLayout& packet) const;
+    bool find_waiting(std::size_t own_packet);
     /// Returns the packet's START word if its request is unanswered.
     std::optional<StageWord> find_request(std::size_t packet);
 
@@ -48,6 +49,8 @@ private:
     int number_;
     Exchange exchange_;
     std::unique_ptr<Inbox> inbox_;
+    std::optional<Message> taken_early_; ///< find_waiting() has taken it from the FIFO.
+    bool is_sweeping_ = false;
     Duration next_sweep_{};
     /// The request that we answered last. While we spin we poll its START word too, because that
     /// word changes before the FIFO message of the next request arrives.

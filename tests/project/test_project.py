@@ -84,7 +84,7 @@ def test_the_library_exports_and_needs_only_what_it_should(site):
     library = BIN / "../lib/libcesr.so"
     symbols = site.run("nm", "-DC", "--defined-only", library).stdout
     assert " vxgetn_c@@CESR_0\n" in symbols
-    declared = {name for header in ROOT.glob("include/cesr/*.h") for name in
+    declared = {name for header in ROOT.glob("include/**/*.h") for name in
                 re.findall(r"CESR_API [\w *]+?(\w+)\(", header.read_text())
                 if name != "__attribute__"}
     declared |= {name + "_" for name in re.findall(

@@ -121,13 +121,14 @@ void list_nodes(const MemoryOptions& memory_options, Format format) {
         lasts.words.push_back(static_cast<Word>(node.last));
         std::string& ports = processors.texts.emplace_back(port_list(node.processors()));
         std::erase(ports, ',');
-        types.texts.emplace_back(type_name(node.type()));
+        types.texts.emplace_back(SourceType::of(node).name());
         if (!seen.insert(node.name.text()).second) {
             print_warnings({node.name.quoted() + " is served twice, and so cannot be used"});
         }
     }
     Report report{names, firsts, lasts, processors};
-    if (std::ranges::any_of(listing.nodes, &NodeHead::is_real)) {
+    if (std::ranges::any_of(types.texts,
+                            [](const std::string& type) { return type != "integer"; })) {
         report.push_back(types);
     }
     print_report(format == Format::values ? Report{names} : report, format);

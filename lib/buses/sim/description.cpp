@@ -35,6 +35,17 @@ SimulatedBus::Fault fault_named(const std::string& name) {
     throw UsageError(fmt::format("--fault {} is not error, stuck or hang", quote(name)));
 }
 
+void add_structure(const std::string& text, SimulatedInstruments& instruments) {
+    const std::size_t sign = text.find('=');
+    if (sign == std::string::npos) {
+        throw UsageError(fmt::format("--structure {} is not TAG=WORDS", quote(text)));
+    }
+    const Word tag =
+        word_argument("the tag of --structure", text.substr(0, sign), PropertyKind::count);
+    instruments.set_structure(
+        tag, word_argument("the size of --structure", text.substr(sign + 1), PropertyKind::count));
+}
+
 /// Throws UsageError for a bad value.
 void apply_settings(const BusSettings& settings, SimulatedBus& bus) {
     bus.set_transfer_time(std::chrono::microseconds(bounded_argument(
@@ -52,7 +63,14 @@ void apply_settings(const BusSettings& settings, SimulatedBus& bus) {
             const auto [registers, kind] = split_at_equals_sign(fault);
             bus.inject(registers, fault_named(kind));
         }
+        for (const std::string& structure : settings.values("--structure")) {
+            add_structure(structure, bus.instruments());
+        }
     });
+    if (const Texts time = settings.values("--mailbox-time"); !time.empty()) {
+        bus.instruments().set_mailbox_time(
+            std::chrono::milliseconds(bounded_argument("--mailbox-time", time.front(), 0, 60'000)));
+    }
 }
 
 void check_simulated_bus(const BusSettings& settings) {
@@ -65,7 +83,11 @@ std::unique_ptr<FieldBus> make_simulated_bus(const BusSettings& settings,
     // If the memory is missing, this throws a plainer message than open_companion() would.
     open_memory(processor.memory, MemoryAccess::read_write);
     auto bus = std::make_unique<SimulatedBus>(
-        open_companion(processor.memory, fmt::format("bus{}", processor.port), O_RDWR));
+        open_companion(processor.memory, fmt::format("bus{}", processor.port), O_RDWR),
+        [processor] {
+            return open_companion(processor.memory, fmt::format("instruments{}", processor.port),
+                                  O_RDWR);
+        });
     apply_settings(settings, *bus);
     return bus;
 }
@@ -85,6 +107,9 @@ BusDescription describe_simulated_bus() {
                 {"--ramp", "PREFIX=RATE", repeatedly, "Supplies that move at RATE counts a second"},
                 {"--fault", "PREFIX[=stuck|hang]", repeatedly,
                  "Registers that fail, that ignore writes, or that never answer"},
+                {"--structure", "TAG=WORDS", repeatedly, "A structure that every instrument has"},
+                {"--mailbox-time", "MS", once,
+                 "Milliseconds that an instrument takes for a command (default: 20)"},
             },
         .wrong_bus_message = "the options of the simulated bus don't go with --bus {chosen}",
         .check = check_simulated_bus,

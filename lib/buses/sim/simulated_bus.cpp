@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -20,11 +21,20 @@ Word real_mark(std::int32_t target) {
     return (static_cast<Word>(target) * 0x9E3779B1U) >> 2 | 0x40000000;
 }
 
+/// The file is made at once, so that a child of fork() has the same instruments.
+std::function<Descriptor()> anonymous_instruments() {
+    return [file = std::make_shared<Descriptor>(memfd_create("instruments", MFD_CLOEXEC))] {
+        return Descriptor(fcntl(file->get(), F_DUPFD_CLOEXEC, 0));
+    };
+}
+
 } // namespace
 
-SimulatedBus::SimulatedBus() : SimulatedBus(Descriptor(memfd_create("registers", MFD_CLOEXEC))) {}
+SimulatedBus::SimulatedBus()
+    : SimulatedBus(Descriptor(memfd_create("registers", MFD_CLOEXEC)), anonymous_instruments()) {}
 
-SimulatedBus::SimulatedBus(Descriptor file) : registers_(std::move(file)) {}
+SimulatedBus::SimulatedBus(Descriptor registers, std::function<Descriptor()> open_instruments)
+    : registers_(std::move(registers)), instruments_(std::move(open_instruments)) {}
 
 void SimulatedBus::read(std::span<BusTransfer> transfers) {
     const std::lock_guard lock(mutex_);
@@ -98,6 +108,27 @@ void SimulatedBus::transfer_numbers(std::span<DeviceTransfer> transfers, bool wr
             registers_.ramp(address) = {origin, Clock::now()};
             registers_.target(address) = target;
         }
+    }
+}
+
+void SimulatedBus::read_memory(Word instrument, Word address, std::span<Word> words) {
+    const std::lock_guard lock(mutex_);
+    address_instrument(instrument, words.size());
+    instruments_.read(instrument, address, words);
+}
+
+void SimulatedBus::write_memory(Word instrument, Word address, std::span<const Word> words) {
+    const std::lock_guard lock(mutex_);
+    address_instrument(instrument, words.size());
+    if (!has_fault(instrument, Fault::stuck)) {
+        instruments_.write(instrument, address, words);
+    }
+}
+
+void SimulatedBus::address_instrument(Word instrument, std::size_t words) const {
+    spend_transfer_time(words);
+    if (!is_ideal() && !answers(instrument)) {
+        throw RefusedError(Status::bus_error, "the instrument does not answer");
     }
 }
 

@@ -4,6 +4,7 @@
 #include "base/waiting.hpp"
 #include "buses/address_prefix.hpp"
 #include "buses/sim/register_file.hpp"
+#include "buses/sim/simulated_instruments.hpp"
 #include "processor/device_bus.hpp"
 
 #include <atomic>
@@ -25,10 +26,11 @@ public:
         hang,  ///< A transfer never ends.
     };
 
-    /// The registers last as long as this process and its children.
+    /// The registers and the instruments last as long as this process and its children.
     SimulatedBus();
-    /// The registers are in `file`, so that they outlive their processor as magnets do.
-    explicit SimulatedBus(Descriptor file);
+    /// The registers and the instruments are in files, so that they outlive their processor as
+    /// magnets do.
+    SimulatedBus(Descriptor registers, std::function<Descriptor()> open_instruments);
 
     void read(std::span<BusTransfer> transfers) override;
     void write(std::span<BusTransfer> transfers) override;
@@ -36,6 +38,8 @@ public:
     [[nodiscard]] RegisterFormat format_of(Word /*address*/) const override { return {}; }
     void read_devices(std::span<DeviceTransfer> transfers, BusCall& call) override;
     void write_devices(std::span<DeviceTransfer> transfers, BusCall& call) override;
+    void read_memory(Word instrument, Word address, std::span<Word> words) override;
+    void write_memory(Word instrument, Word address, std::span<const Word> words) override;
     /// Makes the file of registers if it is empty. If there is no room, the transfers say so.
     void reset() override { registers_.try_grow(); }
 
@@ -43,6 +47,8 @@ public:
         return transfer_time_.load() * static_cast<Duration::rep>(transfers);
     }
 
+    /// Use this only while no processor uses the bus.
+    SimulatedInstruments& instruments() { return instruments_; }
     void set_transfer_time(Duration time);
     /// Once any crate is added, only the added crates answer.
     void add_crate(AddressPrefix crate);
@@ -73,8 +79,11 @@ private:
     void transfer_numbers(std::span<DeviceTransfer> transfers, bool writes);
     void fail_if_registers_are_lost(std::span<BusTransfer> transfers);
     void spend_transfer_time(std::size_t transfers) const;
+    /// Spends the time for `words`, and throws if the instrument has a fault or no crate.
+    void address_instrument(Word instrument, std::size_t words) const;
 
     RegisterFile registers_;
+    SimulatedInstruments instruments_;
     std::mutex mutex_;
     std::atomic<Duration> transfer_time_{};
     std::vector<AddressPrefix> crates_;

@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 #include "base/trouble_log.hpp"
+#include "buses/vme/card_memory.hpp"
 #include "buses/vme/module_cards.hpp"
 #include "buses/vme/vme_user_cards.hpp"
 
@@ -42,6 +43,14 @@ std::optional<CardCycle> cycle_for(Word bus_address, Word data) {
     return CardCycle{.space = leg < 8 ? CardCycle::Space::a16 : CardCycle::Space::a24,
                      .address = crate << 20 | slot << 12 | number * 2,
                      .data = data};
+}
+
+CardCycle page_register_of(Word instrument) {
+    const auto cycle = cycle_for(instrument, 0);
+    if (!cycle) {
+        throw RefusedError(Status::bus_error, "the A16 space has only crate 0");
+    }
+    return *cycle;
 }
 
 void take_result(BusTransfer& transfer, const CardCycle& cycle) {
@@ -92,6 +101,14 @@ void VmeBus::read(std::span<BusTransfer> transfers) {
 
 void VmeBus::write(std::span<BusTransfer> transfers) {
     run_cycles(transfers, true);
+}
+
+void VmeBus::read_memory(Word instrument, Word address, std::span<Word> words) {
+    CardMemory(*cards_, page_register_of(instrument)).read(address, words);
+}
+
+void VmeBus::write_memory(Word instrument, Word address, std::span<const Word> words) {
+    CardMemory(*cards_, page_register_of(instrument)).write(address, words);
 }
 
 void VmeBus::read_devices(std::span<DeviceTransfer> transfers, BusCall& /*call*/) {

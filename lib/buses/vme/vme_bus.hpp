@@ -31,6 +31,8 @@ public:
     void write(std::span<BusTransfer> transfers) override;
     void read_devices(std::span<DeviceTransfer> transfers, BusCall& call) override;
     void write_devices(std::span<DeviceTransfer> transfers, BusCall& call) override;
+    void read_memory(Word instrument, Word address, std::span<Word> words) override;
+    void write_memory(Word instrument, Word address, std::span<const Word> words) override;
 
 private:
     template <typename Transfer>
