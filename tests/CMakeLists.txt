@@ -67,7 +67,9 @@ if(TARGET mpmtango)
 elseif(CESR_TANGO)
     message(FATAL_ERROR "The tests need Tango, unless CESR_TANGO is off")
 endif()
+add_suite(channels channels/blocks_test.cpp channels/loads_test.cpp)
 add_suite(faults
+    faults/channel_test.cpp
     faults/client_test.cpp
     faults/loader_test.cpp
     faults/overtaken_load_test.cpp
@@ -75,12 +77,12 @@ add_suite(faults
     faults/rig.cpp)
 add_suite(warm client/allocation_test.cpp)
 
-add_executable(soak faults/soak/main.cpp faults/soak/parts.cpp)
+add_executable(soak faults/soak/blocks.cpp faults/soak/main.cpp faults/soak/parts.cpp)
 target_link_libraries(soak PRIVATE cesr_test_support)
 target_compile_options(soak PRIVATE -O1)
 add_test(NAME soak COMMAND soak 1 100000 300)
 
-add_custom_target(threaded_tests DEPENDS memory_tests client_tests soak)
+add_custom_target(threaded_tests DEPENDS memory_tests client_tests channels_tests soak)
 
 add_library(cesr_fuzz_targets STATIC faults/fuzz/image.cpp faults/fuzz/readers.cpp)
 target_include_directories(cesr_fuzz_targets PUBLIC .)

@@ -1,7 +1,7 @@
 // Kills or freezes a loader before each of its accesses to the memory in turn.
 #include "faults/rig.hpp"
+#include "support/blocks.hpp"
 
-#include "database/image.hpp"
 #include "database/loader.hpp"
 
 using namespace cesr;
@@ -12,33 +12,37 @@ using namespace std::chrono_literals;
 namespace {
 
 /// Two databases with the same nodes in different places.
-Definitions edition(int number) {
+DatabaseDefinition edition(int number) {
     const std::string notes = "n 'NOTES' 1 12\np label\n";
-    return parse(number % 2 == 0 ? notes + Rig::source : Rig::source + notes);
+    const std::string channels = fmt::format("q 'KEPT' 1 12\nq 'RESIZED' 1 {}\n", 1 + number % 2);
+    return parse_database((number % 2 == 0 ? notes + Rig::source : Rig::source + notes) + channels);
 }
 
 void load_edition(MemoryDevice& device, int number) {
     Deadline deadline(20s);
-    load_database(device, {edition(number)}, deadline);
+    load_database(device, edition(number), deadline);
 }
 
 void stop_a_loader_everywhere(Fate fate, bool has_room) {
     // The smaller RAM has no room for two databases, only for one and its setpoints.
-    const std::uint64_t one = ImagePlan(edition(0)).bytes_needed() - layout::databases;
-    const auto ram_size = static_cast<Address>(has_room ? 0 : layout::databases + 2 * one - 400);
+    const std::uint64_t one = bytes_needed(edition(0)) - layout::databases;
+    const auto ram_size = static_cast<Address>(has_room ? 0 : layout::databases + 2 * one - 1200);
     Rig rig;
     SpyDevice device(
         rig.device(), [](Access) {}, ram_size);
     Deadline deadline(20s);
     device.write(layout::load_word, read_load_word(device).in(Phase::writing).bits);
-    load_database(device, {edition(1)}, deadline, StateFrom::source);
+    load_database(device, edition(1), deadline, StateFrom::source);
     const Node notes = rig.mpm.node("NOTES");
+    Channel kept = rig.mpm.channel("KEPT");
+    Channel resized = rig.mpm.channel("RESIZED");
 
     int outages = 0;
     const int accesses = for_each_access([&](int access) {
         rig.a.put(1, Values{1, 2, 3});
         rig.a.put(1, Values{access, access, access});
         notes.put(12, Values{-access});
+        send_text(kept, std::to_string(access));
         Victim victim(
             rig, access, [&](Victim::Tools& tools) { load_edition(*tools.open(), access); },
             ram_size);
@@ -68,6 +72,9 @@ void stop_a_loader_everywhere(Fate fate, bool has_room) {
                 (stepped ? Values(3, access) : Values{1, 2, 3}));
         REQUIRE(get(rig.a, 1, 3) == commands);
         REQUIRE(get(notes, 12, 1) == Values{-access});
+        REQUIRE(drain(kept) == Strings{std::to_string(access)});
+        send_text(resized, "a");
+        REQUIRE(drain(resized) == Strings{"a"});
         rig.require_nothing_leaked();
         return met;
     });
@@ -77,11 +84,12 @@ void stop_a_loader_everywhere(Fate fate, bool has_room) {
 
 } // namespace
 
-TEST_CASE("a loader stopped anywhere loses no setpoint if it has room for both databases") {
+TEST_CASE(
+    "a loader stopped anywhere loses no setpoint or block if it has room for both databases") {
     stop_a_loader_everywhere(GENERATE(Fate::killed, Fate::frozen), true);
 }
 
-TEST_CASE("a loader stopped anywhere loses no setpoint if it must park them") {
+TEST_CASE("a loader stopped anywhere loses no setpoint or block if it must park them") {
     stop_a_loader_everywhere(GENERATE(Fate::killed, Fate::frozen), false);
 }
 

@@ -32,6 +32,7 @@ public:
 
     /// Kills the process at that access, or leaves it frozen. Returns false if it ended earlier.
     bool meet(Fate fate);
+    void kill() { child_.kill(); }
     /// Lets the process go on, if it was only frozen.
     void thaw() const;
     /// Lets the process finish, and returns what its body threw, or nothing if it was killed.

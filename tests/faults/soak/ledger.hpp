@@ -14,6 +14,19 @@ constexpr int soak_processors = 4;
 /// A worker's elements, and the counters: one on each processor, and then one of memory.
 constexpr int soak_lanes = soak_processors + 1;
 
+constexpr std::size_t soak_senders = 3;
+constexpr std::size_t soak_receivers = 3;
+constexpr std::size_t soak_blocks = 16;
+constexpr std::size_t soak_block_size = 500;
+
+/// The bits that say what has happened to a block.
+struct BlockFate {
+    static constexpr std::uint8_t filled = 1;
+    static constexpr std::uint8_t sent = 2;
+    static constexpr std::uint8_t arrived = 4;
+    static constexpr std::uint8_t finished = 8;
+};
+
 /// An element that one worker puts rising numbers to. Each number's fate is settled by one atomic
 /// step, so that the bus and the worker cannot both be right about a put that timed out.
 struct Lane {
@@ -51,6 +64,9 @@ struct Ledger {
     std::array<std::atomic<std::uint32_t>, 32> statuses; ///< Calls, by 1 - their status.
     std::array<std::atomic<std::uint32_t>, soak_clients> successes;
     std::atomic<std::uint32_t> loads;
+    std::array<std::atomic<std::uint8_t>, 1 << 25> blocks; ///< The fates, by the block's number.
+    std::atomic<Word> blocks_begun;
+    std::atomic<Word> repeats;
     std::atomic<bool> violated;
 
     void require(bool holds, const std::string& promise) {
@@ -63,9 +79,14 @@ struct Ledger {
 
 std::string soak_source(bool shifted);
 
-/// These three functions are the bodies of the processes, and never return.
+/// These five functions are the bodies of the processes, and never return.
 bool be_processor(const Ring& ring, Ledger& ledger, int number);
 bool be_client(const Ring& ring, Ledger& ledger, int number, unsigned seed);
 bool be_loader(const Ring& ring, Ledger& ledger);
+bool be_sender(const Ring& ring, Ledger& ledger, unsigned seed);
+bool be_receiver(const Ring& ring, Ledger& ledger, unsigned seed);
+
+/// Empties the channel, once all senders and receivers have ended.
+void require_all_blocks_arrive(const Ring& ring, Ledger& ledger);
 
 } // namespace cesr::test

@@ -1,4 +1,4 @@
-// Kills and stops clients, processors and a loader at random, and checks every value.
+// Kills and stops every kind of program at random, and checks every value and block.
 //
 // usage: soak SEED CALLS KILLS
 //
@@ -45,6 +45,7 @@ public:
             end(part);
         }
         require_all_accounted_for();
+        require_all_blocks_arrive(ring_, *ledger_);
         print_summary();
         return !ledger_->violated;
     }
@@ -52,6 +53,8 @@ public:
 private:
     static constexpr std::size_t first_client = soak_processors;
     static constexpr std::size_t loader = first_client + soak_clients;
+    static constexpr std::size_t first_sender = loader + 1;
+    static constexpr std::size_t first_receiver = first_sender + soak_senders;
 
     struct Part {
         std::optional<Child> process;
@@ -67,6 +70,10 @@ private:
                     setpgid(0, 0);
                     if (part < first_client) {
                         return be_processor(ring_, *ledger_, 1 + static_cast<int>(part));
+                    }
+                    if (part >= first_sender) {
+                        return part < first_receiver ? be_sender(ring_, *ledger_, seed)
+                                                     : be_receiver(ring_, *ledger_, seed);
                     }
                     return part == loader ? be_loader(ring_, *ledger_)
                                           : be_client(ring_, *ledger_,
@@ -87,9 +94,10 @@ private:
     }
 
     void strike() {
-        const auto kind = random_() % 10;
+        const auto kind = random_() % 13;
         std::size_t part = first_client + random_() % soak_clients;
         part = kind < 2 ? random_() % soak_processors : kind == 2 ? loader : part;
+        part = kind >= 10 ? first_sender + random_() % (soak_senders + soak_receivers) : part;
         if (random_() % 3 != 0) {
             end(part);
             start(part);
@@ -118,6 +126,9 @@ private:
             ledger_->require(eventually([&] { return successes > before; }),
                              "every client's calls work again");
         }
+        const Word before = ledger_->blocks_begun;
+        ledger_->require(eventually([&] { return ledger_->blocks_begun > before + soak_blocks; }),
+                         "blocks flow again");
     }
 
     void require_all_accounted_for() {
@@ -144,8 +155,9 @@ private:
     }
 
     void print_summary() const {
-        fmt::print("{} calls, {} kills, {} stops, {} loads: {}\n", calls(), kills_, stops_,
-                   ledger_->loads.load(), ledger_->violated ? "FAILED" : "every check held");
+        fmt::print("{} calls, {} kills, {} stops, {} loads, {} blocks, {} repeats: {}\n", calls(),
+                   kills_, stops_, ledger_->loads.load(), ledger_->blocks_begun.load(),
+                   ledger_->repeats.load(), ledger_->violated ? "FAILED" : "every check held");
         for (int index = 0; const std::uint32_t count : ledger_->statuses) {
             if (const auto status = static_cast<Status>(1 - index++); count != 0) {
                 fmt::print("{:>12}  {}\n", count, status_text(status));
@@ -156,7 +168,7 @@ private:
     Ring ring_{soak_source(false)};
     Shared<Ledger> ledger_;
     std::minstd_rand random_;
-    std::array<Part, loader + 1> parts_;
+    std::array<Part, first_receiver + soak_receivers> parts_;
     std::uint64_t kills_ = 0;
     std::uint64_t stops_ = 0;
 };

@@ -242,6 +242,7 @@ std::string lanes_at(Word address) {
 
 std::string soak_source(bool shifted) {
     std::string source = shifted ? "n 'PADDING' 1 77\n" : "";
+    source += fmt::format("q 'BLOCKS' {} {}\n", soak_blocks, soak_block_size);
     source += fmt::format("n 'OWN' 1 {}\np in_address out_address\n", soak_workers * soak_lanes);
     for (Word worker = 0; worker < soak_workers; ++worker) {
         source += lanes_at(worker);
