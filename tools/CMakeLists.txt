@@ -31,7 +31,7 @@ function(add_tool name)
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endfunction()
 
-foreach(folder cli mpmcompare mpmctl mpmdump mpmload mpmlog mpmpoke mpmrestore mpmsave mpmtango
-        mpmwatch mpmxbp)
+foreach(folder cli mpmchan mpmcompare mpmctl mpmdump mpmload mpmlog mpmpoke mpmrestore mpmsave
+        mpmtango mpmwatch mpmxbp)
     add_subdirectory(${folder})
 endforeach()

@@ -75,6 +75,8 @@ _cesr() {
     mpmwatch:* | mpmpoke-adopt:* | mpmlog*:[1-9]*) wants='nodes or labels' ;;
     mpmdump:[12] | mpmpoke:1) wants=labels ;;
     mpmpoke:*) wants=states ;;
+    mpmchan-send:0 | mpmchan-receive:0) wants=channels ;;
+    mpmchan*) wants=nothing ;;
     mpmctl-semaphores:0) wants=all ;;
     mpmdump:* | mpmtango* | mpmxbp:* | mpmctl-selftest:* | mpmctl-semaphores:*) wants=nothing ;;
     esac
@@ -92,6 +94,8 @@ _cesr() {
         _cesr_offer "$current" < <(
             [[ $wants != *nodes* ]] || mpmdump "${memory[@]}" --timeout 0.3 --values 2>/dev/null
             [[ $wants != *labels* ]] || _cesr_labels "${words[@]:${#words[@]} > 1 ? -2 : 0}")
+    elif [ "$wants" = channels ]; then
+        _cesr_offer "$current" < <(mpmdump "${memory[@]}" --timeout 0.3 --channels --values 2>/dev/null)
     elif [ "$wants" = states ]; then
         _cesr_offer "$current" < <(_cesr_property states "${words[0]}" | tr '|' '\n' | grep . | sort -u)
     elif [[ $wants == all && $previous == --clear ]]; then
@@ -102,4 +106,4 @@ _cesr() {
     return 0
 }
 
-complete -F _cesr mpm{compare,ctl,dump,load,log,poke,restore,save,tango,watch,xbp}
+complete -F _cesr mpm{chan,compare,ctl,dump,load,log,poke,restore,save,tango,watch,xbp}

@@ -14,8 +14,8 @@ BIN = BUILD / "bin"
 EXAMPLE = ROOT / "examples/ring.db"
 QUADS = "CSR QUAD CUR"
 MAILBOX = "SYN MAILBOX"
-TOOLS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmlog", "mpmpoke",
-         "mpmrestore", "mpmsave", "mpmtango", "mpmwatch", "mpmxbp"]
+TOOLS = ["mpmchan", "mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmlog",
+         "mpmpoke", "mpmrestore", "mpmsave", "mpmtango", "mpmwatch", "mpmxbp"]
 NUMBERS = itertools.count()
 
 

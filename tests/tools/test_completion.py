@@ -55,6 +55,13 @@ def test_names_come_from_the_memory_that_is_given_and_stay_text(site):
     assert not (site.folder / "X").exists()
 
 
+def test_mpmchan_is_offered_channels_and_no_nodes(site):
+    site.run("mpmctl", "up", site.source("n 'A NODE' 1 1\nq 'A QUEUE' 1 1"))
+    assert offers(site, "mpmchan", "send", "--lines", "a") == [r"A\ QUEUE"]
+    assert offers(site, "mpmchan", "receive", "X", "") == []
+    assert offers(site, "mpmchan", "r") == ["receive"]
+
+
 def test_only_labels_that_name_an_element_are_offered(site):
     bring_up(site)
     site.run("mpmpoke", "--property", "label", "SUPPLY", 1,

@@ -22,3 +22,7 @@ target_link_libraries(cesr_cli PUBLIC cesr_formats PRIVATE CLI11::CLI11)
 # A bus processor's options are kept apart, so that other tools do not need the buses' libraries.
 add_library(cesr_bus_options STATIC bus_options.cpp scheduling_options.cpp)
 target_link_libraries(cesr_bus_options PUBLIC cesr_cli cesr_bus_registry)
+
+# The listings that mpmdump and mpmchan print are kept apart too, since only they need JSON.
+add_library(cesr_reports STATIC channel_listing.cpp report.cpp)
+target_link_libraries(cesr_reports PUBLIC cesr_cli PRIVATE nlohmann_json::nlohmann_json)

@@ -28,6 +28,8 @@ public:
 
     [[nodiscard]] std::string address() const;
     [[nodiscard]] detail::Duration timeout() const;
+    /// Returns whether --timeout was given.
+    [[nodiscard]] bool has_timeout() const { return seconds_.has_value(); }
     [[nodiscard]] detail::Deadline deadline() const { return detail::Deadline(timeout()); }
     [[nodiscard]] Mpm open(Mpm::Access access) const;
 

@@ -3,6 +3,5 @@ add_tool(mpmdump LOOKS_INSIDE
     main.cpp
     memory.cpp
     node_reader.cpp
-    nodes.cpp
-    report.cpp)
-target_link_libraries(mpmdump PRIVATE nlohmann_json::nlohmann_json)
+    nodes.cpp)
+target_link_libraries(mpmdump PRIVATE cesr_reports)

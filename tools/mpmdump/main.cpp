@@ -1,4 +1,5 @@
-// mpmdump shows the nodes of a memory, their elements, its locks, its packets or its raw words.
+// mpmdump shows a memory's nodes, their elements, its channels, locks, packets or raw words.
+#include "cli/channel_listing.hpp"
 #include "cli/value_arguments.hpp"
 #include "database/units.hpp"
 #include "mpmdump/memory.hpp"
@@ -20,6 +21,7 @@ public:
                          "  mpmdump --read 'CSR QUAD CUR' 1 10\n"
                          "  mpmdump --values --property cmd 'CSR QUAD CUR'\n"
                          "  mpmdump --values --physical --read SUPPLY Q49W\n"
+                         "  mpmdump --channels\n"
                          "  mpmdump --locks\n"
                          "  mpmdump --raw 0xB4000 16");
         const Option node =
@@ -43,12 +45,16 @@ public:
         const Option locks =
             command.flag("--locks", locks_, "Show the locks, reservations, and writes under way")
                 .excludes({node, values, packets});
+        const Option channels =
+            command.flag("--channels", channels_, "Show each channel's depth, rates and holders")
+                .excludes({node, packets, locks});
+        channel_listing_.add_period_option(command).needs(channels);
         const Option source =
             command.flag("--source", source_, "Print text that loads to this database")
-                .excludes({node, values, json, csv, packets, locks});
+                .excludes({node, values, json, csv, packets, locks, channels});
         command
             .texts("--raw", "ADDRESS COUNT", raw_, 2, "Show COUNT words of RAM from a byte address")
-            .excludes({node, json, csv, packets, locks, source});
+            .excludes({node, json, csv, packets, locks, channels, source});
         memory_options_.add_options(command);
     }
 
@@ -57,6 +63,8 @@ public:
             show_packets(memory_options_, format());
         } else if (locks_) {
             show_locks(memory_options_, format());
+        } else if (channels_) {
+            channel_listing_.print(memory_options_, format());
         } else if (source_ || (csv_ && !node_)) {
             show_source(memory_options_, format());
         } else if (!raw_.empty()) {
@@ -102,6 +110,7 @@ private:
     }
 
     MemoryOptions memory_options_;
+    ChannelListing channel_listing_;
     OptionalText node_;
     OptionalText first_;
     OptionalText last_;
@@ -114,6 +123,7 @@ private:
     bool csv_ = false;
     bool packets_ = false;
     bool locks_ = false;
+    bool channels_ = false;
     bool source_ = false;
 };
 

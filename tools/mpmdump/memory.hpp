@@ -1,9 +1,9 @@
 // Shows the memory itself for mpmdump. Nothing here takes a semaphore or reads a FIFO.
 #pragma once
 
+#include "cli/report.hpp"
 #include "cli/tool.hpp"
 #include "database/node_view.hpp"
-#include "mpmdump/report.hpp"
 
 namespace cesr::tools {
 

@@ -1,9 +1,9 @@
 // Reads the chosen elements of a node, as the columns of a report.
 #pragma once
 
+#include "cli/report.hpp"
 #include "database/definition.hpp"
 #include "mpmdump/nodes.hpp"
-#include "mpmdump/report.hpp"
 
 #include <optional>
 #include <vector>

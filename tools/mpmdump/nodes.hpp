@@ -1,9 +1,9 @@
 // Shows the list of nodes, or the elements of one node, for mpmdump.
 #pragma once
 
+#include "cli/report.hpp"
 #include "cli/tool.hpp"
 #include "formats/source_property.hpp"
-#include "mpmdump/report.hpp"
 
 namespace cesr::tools {
 

@@ -1,5 +1,5 @@
-// Prints rows of values in each of mpmdump's formats.
-#include "mpmdump/report.hpp"
+// Prints rows of values as a table, as JSON or as CSV.
+#include "cli/report.hpp"
 
 #include "base/text.hpp"
 #include "cli/table.hpp"

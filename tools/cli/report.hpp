@@ -1,4 +1,4 @@
-// Prints rows of values in each of mpmdump's formats.
+// Prints rows of values as a table, as JSON or as CSV.
 #pragma once
 
 #include "database/properties.hpp"
