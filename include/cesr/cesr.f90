@@ -314,5 +314,43 @@ module cesr
       character(*), intent(in) :: node
       integer, intent(in) :: first, last
     end function
+
+    ! A channel is a named, bounded queue of blocks of bytes. This returns the most bytes that one
+    ! of its blocks holds, or a negative status.
+    integer function mpm_block_size(channel)
+      character(*), intent(in) :: channel
+    end function
+
+    ! Sends the first `size` bytes of an array of any type as one block. Returns cesr_busy if the
+    ! channel stays full for `wait_ms`. Give `is_repeat` as 1 if the same bytes may have been sent
+    ! before, and else as 0. C has mpm_borrow_block_c and mpm_send_block_c for this.
+    integer function mpm_send_array(channel, wait_ms, array, size, is_repeat)
+      character(*), intent(in) :: channel
+      integer, intent(in) :: wait_ms
+      type(*), intent(in) :: array(*)
+      integer, intent(in) :: size, is_repeat
+    end function
+
+    ! Takes the next block, as mpm_receive_block_c does, and copies its `size` bytes to an array of
+    ! any type. Returns cesr_ok, or 0 if no block has come within `wait_ms`, or a negative status.
+    ! It takes no block unless the array's `capacity`, in bytes, is at least mpm_block_size.
+    integer function mpm_receive_array(channel, wait_ms, array, capacity, size, is_repeat, handle)
+      character(*), intent(in) :: channel
+      integer, intent(in) :: wait_ms
+      type(*), intent(inout) :: array(*)
+      integer, intent(in) :: capacity
+      integer, intent(out) :: size, is_repeat, handle
+    end function
+
+    ! Removes a received block from its channel for good. If the program ends first, the block is
+    ! received again as a repeat.
+    integer function mpm_finish_block(handle)
+      integer, intent(in) :: handle
+    end function
+
+    ! Puts a received block back, to be received again as a repeat.
+    integer function mpm_drop_block(handle)
+      integer, intent(in) :: handle
+    end function
   end interface
 end module

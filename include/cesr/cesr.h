@@ -347,6 +347,61 @@ CESR_API int vmreserve_c(const char* node, int first, int last, const char* hold
  */
 CESR_API int vmrelease_c(const char* node, int first, int last);
 
+/**
+ * A block of a channel, which this process has borrowed or received. A channel is a named, bounded
+ * queue of blocks of bytes, and its name follows the rules for a node's.
+ *
+ * A process may hold several blocks, and any of its threads may hand one on, but a child of fork()
+ * must leave them alone. The call that hands a block on sets this structure to zeros. Using it or a
+ * copy of it again gives #CESR_BAD_ARGUMENT, and affects no other block.
+ */
+struct cesr_block {
+    /**
+     * The block's bytes, aligned for any ordinary type. Do not write to those of a received block,
+     * and do not touch them once the block has been handed on.
+     */
+    void* bytes;
+    /** The number of bytes that a borrowed block can hold, or that a received block has. */
+    int size;
+    /** This is 1 if a receiver may have had these bytes before, and else 0. */
+    int is_repeat;
+    /** The number by which the library knows the block. It is 0 if there is no block. */
+    int handle;
+};
+
+/** Returns the most bytes that a block of the channel holds, or a negative status. */
+CESR_API int mpm_block_size_c(const char* channel);
+/**
+ * Lends an empty block to fill, which may hold an earlier block's bytes. Returns #CESR_BUSY if the
+ * channel stays full for `wait_ms`. That may be from 0 to a day, and the timeout does not shorten
+ * it. Unless the call succeeds, it sets `block` to zeros.
+ */
+CESR_API int mpm_borrow_block_c(const char* channel, int wait_ms, struct cesr_block* block);
+/**
+ * Sends the first `size` bytes of a borrowed block, which may be none. One thread's blocks are
+ * received in the order in which it sent them. Give `is_repeat` as 1 if the same bytes may have
+ * been sent before, and else as 0.
+ *
+ * After #CESR_BAD_ARGUMENT for the size, you still hold the block. After any other failure it is
+ * gone. It was not sent, unless the status is #CESR_UNCERTAIN.
+ */
+CESR_API int mpm_send_block_c(struct cesr_block* block, int size, int is_repeat);
+/**
+ * Takes the channel's next block. Returns #CESR_OK, or 0 if none has come within `wait_ms`, or a
+ * negative status. `wait_ms` and `block` are treated as in mpm_borrow_block_c().
+ */
+CESR_API int mpm_receive_block_c(const char* channel, int wait_ms, struct cesr_block* block);
+/**
+ * Removes a received block from its channel for good, once its work is done. If this fails, or the
+ * process ends first, the block may be received again as a repeat.
+ */
+CESR_API int mpm_finish_block_c(struct cesr_block* block);
+/**
+ * Gives a block back. Nobody receives a borrowed one. A received one is received again as a repeat,
+ * or is set aside if three receivers have now failed to finish it.
+ */
+CESR_API int mpm_drop_block_c(struct cesr_block* block);
+
 #ifdef __cplusplus
 }
 #endif

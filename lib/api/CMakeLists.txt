@@ -10,6 +10,7 @@ target_sources(cesr_api PRIVATE
     mpm.cpp
     mpmnet.cpp
     physical.cpp
+    plain_blocks.cpp
     plain_calls.cpp
     plain_guard.cpp
     register_driver.cpp

@@ -1,6 +1,7 @@
-// Implements the C calls, by passing their arguments on to plain_calls.hpp.
+// Implements the C calls, by passing their arguments on to plain_calls and plain_blocks.
 #include <cesr/cesr.h>
 
+#include "api/plain_blocks.hpp"
 #include "api/plain_calls.hpp"
 #include "database/units.hpp"
 
@@ -193,4 +194,28 @@ int vmreserve_c(const char* node, int first, int last, const char* holder) {
 
 int vmrelease_c(const char* node, int first, int last) {
     return plain::release({view_of(node), first, last});
+}
+
+int mpm_block_size_c(const char* channel) {
+    return plain::block_size(view_of(channel));
+}
+
+int mpm_borrow_block_c(const char* channel, int wait_ms, cesr_block* block) {
+    return plain::borrow_block(view_of(channel), wait_ms, block);
+}
+
+int mpm_send_block_c(cesr_block* block, int size, int is_repeat) {
+    return plain::send_block(block, size, is_repeat != 0);
+}
+
+int mpm_receive_block_c(const char* channel, int wait_ms, cesr_block* block) {
+    return plain::receive_block(view_of(channel), wait_ms, block);
+}
+
+int mpm_finish_block_c(cesr_block* block) {
+    return plain::finish_block(block);
+}
+
+int mpm_drop_block_c(cesr_block* block) {
+    return plain::drop_block(block);
 }

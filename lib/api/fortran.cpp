@@ -1,8 +1,9 @@
-// Implements the Fortran calls, by passing their arguments on to plain_calls.hpp.
+// Implements the Fortran calls, by passing their arguments on to plain_calls and plain_blocks.
 //
 // They follow gfortran's convention: an underscore follows the name, every argument is passed by
 // reference, and the lengths of the strings come last. A caller that treats a function as a
 // subroutine just ignores the status.
+#include "api/plain_blocks.hpp"
 #include "api/plain_calls.hpp"
 #include "base/text.hpp"
 
@@ -230,6 +231,37 @@ CESR_API int vmreserve_(const char* node, const int* first, const int* last, con
 
 CESR_API int vmrelease_(const char* node, const int* first, const int* last, size_t node_size) {
     return plain::release({{node, node_size}, *first, *last});
+}
+
+CESR_API int mpm_block_size_(const char* channel, size_t channel_size) {
+    return plain::block_size({channel, channel_size});
+}
+
+CESR_API int mpm_send_array_(const char* channel, const int* wait_ms, const void* array,
+                             const int* size, const int* is_repeat, size_t channel_size) {
+    return plain::send_array({channel, channel_size}, array, *size, *is_repeat != 0, *wait_ms);
+}
+
+CESR_API int mpm_receive_array_(const char* channel, const int* wait_ms, void* array,
+                                const int* capacity, int* size, int* is_repeat, int* handle,
+                                size_t channel_size) {
+    cesr_block block{};
+    const int status =
+        plain::receive_array({channel, channel_size}, array, *capacity, *wait_ms, &block);
+    *size = block.size;
+    *is_repeat = block.is_repeat;
+    *handle = block.handle;
+    return status;
+}
+
+CESR_API int mpm_finish_block_(const int* handle) {
+    cesr_block block{nullptr, 0, 0, *handle};
+    return plain::finish_block(&block);
+}
+
+CESR_API int mpm_drop_block_(const int* handle) {
+    cesr_block block{nullptr, 0, 0, *handle};
+    return plain::drop_block(&block);
 }
 
 } // extern "C"

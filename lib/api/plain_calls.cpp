@@ -1,6 +1,7 @@
 // Carries out the calls that C and Fortran share.
 #include "api/plain_calls.hpp"
 
+#include "api/plain_blocks.hpp"
 #include "base/text.hpp"
 #include "client/labels.hpp"
 #include "client/watcher.hpp"
@@ -40,6 +41,7 @@ int connect() noexcept {
 
 int disconnect() noexcept {
     return guarded([](Backend& mpm) {
+        close_channels();
         mpm.detach();
         forget_backend();
     });
