@@ -7,6 +7,7 @@ target_sources(cesr_api PRIVATE
     fortran.cpp
     get_many.cpp
     interruptible.cpp
+    mapping_number.cpp
     mpm.cpp
     mpmnet.cpp
     physical.cpp

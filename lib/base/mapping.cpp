@@ -18,26 +18,34 @@ struct MappedRange {
     std::atomic<std::byte*> start = nullptr; ///< This is null while the record is unused.
     std::atomic<std::size_t> size = 0;
     std::atomic<bool> is_lost = false;
+    std::uint64_t number = 0; ///< fork_mutex() guards this.
     MappedRange* next = nullptr;
 };
 
 namespace {
 
 std::atomic<MappedRange*> ranges = nullptr;
+std::uint64_t mappings_made = 0; ///< fork_mutex() guards this.
 struct sigaction earlier_action;
 
-bool try_replace_with_zeros(const std::byte* address) {
+MappedRange* range_holding(const void* address) {
     for (MappedRange* range = ranges; range != nullptr; range = range->next) {
-        std::byte* start = range->start;
-        const std::size_t size = range->size;
-        if (start != nullptr && address >= start && address < start + size) {
-            range->is_lost = true;
-            return mmap(start, size, PROT_READ | PROT_WRITE,
-                        MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
-                        0) != MAP_FAILED;
+        const std::byte* start = range->start;
+        if (start != nullptr && address >= start && address < start + range->size) {
+            return range;
         }
     }
-    return false;
+    return nullptr;
+}
+
+bool try_replace_with_zeros(const std::byte* address) {
+    MappedRange* range = range_holding(address);
+    if (range == nullptr) {
+        return false;
+    }
+    range->is_lost = true;
+    return mmap(range->start, range->size, PROT_READ | PROT_WRITE,
+                MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0) != MAP_FAILED;
 }
 
 void on_bus_error(int signal, siginfo_t* info, void* context) {
@@ -89,6 +97,7 @@ Mapping::Mapping(int file, std::size_t size, bool writable, const std::string& s
     }
     start_ = static_cast<std::byte*>(start);
     range_->is_lost = false;
+    range_->number = ++mappings_made;
     range_->size = size;
     range_->start = start_;
 }
@@ -97,6 +106,12 @@ bool Mapping::is_lost() const {
     // The compiler must not move an access that may fault behind this test.
     std::atomic_signal_fence(std::memory_order_seq_cst);
     return range_->is_lost;
+}
+
+std::uint64_t Mapping::number_at(const void* address) {
+    const std::lock_guard lock(fork_mutex());
+    const MappedRange* range = range_holding(address);
+    return range != nullptr && !range->is_lost ? range->number : 0;
 }
 
 Mapping::~Mapping() {

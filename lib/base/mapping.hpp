@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 
 namespace cesr::detail {
@@ -26,6 +27,9 @@ public:
 
     /// Returns whether the mapping has turned into zeros.
     [[nodiscard]] bool is_lost() const;
+
+    /// Returns the number of the mapping that holds `address`, or 0 if none does or it is lost.
+    static std::uint64_t number_at(const void* address);
 
 private:
     std::byte* start_;
