@@ -87,7 +87,7 @@ const char* class_name(const Error& error) {
     return dynamic_cast<const MpmError*>(&error) != nullptr ? "MpmError" : "Error";
 }
 
-[[noreturn]] void raise_error(const py::object& error) {
+[[noreturn]] void raise_object(const py::object& error) {
     PyErr_SetObject(py::type::handle_of(error).ptr(), error.ptr());
     throw py::error_already_set();
 }
@@ -120,6 +120,10 @@ py::object as_python(const Error& error) {
     }
     made.attr("elements") = elements;
     return made;
+}
+
+void raise_error(const Error& error) {
+    raise_object(as_python(error));
 }
 
 void prepare_calls() {
@@ -162,7 +166,7 @@ void run_call(const std::function<void()>& call, py::list* ending) {
         raise_interruption(*raised, std::move(error));
     }
     if (error) {
-        raise_error(error);
+        raise_object(error);
     }
 }
 
@@ -171,7 +175,7 @@ void run_uninterrupted(const std::function<void()>& call) {
         const WithoutGil released;
         call();
     } catch (const Error& failure) {
-        raise_error(as_python(failure));
+        raise_error(failure);
     }
 }
 

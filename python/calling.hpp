@@ -17,6 +17,7 @@ void prepare_calls();
 
 /// Returns the Python form of an Error, without raising it.
 pybind11::object as_python(const Error& error);
+[[noreturn]] void raise_error(const Error& error);
 
 /// Runs `call` without Python's global interpreter lock, so it may touch no Python object. Raises
 /// what a signal handler raised meanwhile, or else the Python form of the call's Error. If `ending`

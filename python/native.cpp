@@ -1,5 +1,7 @@
 // Binds the C++ calls as cesr._native. The package's Python code checks arguments and makes arrays.
+#include "binding.hpp"
 #include "calling.hpp"
+#include "channels.hpp"
 #include "many_nodes.hpp"
 #include "serving.hpp"
 
@@ -14,37 +16,17 @@ namespace {
 namespace py = pybind11;
 using cesr::Mpm;
 using cesr::Node;
+using cesr::python::bind_class;
 using cesr::python::decode_leniently;
+using cesr::python::from_seconds;
 using cesr::python::result_of;
 using cesr::python::run_call;
 template <typename Value>
 using Array = py::array_t<Value, py::array::c_style>;
 
-std::chrono::nanoseconds from_seconds(double seconds) {
-    if (!(std::abs(seconds) < 1e9)) {
-        throw cesr::ArgumentError(cesr::Status::bad_argument, "that is no number of seconds");
-    }
-    return std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(seconds));
-}
-
 template <typename Value>
 std::span<Value> span_of(Array<Value>& array) {
     return {array.mutable_data(), static_cast<std::size_t>(array.size())};
-}
-
-/// Binds a class whose objects only the library can make. pybind11 would let __new__ or pickle make
-/// one that has no C++ object inside.
-template <typename Class>
-py::class_<Class> bind_class(py::module_& module, const char* name) {
-    py::class_<Class> bound(module, name, py::is_final(),
-                            py::custom_type_setup([](PyHeapTypeObject* heap) {
-                                heap->ht_type.tp_flags |= Py_TPFLAGS_DISALLOW_INSTANTIATION;
-                            }));
-    bound.def("__reduce__", [name](const Class&) {
-        throw py::type_error(std::string("cannot pickle or deep-copy a cesr.") + name +
-                             "; pass the address and the node's name, and make a new cesr.Mpm");
-    });
-    return bound;
 }
 
 /// Wraps a read of Node as a Python method that takes (first, array).
@@ -202,6 +184,24 @@ void bind_changes(py::class_<Node>& bound) {
         .def("release", on_range(&Node::release));
 }
 
+void bind_structures(py::class_<Node>& bound) {
+    bound
+        .def("structure_size",
+             [](const Node& node, int element, int tag) {
+                 return result_of([&] { return node.structure_size(element, tag); });
+             })
+        .def("get_structure",
+             [](const Node& node, int element, int tag, Array<std::int32_t> array) {
+                 const auto words = span_of(array);
+                 run_call([&] { node.get_structure(element, tag, words); });
+             })
+        .def("put_structure", [](const Node& node, int element, int tag, Array<std::int32_t> array,
+                                 py::list ending) {
+            const auto words = span_of(array);
+            run_call([&] { node.put_structure(element, tag, words); }, &ending);
+        });
+}
+
 Mpm open_mpm(const std::string& address, bool read_only, std::optional<double> seconds) {
     return result_of([&] {
         return Mpm::open(address, read_only ? Mpm::Access::read_only : Mpm::Access::read_write,
@@ -238,7 +238,10 @@ PYBIND11_MODULE(_native, module) {
     auto node = bind_class<Node>(module, "Node");
     bind_reads(node);
     bind_changes(node);
-    bind_class<Mpm>(module, "Mpm")
+    bind_structures(node);
+    auto mpm_class = bind_class<Mpm>(module, "Mpm");
+    cesr::python::bind_channels(module, mpm_class);
+    mpm_class
         .def("node",
              [](const Mpm& mpm, const std::string& name) {
                  return result_of([&] { return mpm.node(name); });

@@ -11,16 +11,19 @@ range from being taken for a slice, it is always given as `first=` and `last=`,
 and a node cannot be indexed. The arrays count from 0, as all arrays do.
 """
 
+from ._channels import Channel, IncomingBlock, OutgoingBlock
 from ._driver import NotSent, serve
 from ._errors import (ArgumentError, Error, MpmError, RefusedError, Status,
                       TransferError)
-from ._mpm import Mpm, Node
+from ._mpm import Mpm
+from ._node import Node
 from ._outcomes import WriteOutcome, outcome_of
 from ._readings import CommandState, Quality, Readings
 from ._units import Unit
 from ._watch import Watch
 
-__all__ = ["ArgumentError", "CommandState", "Error", "Mpm", "MpmError", "Node",
-           "NotSent", "Quality", "Readings", "RefusedError", "Status",
+__all__ = ["ArgumentError", "Channel", "CommandState", "Error",
+           "IncomingBlock", "Mpm", "MpmError", "Node", "NotSent",
+           "OutgoingBlock", "Quality", "Readings", "RefusedError", "Status",
            "TransferError", "Unit", "Watch", "WriteOutcome", "outcome_of",
            "serve"]

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from .._errors import Error, TransferError
-from .._mpm import Mpm, Node
+from .._mpm import Mpm
+from .._node import Node
 from .._outcomes import WriteOutcome, outcome_of
 from ._ledger import Ledger, Outcome
 from ._system import Failure, System
