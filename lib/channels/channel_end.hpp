@@ -36,6 +36,10 @@ public:
 
     /// Call this at most once.
     virtual void finish() = 0;
+    /// Call this in place of finish() if no receiver has seen the bytes, as when a gateway could
+    /// not pass them on. The block then goes back as a repeat, but comes no nearer to being set
+    /// aside.
+    virtual void mark_unseen() noexcept {}
 
     std::span<const std::byte> bytes;
     bool is_repeat = false;
@@ -54,6 +58,11 @@ public:
     /// These return null if no block could be had within `wait`, which may be 0.
     virtual std::unique_ptr<BorrowedBlock> borrow(Duration wait) = 0;
     virtual std::unique_ptr<ReceivedBlock> receive(Duration wait, BlockKind kind) = 0;
+
+    /// Unless this is 0, the end takes over from any earlier one with the same holder and identity:
+    /// its blocks are received after those that the earlier one left waiting. A gateway sets it
+    /// before the first borrow(), since a remote sender may outlive the gateway.
+    Word sender_identity = 0;
 };
 
 } // namespace cesr::detail

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <vector>
 
 namespace cesr::detail {
 namespace {
@@ -126,7 +127,7 @@ std::optional<HeldBlock> Queue::try_hold(BlockVersion seen) {
     return std::nullopt;
 }
 
-std::optional<HeldBlock> Queue::try_borrow(Look look) {
+std::optional<HeldBlock> Queue::try_borrow(Look look, Word sender_identity) {
     auto held = search(ChannelRole::sender, look, words_.last_sent(), [&](BlockVersion seen) {
         const BlockStage stage = seen.state.stage();
         return stage == BlockStage::empty ||
@@ -137,7 +138,7 @@ std::optional<HeldBlock> Queue::try_borrow(Look look) {
     if (held) {
         held->version.state = held->version.state.in(BlockStage::borrowed);
         device_->write(words_.state(held->version.block), held->version.state.bits);
-        sign(held->version.block, ChannelRole::sender);
+        sign(held->version.block, ChannelRole::sender, sender_identity);
     }
     return held;
 }
@@ -236,27 +237,59 @@ std::optional<HeldBlock> Queue::try_deliver(BlockVersion seen) {
         return std::nullopt;
     }
     device_->write(words_.deliveries(seen.block), ++header.deliveries);
-    if (!held->is_repeat || header.is_repeat != 0) {
+    if (!held->is_repeat || header.is_repeat == 1) {
         device_->write(words_.last_received(), seen.block);
     }
     sign(seen.block, ChannelRole::receiver);
     return held;
 }
 
-void Queue::sign(Word block, ChannelRole role) {
-    const Address record = words_.holder(block, role);
-    if (device_->read(record) != holder_.checksum) {
-        device_->write_block(record, std::bit_cast<HolderWords>(holder_));
+void Queue::sign(Word block, ChannelRole role, Word identity) {
+    const Address address = words_.holder(block, role);
+    if (const Word checksum = holder_.checksum ^ identity; device_->read(address) != checksum) {
+        HolderRecord record = holder_;
+        record.checksum = checksum;
+        device_->write_block(address, std::bit_cast<HolderWords>(record));
     }
+}
+
+bool Queue::is_in_its_turn(BlockVersion waiting) const {
+    const BlockHeader header = read_header(waiting.block);
+    return header.deliveries == 0 && header.is_repeat != BlockHeader::was_put_back &&
+           device_->read(words_.overtaken(waiting.block)) != waiting.state.bits &&
+           read_version(waiting.block) == waiting;
+}
+
+BlockVersion Queue::first_predecessor(Word own) const {
+    const auto signature = [&](Word block) {
+        return device_->read(words_.holder(block, ChannelRole::sender));
+    };
+    // A sender that has an identity looks for the last of the blocks that it has left waiting.
+    std::vector<BlockVersion> left;
+    std::vector<BlockVersion> followed;
+    const Word identity = signature(own);
+    for (Word block = 0; identity != holder_.checksum && block < words_.blocks(); ++block) {
+        const BlockVersion seen = read_version(block);
+        if (seen.state.stage() == BlockStage::waiting && signature(block) == identity) {
+            left.push_back(seen);
+            followed.push_back(read_header(block).previous);
+        }
+    }
+    for (const BlockVersion& seen : left) {
+        if (std::ranges::find(followed, seen) == followed.end() && is_in_its_turn(seen)) {
+            return seen;
+        }
+    }
+    // Any other follows the channel's last block, so that programs which run one after another keep
+    // their order too.
+    return read_version(device_->read(words_.last_sent()) % words_.blocks());
 }
 
 void Queue::send(HeldBlock held, Word size, bool is_repeat) {
     const BlockVersion sent{held.version.block, held.version.state.sent_again()};
     const std::lock_guard lock(sending_);
     if (!last_sent_) {
-        // A new sender follows the channel's last block, so that programs which run one after
-        // another keep their order too.
-        last_sent_ = read_version(device_->read(words_.last_sent()) % words_.blocks());
+        last_sent_ = first_predecessor(sent.block);
     }
     const BlockHeader header{size, 0, is_repeat ? 1U : 0U, *last_sent_};
     device_->write_block(words_.header(sent.block), std::bit_cast<BlockHeaderWords>(header));
@@ -275,6 +308,14 @@ void Queue::finish(HeldBlock held) {
     const BlockVersion version = held.version;
     device_->write(words_.state(version.block), version.state.in(BlockStage::empty).bits);
     announce(std::move(held), ChannelRole::sender, news_of(version));
+}
+
+void Queue::uncount_delivery(HeldBlock& held) {
+    held.header.is_repeat = BlockHeader::was_put_back;
+    --held.header.deliveries;
+    // In this order, the block is a repeat whenever we die.
+    device_->write(words_.is_repeat(held.version.block), held.header.is_repeat);
+    device_->write(words_.deliveries(held.version.block), held.header.deliveries);
 }
 
 void Queue::give_up(HeldBlock held) noexcept {

@@ -43,7 +43,7 @@ public:
         return is_loaded() || find_again(intent, deadline);
     }
 
-    std::optional<HeldBlock> try_borrow(Look look);
+    std::optional<HeldBlock> try_borrow(Look look, Word sender_identity = 0);
     std::optional<HeldBlock> try_receive(Look look);
     std::optional<HeldBlock> try_take_set_aside();
     /// Returns whether a block may have become ready since the last look that found none.
@@ -57,6 +57,8 @@ public:
     void require_still_there(Duration timeout);
     void send(HeldBlock held, Word size, bool is_repeat);
     void finish(HeldBlock held);
+    /// Takes back the count of a delivery that came to nothing, and makes the block a repeat.
+    void uncount_delivery(HeldBlock& held);
     /// Gives back a block that was neither sent nor finished.
     void give_up(HeldBlock held) noexcept;
 
@@ -82,7 +84,11 @@ private:
     void await_or_overtake(BlockVersion waiting);
     std::optional<HeldBlock> try_deliver(BlockVersion seen);
 
-    void sign(Word block, ChannelRole role);
+    void sign(Word block, ChannelRole role, Word identity = 0);
+    /// Returns whether the block still waits, and has been neither delivered nor overtaken.
+    [[nodiscard]] bool is_in_its_turn(BlockVersion waiting) const;
+    /// Returns the block that a new sender's first block has to follow. `own` is that first block.
+    [[nodiscard]] BlockVersion first_predecessor(Word own) const;
     /// Lets a block go that has just become ready for `role`, and tells those who wait in it.
     void announce(HeldBlock held, ChannelRole role, Word news) noexcept;
 

@@ -61,6 +61,13 @@ public:
         queue_->finish(std::move(held_));
     }
 
+    void uncount_delivery() noexcept try {
+        queue_->require_still_there(Duration::zero());
+        queue_->uncount_delivery(held_);
+    } catch (const Error&) {
+        // The delivery then counts, as it does when a receiver dies.
+    }
+
 private:
     static std::size_t words_for(std::size_t bytes) {
         return (bytes + word_bytes - 1) / word_bytes;
@@ -95,16 +102,24 @@ private:
 
 class LocalReceivedBlock final : public ReceivedBlock {
 public:
-    LocalReceivedBlock(std::shared_ptr<Queue> queue, HeldBlock held, Duration timeout)
-        : loan_(std::move(queue), std::move(held), timeout) {
+    LocalReceivedBlock(std::shared_ptr<Queue> queue, HeldBlock held, Duration timeout,
+                       BlockKind kind)
+        : loan_(std::move(queue), std::move(held), timeout), kind_(kind) {
         bytes = loan_.sent_bytes();
         is_repeat = loan_.is_repeat();
     }
 
     void finish() override { loan_.finish(); }
+    void mark_unseen() noexcept override {
+        // Taking a block that was set aside is not counted.
+        if (kind_ == BlockKind::waiting) {
+            loan_.uncount_delivery();
+        }
+    }
 
 private:
     BlockLoan loan_;
+    BlockKind kind_;
 };
 
 class LocalChannelEnd final : public ChannelEnd {
@@ -120,8 +135,9 @@ public:
     }
 
     std::unique_ptr<BorrowedBlock> borrow(Duration wait) override {
-        auto held = wait_for_block(ChannelRole::sender, wait,
-                                   [&](Look look) { return queue_->try_borrow(look); });
+        auto held = wait_for_block(ChannelRole::sender, wait, [&](Look look) {
+            return queue_->try_borrow(look, sender_identity);
+        });
         return held ? std::make_unique<LocalBorrowedBlock>(queue_, std::move(*held),
                                                            settings_.timeout())
                     : nullptr;
@@ -142,7 +158,7 @@ public:
             });
         }
         return held ? std::make_unique<LocalReceivedBlock>(queue_, std::move(*held),
-                                                           settings_.timeout())
+                                                           settings_.timeout(), kind)
                     : nullptr;
     }
 

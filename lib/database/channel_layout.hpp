@@ -48,12 +48,16 @@ struct BlockState {
 struct BlockVersion {
     Word block = 0;
     BlockState state;
+
+    bool operator==(const BlockVersion&) const = default;
 };
 
 /// What a sender writes about a block's bytes.
 struct BlockHeader {
     /// A block that this many receivers did not finish is set aside.
     static constexpr Word most_deliveries = 3;
+    /// `is_repeat` has this after a delivery that was not counted.
+    static constexpr Word was_put_back = 2;
 
     Word size = 0;
     Word deliveries = 0;
@@ -106,6 +110,7 @@ public:
         return start_ + headers_offset() + block * header_bytes;
     }
     [[nodiscard]] Address deliveries(Word block) const { return word_at(header(block), 1); }
+    [[nodiscard]] Address is_repeat(Word block) const { return word_at(header(block), 2); }
     /// While this word equals the block's state, later blocks need not wait for this one. Its
     /// writer holds its semaphore, and not the block's.
     [[nodiscard]] Address overtaken(Word block) const {
