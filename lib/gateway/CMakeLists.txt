@@ -1,5 +1,6 @@
 # Builds what every gateway shares. Nothing here needs Tango.
 add_part(cesr_gateway
+    channel_service.cpp
     grants.cpp
     many_gets.cpp
     physical_summary.cpp
@@ -10,5 +11,6 @@ add_part(cesr_gateway
     served_memory.cpp
     served_node.cpp
     unknown_marks.cpp
-    write_authorizer.cpp)
+    write_authorizer.cpp
+    write_series.cpp)
 target_link_libraries(cesr_gateway PUBLIC cesr_api cesr_formats)

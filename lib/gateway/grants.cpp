@@ -3,6 +3,7 @@
 
 #include "base/text.hpp"
 #include "base/usage_error.hpp"
+#include "channels/channel_status.hpp"
 #include "formats/arguments.hpp"
 
 #include <cesr/pattern.hpp>
@@ -55,11 +56,18 @@ bool Grants::allows(GrantKind kind, const Name& node, Ipv4 client) const {
     });
 }
 
-Texts Grants::unmatched_patterns(std::span<const LoadedHead> nodes) const {
+Texts Grants::unmatched_patterns(Backend& memory) const {
+    Texts names;
+    for (const LoadedHead& node : memory.list().nodes) {
+        names.push_back(node.name.text());
+    }
+    for (const ChannelStatus& channel : memory.channels()) {
+        names.push_back(channel.definition.name.text());
+    }
     Texts patterns;
     for (const Grant& grant : grants_) {
-        if (std::ranges::none_of(nodes, [&](const NodeHead& node) {
-                return matches_pattern(grant.nodes, node.name.text());
+        if (std::ranges::none_of(names, [&](const std::string& name) {
+                return matches_pattern(grant.nodes, name);
             })) {
             patterns.push_back(grant.nodes);
         }

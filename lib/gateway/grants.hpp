@@ -1,11 +1,10 @@
-// Says which clients of a gateway may change which nodes.
+// Says which clients of a gateway may change which nodes, and use which channels.
 #pragma once
 
 #include "client/backend.hpp"
 
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -21,7 +20,9 @@ struct Ipv4 {
 };
 
 enum class GrantKind {
-    write, ///< Allows commands, the properties `old` and `val`, locks and reservations.
+    /// Allows commands, structures, the properties `old` and `val`, locks and reservations. On a
+    /// channel, it allows sending and receiving.
+    write,
     /// Allows the other properties, such as limits and addresses. These are granted apart, since
     /// changing them could get round the limits and the other grants.
     settings,
@@ -35,9 +36,8 @@ public:
 
     [[nodiscard]] bool empty() const { return grants_.empty(); }
     [[nodiscard]] bool allows(GrantKind kind, const Name& node, Ipv4 client) const;
-    /// Returns the grants' patterns that match none of `nodes`.
-    [[nodiscard]] std::vector<std::string>
-    unmatched_patterns(std::span<const LoadedHead> nodes) const;
+    /// Returns the grants' patterns that match no node or channel of the memory.
+    [[nodiscard]] std::vector<std::string> unmatched_patterns(Backend& memory) const;
 
 private:
     struct Grant {

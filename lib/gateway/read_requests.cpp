@@ -2,8 +2,11 @@
 #include "gateway/read_requests.hpp"
 
 #include "base/text.hpp"
+#include "channels/channel_end.hpp"
 #include "gateway/request_meaning.hpp"
+#include "remote/channel_messages.hpp"
 #include "remote/definition_messages.hpp"
+#include "remote/structure_messages.hpp"
 
 #include <chrono>
 #include <optional>
@@ -104,6 +107,17 @@ void answer_read(Backend& backend, const RpcRequest& request, RpcReply& reply) {
         }
         break;
     }
+    case RpcCall::get_structure:
+        found = answer_structure_request(backend, request);
+        break;
+    case RpcCall::describe_channel:
+        append(found, backend.open_channel(elements.name)->definition());
+        break;
+    case RpcCall::list_channels:
+        for (const ChannelStatus& channel : backend.channels()) {
+            append_channel_status(found, channel);
+        }
+        break;
     default:
         backend.attach();
     }

@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
+#include "remote/structure_messages.hpp"
 
 #include <algorithm>
 #include <string>
@@ -23,6 +24,20 @@ std::string data_text(const RpcRequest& request, Property property) {
         return " real" + values_text(request.data, PropertyKind::real);
     }
     return values_text(request.data, kind_of(property));
+}
+
+/// Shows only the first words, since a structure may have a million.
+RequestedChange structure_change(const RpcRequest& request, Ipv4 caller) {
+    constexpr std::size_t most_shown = 16;
+    const auto [head, values] = requested_structure(request);
+    if (head.offset != 0) {
+        return {caller, fmt::format("continue structure {} of", request.argument),
+                request.elements};
+    }
+    const std::size_t count = values.size();
+    return {caller, fmt::format("put structure {} of", request.argument), request.elements,
+            values_text(values.first(std::min(count, most_shown))) +
+                (count > most_shown ? fmt::format(" and {} more", count - most_shown) : "")};
 }
 
 } // namespace
@@ -51,7 +66,26 @@ bool starts_get(const RpcRequest& request) {
     return request.call == RpcCall::start && operation_of(request) == Operation::get;
 }
 
+std::string holder_name_at(std::string name, Ipv4 address) {
+    const std::string place = "@" + address.text();
+    name.resize(std::min(name.size(), sizeof LockRecord::holder_words - place.size()));
+    while (!is_plain_text(name)) {
+        name.pop_back();
+    }
+    return name + place;
+}
+
 RequestedChange change_of(const RpcRequest& request, Ipv4 caller) {
+    if (request.call == RpcCall::put_structure) {
+        return structure_change(request, caller);
+    }
+    if (request.call == RpcCall::send_block || request.call >= RpcCall::borrow_block) {
+        const bool sends = request.call <= RpcCall::borrow_block;
+        return {.client = caller,
+                .verb = sends ? "send to" : "receive from",
+                .elements = request.elements,
+                .is_on_channel = true};
+    }
     RequestedChange change{caller, lower_case(name_of(request.call)), request.elements,
                            data_text(request, Property::cmd)};
     if (is_lock_or_reservation(request.call)) {

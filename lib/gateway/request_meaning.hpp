@@ -14,6 +14,8 @@ bool is_lock_or_reservation(RpcCall call);
 /// no operation.
 Operation operation_of(const RpcRequest& request);
 bool starts_get(const RpcRequest& request);
+/// Returns NAME@ADDRESS, with as much of the name as the memory has room for.
+std::string holder_name_at(std::string name, Ipv4 address);
 
 /// Describes a request that is no plain read, for the grants and the write log. Throws if its
 /// argument or its labels are malformed.

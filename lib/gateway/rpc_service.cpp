@@ -3,9 +3,12 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
+#include "gateway/channel_service.hpp"
 #include "gateway/many_gets.hpp"
 #include "gateway/read_requests.hpp"
 #include "gateway/request_meaning.hpp"
+#include "gateway/write_series.hpp"
+#include "remote/structure_messages.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -15,16 +18,6 @@
 namespace cesr::detail {
 
 namespace {
-
-/// Returns NAME@ADDRESS, with as much of the name as the lock table has room for.
-std::string holder_name_at(std::string name, Ipv4 address) {
-    const std::string place = "@" + address.text();
-    name.resize(std::min(name.size(), sizeof LockRecord::holder_words - place.size()));
-    while (!is_plain_text(name)) {
-        name.pop_back();
-    }
-    return name + place;
-}
 
 std::string withdrawal_text(std::string_view why) {
     return fmt::format("withdrawn {}, unless it had begun", why);
@@ -50,6 +43,12 @@ Payload values_of(const RpcRequest& request, std::size_t count) {
 }
 
 } // namespace
+
+RpcService::RpcService(const ServedMemory& memory, WriteAuthorizer& authorizer)
+    : memory_(memory), authorizer_(authorizer), series_(std::make_unique<WriteSeries>(authorizer)),
+      channels_(std::make_unique<ChannelService>(memory, authorizer, *series_)) {}
+
+RpcService::~RpcService() = default;
 
 Payload RpcService::answer(RpcCall call, Payload argument, Ipv4 caller) {
     RpcReply reply;
@@ -85,12 +84,15 @@ void RpcService::dispatch(const RpcRequest& request, Ipv4 caller, RpcReply& repl
         if (const auto started = started_.take(request.ticket)) {
             withdraw(*started, "by its caller");
         }
+        channels_->give_back(request.ticket);
     } else if (request.call == RpcCall::renew) {
         renew(request);
     } else if (request.call == RpcCall::leave) {
         if (const auto leaving = holders_.take(request.client)) {
             leaving->pool->detach();
         }
+    } else if (request.call >= RpcCall::borrow_block) {
+        reply.data = channels_->answer(request, caller);
     } else {
         make_change(request, caller, reply);
     }
@@ -105,8 +107,14 @@ void RpcService::make_change(const RpcRequest& request, Ipv4 caller, RpcReply& r
         change_holds(request, change, reply);
     } else if (request.call == RpcCall::start) {
         start(request, change, reply);
+    } else if (request.call == RpcCall::put_structure) {
+        put_structure(request, change, reply);
     } else {
-        authorizer_.perform(change, [&] { write(request, change, reply); });
+        if (request.call == RpcCall::send_block) {
+            channels_->send(request, change);
+        } else {
+            authorizer_.perform(change, [&] { write(request, change, reply); });
+        }
         if (ticket != TicketKind::single) {
             offer_spare_ticket(reply);
         }
@@ -185,7 +193,7 @@ TicketKind RpcService::redeem_ticket(const RpcRequest& request, RequestedChange&
     }
     // Nobody has checked the elements for this write. If the node has moved to another gateway, the
     // client must hear that, and not that it lacks a grant here.
-    if (kind == TicketKind::spare) {
+    if (kind == TicketKind::spare && !change.is_on_channel) {
         require_elements(*shared_backend(request), request.elements);
     }
     return kind;
@@ -208,6 +216,22 @@ void RpcService::write(const RpcRequest& request, const RequestedChange& change,
         backend->put_memory(elements, values.data());
     } else {
         backend->transfer({operation_of(request), elements, values.data()});
+    }
+}
+
+void RpcService::put_structure(const RpcRequest& request, const RequestedChange& change,
+                               RpcReply& reply) {
+    const auto [head, values] = requested_structure(request);
+    const auto put = [&] {
+        const auto backend = backend_for_write(request, change, reply);
+        prepare_write(*backend, change);
+        reply.data = answer_structure_request(*backend, request);
+    };
+    // A structure that vuputn_c sends may have more than a thousand packets.
+    if (head.offset == 0) {
+        authorizer_.perform(change, put);
+    } else {
+        series_->perform(change, {"packet", "word", values.size()}, put);
     }
 }
 
@@ -299,6 +323,7 @@ void RpcService::renew(const RpcRequest& request) {
         const Nonce key = keys.nonce();
         holders_.renew(key);
         started_.renew(key);
+        channels_->renew(key);
     }
 }
 
@@ -316,6 +341,9 @@ void RpcService::end_leases(Duration step) {
                                 quote(gone->holder.name), gone->holder.process)});
         }
     }
+    for (std::string& text : channels_->end_leases(step)) {
+        entries.push_back({0, std::move(text)});
+    }
     const std::lock_guard lock(unlogged_mutex_);
     unlogged_.insert(unlogged_.end(), entries.begin(), entries.end());
 }
@@ -327,12 +355,15 @@ void RpcService::log_ended_leases() {
     for (const auto& [number, text] : entries) {
         authorizer_.log(number, text);
     }
+    series_->end_older_than(WriteSeries::longest_life);
 }
 
 void RpcService::close() {
     for (const auto& started : started_.take_expired(2 * lease_time)) {
         withdraw(*started, "as the gateway is stopping");
     }
+    channels_->close();
+    series_->end_older_than(Duration::zero());
 }
 
 } // namespace cesr::detail

@@ -20,23 +20,26 @@
 
 namespace cesr::detail {
 
+class ChannelService;
+class WriteSeries;
+
 /// remote/messages.hpp describes the calls. Thread-safe.
 class RpcService {
 public:
-    RpcService(const ServedMemory& memory, WriteAuthorizer& authorizer)
-        : memory_(memory), authorizer_(authorizer) {}
+    RpcService(const ServedMemory& memory, WriteAuthorizer& authorizer);
+    ~RpcService();
 
     /// Decodes a request, carries it out and returns the encoded reply. A failure is not thrown,
     /// but reported in the reply.
     Payload answer(RpcCall call, Payload argument, Ipv4 caller);
 
-    /// Frees the locks, reservations and started requests of clients that have stopped renewing
-    /// them. Call this once in every `step`.
+    /// Frees the locks, reservations, started requests and blocks of clients that have stopped
+    /// renewing them. Call this once in every `step`.
     void end_leases(Duration step);
-    /// Logs what end_leases() has freed. Call this from another thread, so that a stalled log
-    /// cannot keep leases from ending.
+    /// Logs what end_leases() has freed, and the totals of the series that are due. Call this from
+    /// another thread, so that a stalled log cannot keep leases from ending.
     void log_ended_leases();
-    /// Withdraws the started requests that no client has finished.
+    /// Withdraws the started requests that no client has finished, and gives back all blocks.
     void close();
 
 private:
@@ -71,6 +74,7 @@ private:
     /// the ticket is no longer good, or if a read-only client asks for a change.
     TicketKind redeem_ticket(const RpcRequest& request, RequestedChange& change);
     void write(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
+    void put_structure(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
     void change_holds(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
     void start(const RpcRequest& request, const RequestedChange& change, RpcReply& reply);
     void finish(const RpcRequest& request, RpcReply& reply);
@@ -88,6 +92,8 @@ private:
 
     const ServedMemory& memory_;
     WriteAuthorizer& authorizer_;
+    std::unique_ptr<WriteSeries> series_;
+    std::unique_ptr<ChannelService> channels_;
     std::mutex unlogged_mutex_;
     std::vector<LogEntry> unlogged_;
     TicketTable tickets_;

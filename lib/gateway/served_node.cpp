@@ -3,6 +3,7 @@
 
 #include "base/errors.hpp"
 #include "database/command_state.hpp"
+#include "database/instrument_node.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -246,7 +247,9 @@ ServedNode::state_and_cause(const NodeHead& present) const {
         return {State::fault, fmt::format("Processor {} is not {}.", worst_processor,
                                           worst == Condition::hung ? "answering" : "running")};
     }
-    for (std::int64_t element = present.first; const Reading& reading : readings({})) {
+    // Instruments have no stored readings, and are never read unless a client asks.
+    const auto stored = has_instruments(present) ? std::vector<ServedReading>() : readings({});
+    for (std::int64_t element = present.first; const Reading& reading : stored) {
         if (reading.quality != Quality::ok && reading.quality != Quality::stale) {
             return {State::alarm, fmt::format("Element {} has the quality {}.", element,
                                               quality_name(reading.quality))};

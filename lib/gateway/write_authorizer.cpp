@@ -19,16 +19,6 @@ namespace cesr::detail {
 
 namespace {
 
-std::string change_text(const RequestedChange& change,
-                        std::size_t longest_values = std::string::npos) {
-    const Range range = change.elements.range;
-    return fmt::format(FMT_COMPILE("{} {} {} {} to {}{}{}{}"), change.client.text(), change.verb,
-                       change.elements.name.quoted(), range.first, range.last,
-                       change.values.empty() ? "" : ":",
-                       std::string_view(change.values).substr(0, longest_values),
-                       change.values.size() > longest_values ? "..." : "");
-}
-
 /// Nearly every write has integers, and a string for each would take longer than the write.
 std::string integers_text(std::span<const Word> words) {
     std::string text(words.size() * std::string_view(" -2147483648").size(), ' ');
@@ -42,6 +32,16 @@ std::string integers_text(std::span<const Word> words) {
 }
 
 } // namespace
+
+std::string change_text(const RequestedChange& change, std::size_t longest_values) {
+    const Range range = change.elements.range;
+    return fmt::format(
+        FMT_COMPILE("{} {} {}{}{}{}{}"), change.client.text(), change.verb,
+        change.elements.name.quoted(),
+        change.is_on_channel ? "" : fmt::format(FMT_COMPILE(" {} to {}"), range.first, range.last),
+        change.values.empty() ? "" : ":", std::string_view(change.values).substr(0, longest_values),
+        change.values.size() > longest_values ? "..." : "");
+}
 
 std::string values_text(std::span<const Word> words, PropertyKind kind) {
     if (kind == PropertyKind::integer) {
@@ -97,14 +97,15 @@ void WriteAuthorizer::log_refusal(const RequestedChange& change, std::string_vie
 }
 
 void WriteAuthorizer::require_grant(const RequestedChange& change) {
-    if (grants_.allows(change.kind, change.elements.name, change.client)) {
+    if (is_granted(change)) {
         return;
     }
     log_refusal(change, "no grant");
     const bool is_setting = change.kind == GrantKind::settings;
+    const char* action =
+        change.is_on_channel ? "send to or receive from" : "write, lock or reserve";
     fail(Status::denied, "{} may not {} {}: {} (see {} --allow-{})", change.client.text(),
-         is_setting ? "change the settings of" : "write, lock or reserve",
-         change.elements.name.quoted(),
+         is_setting ? "change the settings of" : action, change.elements.name.quoted(),
          grants_.empty() ? "the gateway is read-only" : "the gateway has no such grant", program_,
          is_setting ? "settings" : "write");
 }
@@ -116,17 +117,21 @@ std::uint64_t WriteAuthorizer::begin(const RequestedChange& change, const Write&
         fail(Status::system_error, "the gateway cannot write its log ({}); nothing was written",
              std::generic_category().message(errno));
     }
+    resume(number, change.expiry, write);
+    return number;
+}
+
+void WriteAuthorizer::resume(std::uint64_t number, Clock::time_point expiry, const Write& write) {
     run_and_log_failure(number, [&] {
         if (closed_) {
             fail(Status::no_mpm, "the gateway is stopping; nothing was written");
         }
-        if (Clock::now() >= change.expiry) {
+        if (Clock::now() >= expiry) {
             fail(Status::timeout,
                  "the gateway took too long to write its log; nothing was written");
         }
         write();
     });
-    return number;
 }
 
 void WriteAuthorizer::finish(std::uint64_t number, const Write& write) {

@@ -29,7 +29,12 @@ struct RequestedChange {
     /// The change must not begin after this time, since its caller has given up by then and may
     /// have tried again.
     Clock::time_point expiry{};
+    bool is_on_channel = false; ///< `elements` then has the channel's name, and no range.
 };
+
+/// Returns the change as the log shows it, with at most `longest_values` characters of its values.
+std::string change_text(const RequestedChange& change,
+                        std::size_t longest_values = std::string::npos);
 
 /// Returns the words as text for the log, each with a blank before it.
 std::string values_text(std::span<const Word> words, PropertyKind kind = PropertyKind::integer);
@@ -45,6 +50,9 @@ public:
     /// error.
     WriteAuthorizer(std::string program, Grants grants, const std::optional<std::string>& log_file);
 
+    [[nodiscard]] bool is_granted(const RequestedChange& change) const {
+        return grants_.allows(change.kind, change.elements.name, change.client);
+    }
     /// If no grant allows the change, logs the refusal and throws with the status `denied`.
     void require_grant(const RequestedChange& change);
     void log_refusal(const RequestedChange& change, std::string_view reason);
@@ -60,6 +68,9 @@ public:
     /// in the log, which finish() takes.
     std::uint64_t begin(const RequestedChange& change, const Write& write);
     void finish(std::uint64_t number, const Write& write);
+    /// Runs `write` as a further part of the write with this number, and logs only a failure.
+    /// Throws without running it if `expiry` has passed, or after close().
+    void resume(std::uint64_t number, Clock::time_point expiry, const Write& write);
     /// Adds a line about the write with this number, or about no write if the number is 0. Returns
     /// whether the line was written; if not, errno says why.
     bool log(std::uint64_t number, std::string_view text);

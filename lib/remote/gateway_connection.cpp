@@ -16,19 +16,42 @@ constexpr std::chrono::seconds silent_retry_period{30};
 bool moves_hardware(const RpcRequest& request) {
     const bool is_in_two_steps = request.call == RpcCall::start || request.call == RpcCall::finish;
     return request.call == RpcCall::put || request.call == RpcCall::increment ||
+           request.call == RpcCall::put_structure ||
            (is_in_two_steps && request.argument != static_cast<Word>(Operation::get));
 }
 
 /// With a spare ticket, a link that has only just died makes the write `uncertain`. That is allowed
 /// only for a write that the program can safely repeat.
 bool may_use_spare_ticket(RpcCall call) {
-    return call == RpcCall::put || call == RpcCall::put_memory || call == RpcCall::put_property;
+    return call == RpcCall::put || call == RpcCall::put_memory || call == RpcCall::put_property ||
+           call == RpcCall::send_block;
+}
+
+/// Returns what a gateway lacks if it does not know this call, or null if that is no error.
+const char* feature_of(RpcCall call) {
+    if (call == RpcCall::get_structure || call == RpcCall::put_structure) {
+        return "instruments";
+    }
+    return call == RpcCall::describe_channel || call == RpcCall::list_channels ||
+                   call == RpcCall::send_block || call >= RpcCall::borrow_block
+               ? "channels"
+               : nullptr;
+}
+
+std::string upgrade_advice(const RpcRequest& request, std::string_view gateway,
+                           std::string_view feature) {
+    return fmt::format("{}: {} is of an earlier release, which has no {}; upgrade and restart that "
+                       "gateway; nothing was done",
+                       request.elements.name.quoted(), gateway, feature);
 }
 
 [[noreturn]] void raise_lost_answer(const RpcRequest& request, std::string_view cause) {
     const std::string node = request.elements.name.quoted();
     if (request.call == RpcCall::start && !moves_hardware(request)) {
         fail(Status::no_mpm, "{} was not read: {}", node, cause);
+    }
+    if (request.call == RpcCall::send_block) {
+        fail(Status::uncertain, "{}: the block may have been sent: {}", node, cause);
     }
     if (!moves_hardware(request)) {
         fail(Status::uncertain, "{}: the call may have been carried out: {}", node, cause);
@@ -97,8 +120,18 @@ RpcReply GatewayConnection::exchange(const RpcRequest& request, Deadline& deadli
         const RpcRequest withdrawal{.call = RpcCall::withdraw, .ticket = request.ticket};
         device->notify(name_of(withdrawal.call), {withdrawal.encode()}, deadline.remaining());
     };
-    CommandData result = device->command(name_of(request.call), ArgumentType::numbers,
-                                         {request.encode()}, deadline, send, std::cref(withdraw));
+    CommandData result;
+    try {
+        result = device->command(name_of(request.call), ArgumentType::numbers, {request.encode()},
+                                 deadline, send, std::cref(withdraw));
+    } catch (const DeliveryError& failure) {
+        const char* feature = feature_of(request.call);
+        if (feature == nullptr || !failure.has_reason("API_CommandNotFound")) {
+            throw;
+        }
+        return {.status = Status::wrong_version,
+                .message = upgrade_advice(request, title_, feature)};
+    }
     RpcReply reply = RpcReply::decode(std::move(result.numbers));
     if (reply.serial != request.serial && reply.serial != 0) {
         fail(Status::damaged,
@@ -107,10 +140,7 @@ RpcReply GatewayConnection::exchange(const RpcRequest& request, Deadline& deadli
     // The serial is 0 if the gateway could not decode the request, and so did nothing.
     if (reply.serial == 0 && reply.status == Status::wrong_version &&
         request.elements.form != ValueForm::integer) {
-        reply.message =
-            fmt::format("{}: {} is of an earlier release, which has no physical values or real "
-                        "nodes; upgrade and restart that gateway; nothing was done",
-                        request.elements.name.quoted(), title_);
+        reply.message = upgrade_advice(request, title_, "physical values or real nodes");
     }
     return reply;
 }
@@ -128,7 +158,9 @@ void GatewayConnection::fail_fast_if_silent() {
 }
 
 void GatewayConnection::get_ticket(RpcRequest& request, Deadline& deadline, bool range_is_known) {
-    RpcRequest ticket_request{RpcCall::ticket, request.elements};
+    // A channel has no elements to check.
+    RpcRequest ticket_request{RpcCall::ticket,
+                              request.call == RpcCall::send_block ? Selection() : request.elements};
     if (may_use_spare_ticket(request.call)) {
         const std::uint64_t changes = present_device()->connection_changes();
         if (const auto spare = range_is_known ? spares_.take(changes) : std::nullopt) {

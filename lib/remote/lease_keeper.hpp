@@ -7,8 +7,8 @@
 
 namespace cesr::detail {
 
-/// A gateway keeps a client's locks, reservations and started requests only while the client renews
-/// them. This thread does the renewing, whatever the rest of the program is doing.
+/// A gateway keeps a client's locks, reservations, started requests and blocks only while the
+/// client renews them. This thread does the renewing, whatever the rest of the program is doing.
 class LeaseKeeper {
 public:
     /// After start(), `renew` is called once in each renewal_period. `give_up` is called when the

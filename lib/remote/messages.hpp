@@ -34,8 +34,8 @@ constexpr std::chrono::milliseconds network_allowance{500};
 /// processor has used up the timeout, the gateway still has to make an error for each of its nodes.
 constexpr std::chrono::microseconds allowance_per_node{100};
 
-/// A client renews its locks, reservations and started requests once in each renewal_period. The
-/// gateway ends them after lease_time with no renewal.
+/// A client renews its locks, reservations, started requests and blocks once in each
+/// renewal_period. The gateway ends them after lease_time with no renewal.
 constexpr std::chrono::milliseconds renewal_period{500};
 constexpr std::chrono::milliseconds lease_time{3000};
 
@@ -71,6 +71,11 @@ enum class RpcCall {
     get_property,
     get_limits,
     get_labels,
+    /// Earlier releases lack this call and every other one on structures, channels and blocks.
+    /// structure_messages.hpp and channel_messages.hpp describe their data.
+    get_structure,
+    describe_channel,
+    list_channels,
     /// Checks the elements, and returns a ticket that is good for one of the calls from `put` to
     /// `release`. A write therefore goes out only on a connection that has just worked. The gateway
     /// counts the write's time from the ticket's issue, so it never begins a write after the caller
@@ -83,6 +88,8 @@ enum class RpcCall {
     put_memory,
     put_property,
     put_labels,
+    put_structure,
+    send_block,
     start, ///< The argument is the Operation. `finish` and `withdraw` quote the same ticket.
     /// For the four calls from here, the argument is the client's process ID. The data are two
     /// texts: the program's name, and the holder's name for a reservation.
@@ -93,20 +100,30 @@ enum class RpcCall {
     finish,
     /// Withdraws the started request that has the ticket. Any call with that ticket that is still
     /// under way ends as at its timeout, and one that is yet to arrive is refused if it writes.
+    /// With a block's key in place of the ticket, it gives that block back.
     withdraw,
-    /// The data are the keys of the leases: the client's identity if it holds anything, and the
-    /// ticket of each started request.
+    /// The data are the keys of the leases: the client's identity if it holds anything, the
+    /// ticket of each started request, and the key of each block.
     renew,
     leave,
+    /// The calls from here need no ticket, since they do no harm if they arrive twice.
+    borrow_block,
+    receive_block,
+    accept_block,
+    finish_block,
 };
 
 /// The Tango command of each RpcCall.
 constexpr auto call_names = std::to_array<const char*>(
-    {"Attach",    "List",      "Describe",    "Definition", "Definitions", "Holders", "Get",
-     "GetMany",   "Sample",    "GetProperty", "GetLimits",  "GetLabels",   "Ticket",  "Put",
-     "Increment", "PutMemory", "PutProperty", "PutLabels",  "Start",       "Lock",    "Reserve",
-     "Unlock",    "Release",   "Finish",      "Withdraw",   "Renew",       "Leave"});
-static_assert(call_names.size() == static_cast<std::size_t>(RpcCall::leave) + 1);
+    {"Attach",     "List",         "Describe",     "Definition",      "Definitions",
+     "Holders",    "Get",          "GetMany",      "Sample",          "GetProperty",
+     "GetLimits",  "GetLabels",    "GetStructure", "DescribeChannel", "ListChannels",
+     "Ticket",     "Put",          "Increment",    "PutMemory",       "PutProperty",
+     "PutLabels",  "PutStructure", "SendBlock",    "Start",           "Lock",
+     "Reserve",    "Unlock",       "Release",      "Finish",          "Withdraw",
+     "Renew",      "Leave",        "BorrowBlock",  "ReceiveBlock",    "AcceptBlock",
+     "FinishBlock"});
+static_assert(call_names.size() == static_cast<std::size_t>(RpcCall::finish_block) + 1);
 
 constexpr const char* name_of(RpcCall call) {
     return call_names.at(static_cast<std::size_t>(call));

@@ -1,4 +1,4 @@
-// Finds the gateway that serves each node.
+// Finds the gateway that serves each node or channel.
 #include "remote/node_router.hpp"
 
 #include "base/errors.hpp"
@@ -19,6 +19,13 @@ Endpoint endpoint_of(std::string_view address) {
         address.remove_suffix(address.ends_with(ending) ? ending.size() : 0);
     }
     return Endpoint::parse("what follows tango://", address);
+}
+
+[[noreturn]] void refuse_duplicate(const Name& name, std::string_view gateway,
+                                   std::string_view other) {
+    fail(Status::unknown_node,
+         "{} is served twice, by the gateways {} and {}; take it out of one memory", name.quoted(),
+         quote(gateway), quote(other));
 }
 
 } // namespace
@@ -115,7 +122,7 @@ GatewayConnection& NodeRouter::connection_at(const std::string& gateway,
     return connection;
 }
 
-NodeRouter::Route NodeRouter::route(const Name& name, Deadline& deadline) {
+NodeRouter::Route NodeRouter::route(const Name& name, Deadline& deadline, NameKind kind) {
     if (database(deadline) == nullptr) {
         return {only_connection_, false};
     }
@@ -130,7 +137,8 @@ NodeRouter::Route NodeRouter::route(const Name& name, Deadline& deadline) {
     try {
         // If the database does not answer, time must be left to try the remembered gateway.
         Deadline look_up_deadline(deadline.remaining() / (connection != nullptr ? 3 : 1));
-        connection = &look_up(name, look_up_deadline);
+        connection = kind == NameKind::node ? &look_up_node(name, look_up_deadline)
+                                            : &look_up_channel(name, look_up_deadline);
     } catch (const DeliveryError&) {
         if (connection == nullptr) {
             throw;
@@ -141,7 +149,7 @@ NodeRouter::Route NodeRouter::route(const Name& name, Deadline& deadline) {
     return {connection, false};
 }
 
-GatewayConnection& NodeRouter::look_up(const Name& name, Deadline& deadline) {
+GatewayConnection& NodeRouter::look_up_node(const Name& name, Deadline& deadline) {
     const std::vector<std::string> devices =
         database(deadline)->node_devices(device_member(name), deadline);
     if (devices.empty()) {
@@ -149,11 +157,41 @@ GatewayConnection& NodeRouter::look_up(const Name& name, Deadline& deadline) {
              name.quoted(), endpoint_.text());
     }
     if (devices.size() > 1) {
-        fail(Status::unknown_node,
-             "{} is served twice, by the gateways {} and {}; take it out of one memory",
-             name.quoted(), quote(family_of(devices[0])), quote(family_of(devices[1])));
+        refuse_duplicate(name, family_of(devices[0]), family_of(devices[1]));
     }
     return connection_to(family_of(devices.front()), deadline);
+}
+
+GatewayConnection& NodeRouter::look_up_channel(const Name& name, Deadline& deadline) {
+    std::vector<std::pair<std::string, GatewayConnection*>> found;
+    RpcReply trouble;
+    for (const std::string& gateway : gateways(deadline)) {
+        try {
+            // A silent gateway must leave time for the others, and for the call itself.
+            Deadline share(deadline.remaining() / 2);
+            GatewayConnection& connection = connection_to(gateway, share);
+            RpcRequest request{RpcCall::describe_channel, {name, {}}};
+            connection.ask(request, share).raise();
+            found.emplace_back(gateway, &connection);
+        } catch (const Error& error) {
+            if (error.status() != Status::unknown_node) {
+                trouble.set_failure(error);
+            }
+        }
+    }
+    if (found.size() > 1) {
+        refuse_duplicate(name, found[0].first, found[1].first);
+    }
+    if (!found.empty()) {
+        return *found.front().second;
+    }
+    if (trouble.status == Status::ok) {
+        fail(Status::unknown_node, "there is no channel {} at any gateway of tango://{}",
+             name.quoted(), endpoint_.text());
+    }
+    throw MpmError(trouble.status,
+                   fmt::format("the channel {} is at none of the gateways that could be asked: {}",
+                               name.quoted(), trouble.message));
 }
 
 GatewayConnection* NodeRouter::known_connection(const Name& name) {

@@ -1,4 +1,4 @@
-// Finds the gateway that serves each node.
+// Finds the gateway that serves each node or channel.
 #pragma once
 
 #include "base/waiting.hpp"
@@ -17,6 +17,9 @@
 
 namespace cesr::detail {
 
+/// A Tango database lists the nodes. For a channel, each of its gateways has to be asked.
+enum class NameKind { node, channel };
+
 /// A router's address is either that of one gateway, or that of a Tango database with which several
 /// gateways have registered. In this class, "database" always means Tango's, and never a memory's
 /// nodes. The connections last as long as the router. Thread-safe.
@@ -32,9 +35,10 @@ public:
     /// if its gateway cannot be reached or does not know the node. The node is then looked up, and
     /// `action` runs again. That is safe, since both failures come before anything is changed.
     template <typename Action>
-    auto with_connection(const Name& name, Deadline& deadline, Action action) {
+    auto with_connection(const Name& name, Deadline& deadline, Action action,
+                         NameKind kind = NameKind::node) {
         for (;;) {
-            const auto [connection, was_remembered] = route(name, deadline);
+            const auto [connection, was_remembered] = route(name, deadline, kind);
             try {
                 return action(*connection);
             } catch (const DeliveryError& failure) {
@@ -64,7 +68,7 @@ public:
         bool is_trusted = false;
     };
     /// Returns the connection to the node's gateway, and whether it was remembered.
-    Route route(const Name& name, Deadline& deadline);
+    Route route(const Name& name, Deadline& deadline, NameKind kind = NameKind::node);
     /// Makes the node's next call ask the database again. Returns whether the node had a route, as
     /// it never has without a database.
     bool distrust_route(const Name& name);
@@ -76,7 +80,8 @@ private:
     /// server which of the two it is.
     const TangoDatabase* database(Deadline& deadline);
     GatewayConnection& connection_at(const std::string& gateway, const std::string& locator);
-    GatewayConnection& look_up(const Name& name, Deadline& deadline);
+    GatewayConnection& look_up_node(const Name& name, Deadline& deadline);
+    GatewayConnection& look_up_channel(const Name& name, Deadline& deadline);
 
     Endpoint endpoint_;
     MemoryAccess access_;

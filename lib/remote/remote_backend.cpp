@@ -6,12 +6,15 @@
 #include "base/text.hpp"
 #include "channels/channel_end.hpp"
 #include "channels/channel_status.hpp"
+#include "remote/channel_messages.hpp"
 #include "remote/definition_messages.hpp"
 #include "remote/known_ranges.hpp"
 #include "remote/messages.hpp"
 #include "remote/plugin.hpp"
+#include "remote/remote_channel.hpp"
 #include "remote/remote_gets.hpp"
 #include "remote/remote_transfer.hpp"
+#include "remote/structure_messages.hpp"
 
 #include <unistd.h>
 
@@ -98,15 +101,37 @@ public:
         return records;
     }
 
-    std::size_t transfer_structure(const StructureCall& /*call*/) override {
-        fail(Status::denied, "a gateway does not serve instruments");
+    std::size_t transfer_structure(const StructureCall& call) override {
+        RpcRequest request = structure_request(call);
+        Deadline deadline = call_deadline();
+        const auto send = [&](GatewayConnection& connection) {
+            if (call.operation == Operation::get) {
+                return take_structure_reply(connection.ask(request, deadline), call);
+            }
+            connection.get_ticket(request, deadline);
+            return take_structure_reply(connection.send_once(request, deadline), call);
+        };
+        try {
+            return with_connection(request.elements, deadline, send);
+        } catch (const ArgumentError&) {
+            throw;
+        } catch (const Error&) {
+            std::ranges::fill(call.results, 0); // An earlier structure must not pass for this one.
+            throw;
+        }
     }
 
-    std::unique_ptr<ChannelEnd> open_channel(const Name& /*name*/) override {
-        fail(Status::denied, "a gateway does not serve channels");
+    std::unique_ptr<ChannelEnd> open_channel(const Name& name) override {
+        return open_remote_channel(
+            *this, [this] { return router(); }, name);
     }
 
-    std::vector<ChannelStatus> channels() override { return {}; }
+    std::vector<ChannelStatus> channels() override {
+        std::vector<ChannelStatus> channels;
+        ask_all({RpcCall::list_channels}, nullptr,
+                [&](PayloadReader& reader) { channels.push_back(read_channel_status(reader)); });
+        return channels;
+    }
 
     // The C calls that are flattened come here and to get_property(). Without noinline, GCC guesses
     // this class for their backend and copies it into each of them, which takes it minutes.
@@ -312,7 +337,11 @@ private:
             try {
                 const RpcReply reply =
                     router()->connection_to(gateway, deadline).ask(request, deadline);
-                reply.raise();
+                // An earlier gateway serves no channels, and its nodes must still be shown.
+                if (request.call != RpcCall::list_channels ||
+                    reply.status != Status::wrong_version) {
+                    reply.raise();
+                }
                 take_all(reply.data, take);
             } catch (const Error&) {
                 if (why_incomplete == nullptr || gateways.size() == 1) {

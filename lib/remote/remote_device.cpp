@@ -51,7 +51,7 @@ CommandData RemoteDevice::command(const char* name, ArgumentType type, const Com
     Delivery delivery{};
     int repeats = send == Send::once ? 0 : most_connections;
     // The answer to an interrupted write is worth a short wait, since it says what was written.
-    const Duration grace = std::chrono::milliseconds(send == Send::once ? 100 : 0);
+    const Duration grace = std::chrono::milliseconds(send == Send::until_answered ? 0 : 100);
     do {
         const Duration timeout = deadline.remaining();
         delivery = InterruptibleScope::is_active()

@@ -44,7 +44,13 @@ public:
     }
 
     /// Says whether a command is sent again when its connection turns out to be broken.
-    enum class Send { once, until_answered };
+    enum class Send {
+        once,
+        until_answered,
+        /// This is for a command that takes something for its caller. As with `once`, an
+        /// interrupted caller waits a moment longer for the answer.
+        until_answered_with_grace,
+    };
 
     /// Runs the command `name` and returns its result. Throws DeliveryError if no result comes, and
     /// RefusedError if this process can no longer use Tango. If the call is interrupted before the

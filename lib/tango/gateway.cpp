@@ -97,7 +97,7 @@ private:
         StartReport report;
         try {
             for (const std::string& pattern :
-                 settings_.grants.unmatched_patterns(memory_.backend()->list().nodes)) {
+                 settings_.grants.unmatched_patterns(*memory_.backend())) {
                 report.warnings.push_back("no node matches the grant for " + quote(pattern));
             }
         } catch (const Error&) {
