@@ -61,13 +61,15 @@ add_suite(client
     processor/scaling_test.cpp
     processor/unknown_commands_test.cpp)
 target_link_libraries(client_tests PRIVATE cesr_lines)
+add_suite(channels channels/blocks_test.cpp channels/loads_test.cpp)
 if(TARGET mpmtango)
-    add_cases(client_tests remote_client SPEC ~[local]
-        PROPERTIES ENVIRONMENT CESR_TEST_GATEWAY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/mpmtango)
+    foreach(suite client channels)
+        add_cases(${suite}_tests remote_${suite} SPEC ~[local]
+            PROPERTIES ENVIRONMENT CESR_TEST_GATEWAY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/mpmtango)
+    endforeach()
 elseif(CESR_TANGO)
     message(FATAL_ERROR "The tests need Tango, unless CESR_TANGO is off")
 endif()
-add_suite(channels channels/blocks_test.cpp channels/loads_test.cpp)
 add_suite(faults
     faults/channel_test.cpp
     faults/client_test.cpp
