@@ -67,7 +67,8 @@ struct BlockHeader {
 
 using BlockHeaderWords = std::array<Word, sizeof(BlockHeader) / word_bytes>;
 
-/// Says who last held a block, for people to read. Nothing depends on it.
+/// Says who last held a block, for people to read. A sender that has an identity also knows its own
+/// blocks by the checksum.
 struct HolderRecord {
     Word checksum = 0; ///< A program that finds its own here need not write the rest again.
     Word process = 0;
