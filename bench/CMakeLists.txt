@@ -8,6 +8,7 @@ function(add_probe name)
 endfunction()
 
 add_probe(probe cesr)
+add_probe(channel_probe cesr)
 add_probe(limit_probe)
 if(tango_FOUND)
     add_probe(tango_probe PkgConfig::tango)

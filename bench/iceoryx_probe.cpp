@@ -1,9 +1,12 @@
-// Times a request and a reply of 392 bytes through iceoryx, whose daemon must be running.
+// Times a round trip through iceoryx, whose daemon must be running.
 //
 //   iceoryx_probe requests|topics poll|wait CPU
+//   iceoryx_probe blocks poll|wait CPU BYTES
 //
-// The server runs on that CPU. iceoryx can make a round trip with its client and server classes, or
-// with a topic each way. As in a get, only the reply is filled with values.
+// The server runs on that CPU. The first form passes a request and a reply of 392 bytes, with
+// iceoryx's client and server classes, or with a topic each way. As in a get, only the reply is
+// filled with values. The second form passes blocks, with a topic each way.
+#include "block_exchange.hpp"
 #include "children.hpp"
 #include "timing.hpp"
 
@@ -76,7 +79,10 @@ public:
           inbox_(subscriber_, popo::SubscriberState::HAS_DATA, sleeps) {}
 
     [[nodiscard]] bool is_connected() const { return publisher_.hasSubscribers(); }
-    Message& loan(const Message* = nullptr) { return message_in(publisher_.loan(sizeof(Message))); }
+    /// A loan of a larger `size` starts with the Message.
+    Message& loan(const Message* = nullptr, std::uint32_t size = sizeof(Message)) {
+        return message_in(publisher_.loan(size));
+    }
     void send(Message& message) { publisher_.publish(&message); }
     const Message& take() { return inbox_.take(); }
     void release(const Message& message) { subscriber_.release(&message); }
@@ -85,6 +91,30 @@ private:
     popo::UntypedPublisher publisher_;
     popo::UntypedSubscriber subscriber_;
     Inbox<popo::UntypedSubscriber> inbox_;
+};
+
+/// One end of a pair of topics, for block_exchange.hpp.
+class BlockEnd {
+public:
+    BlockEnd(TopicEnd& topics, std::uint32_t size) : topics_(topics), size_(size) {}
+
+    void send(std::uint32_t number) {
+        Message& start = topics_.loan(nullptr, size_);
+        bench::write_mark({reinterpret_cast<std::byte*>(&start), size_}, number);
+        topics_.send(start);
+    }
+
+    std::uint32_t receive() {
+        const Message& start = topics_.take();
+        const std::uint32_t number =
+            bench::read_mark({reinterpret_cast<const std::byte*>(&start), size_});
+        topics_.release(start);
+        return number;
+    }
+
+private:
+    TopicEnd& topics_;
+    std::uint32_t size_;
 };
 
 class ClientEnd {
@@ -134,13 +164,31 @@ void serve(End end) {
 }
 
 template <typename End>
-void time_round_trip(End end, const bench::Plan& plan) {
+void wait_for_server(const End& end, const bench::Plan& plan) {
     while (!end.is_connected()) {
         if (waitpid(plan.servers.back(), nullptr, WNOHANG) != 0) {
             throw std::runtime_error("the server has ended");
         }
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
+}
+
+void exchange_blocks(std::uint32_t size, bool sleeps, const bench::Plan& plan) {
+    const bool is_server = plan.servers.back() == 0;
+    TopicEnd topics =
+        is_server ? TopicEnd("reply", "request", sleeps) : TopicEnd("request", "reply", sleeps);
+    BlockEnd end(topics, size);
+    if (is_server) {
+        bench::answer_blocks(end);
+    } else {
+        wait_for_server(topics, plan);
+        bench::time_blocks(end, plan);
+    }
+}
+
+template <typename End>
+void time_round_trip(End end, const bench::Plan& plan) {
+    wait_for_server(end, plan);
     Message values{};
     const auto ask = [&](std::int32_t number) {
         Message& request = end.loan();
@@ -169,11 +217,13 @@ int main(int argc, char** argv) try {
     const std::size_t cpu = std::stoul(words.at(2));
     bench::Plan plan = bench::given_plan();
     plan.servers.push_back(bench::fork_server(cpu));
-    if (plan.servers.back() == 0) {
-        iox::runtime::PoshRuntime::initRuntime("cesr-bench-server");
+    const bool is_server = plan.servers.back() == 0;
+    iox::runtime::PoshRuntime::initRuntime(is_server ? "cesr-bench-server" : "cesr-bench-client");
+    if (words.at(0) == "blocks") {
+        exchange_blocks(static_cast<std::uint32_t>(std::stoul(words.at(3))), sleeps, plan);
+    } else if (is_server) {
         by_topics ? serve(TopicEnd("reply", "request", sleeps)) : serve(ServerEnd(sleeps));
     } else {
-        iox::runtime::PoshRuntime::initRuntime("cesr-bench-client");
         by_topics ? time_round_trip(TopicEnd("request", "reply", sleeps), plan)
                   : time_round_trip(ClientEnd(sleeps), plan);
     }

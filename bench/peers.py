@@ -19,6 +19,12 @@ version = 1
 [[segment.mempool]]
 size = 512
 count = 64
+[[segment.mempool]]
+size = 2048
+count = 8
+[[segment.mempool]]
+size = 1048576
+count = 8
 """
 WAYS_TO_READ_MANY = ["in turn", "in 4 threads", "in 8 threads",
                      "asynchronously", "as a group"]
@@ -98,6 +104,6 @@ def iceoryx_daemon(folder: pathlib.Path) -> Iterator[None]:
                 pathlib.Path(file).unlink(missing_ok=True)
 
 
-def iceoryx(way: str, waiting: str, server_cpu: int) -> Times:
+def iceoryx(way: str, waiting: str, server_cpu: int, *size: int) -> Times:
     return timed(pinned(CPU_A, BIN / "iceoryx_probe", way, waiting,
-                        server_cpu), Plan())
+                        server_cpu, *size), Plan())

@@ -13,6 +13,7 @@ import tempfile
 import time
 
 import calls
+import channels
 import conditions
 import machine
 import network
@@ -25,7 +26,7 @@ from sources import Sources
 
 USUAL = {**conditions.GROUPS, **polling.GROUPS, **machine.GROUPS,
          **network.GROUPS, **scale.GROUPS, **calls.GROUPS,
-         **supervision.GROUPS}
+         **supervision.GROUPS, **channels.GROUPS}
 GROUPS = {**USUAL, **polling.LONG_GROUPS}
 ENDING_SIGNALS = [signal.SIGHUP, signal.SIGINT, signal.SIGTERM]
 
