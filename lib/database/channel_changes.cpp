@@ -43,4 +43,16 @@ void ChannelChanges::require_dropped_empty(MemoryDevice& device) const {
     }
 }
 
+void require_no_block_held(MemoryDevice& device) {
+    Deadline moment(std::chrono::milliseconds(100));
+    for (Address word = layout::databases; word < device.size(); word += ChannelLayout::alignment) {
+        if (!poll_until(moment, [&] { return !device.is_taken(word); })) {
+            fail(Status::busy,
+                 "nothing was changed: {} is damaged, and a program may hold a block where the new "
+                 "database would go; end the programs that use channels",
+                 device.name());
+        }
+    }
+}
+
 } // namespace cesr::detail

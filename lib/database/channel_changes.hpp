@@ -19,4 +19,8 @@ struct ChannelChanges {
     ChannelRecords dropped;
 };
 
+/// Throws `busy` if a program may hold a block anywhere in the RAM. It is for a loader that has
+/// drained the writers, and cannot read where the channels are.
+void require_no_block_held(MemoryDevice& device);
+
 } // namespace cesr::detail

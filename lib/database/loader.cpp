@@ -27,7 +27,8 @@ struct OldDatabase : Placement {
     LoadWord load;
     bool formatted = false;
     bool has_state = false; ///< There are commands that the load can keep.
-    bool has_lost_channels = false;
+    /// Damage hides where the channels are, so the room that seems free may not be.
+    bool may_hide_channels = false;
 
     explicit OldDatabase(MemoryDevice& device)
         : load(read_load_word(device)), formatted(is_formatted(device)) {
@@ -39,12 +40,12 @@ struct OldDatabase : Placement {
             if (error.status() != Status::damaged) {
                 throw;
             }
-            has_lost_channels = has_state;
+            may_hide_channels = formatted && load.phase() != Phase::writing;
         }
     }
 
     void warn_of_lost_channels(std::vector<std::string>& warnings) const {
-        if (has_lost_channels) {
+        if (has_state && may_hide_channels) {
             warnings.emplace_back("the table of channels is damaged, so no block is kept");
         }
     }
@@ -93,7 +94,7 @@ Placement place_alone(const MemoryDevice& device, const ImagePlan& plan) {
 /// Places the database clear of the old one. Returns nothing if there is no room, or no old one.
 std::optional<Placement> place_beside(const MemoryDevice& device, const ImagePlan& plan,
                                       const OldDatabase& previous) {
-    return previous.has_state ? plan.place(device.size(), previous.extents()) : std::nullopt;
+    return previous.has_state && !previous.may_hide_channels ? plan.place(device.size(), previous.extents()) : std::nullopt;
 }
 
 /// The two steps of a load whose database does not fit beside the old one.
@@ -235,6 +236,9 @@ CarryOverReport load_in_place(MemoryDevice& device, const ImagePlan& plan, Defin
     deadline.reset();
     drain_writers(device, previous.load, previous.directory, deadline);
     channels.require_dropped_empty(device);
+    if (previous.may_hide_channels) {
+        require_no_block_held(device);
+    }
 
     std::vector<std::string> losses;
     const Definitions before = state == StateFrom::memory

@@ -131,11 +131,14 @@ TEST_CASE("a damaged table of channels is reported, and a load mends it", "[loca
         {7, 0xB4000},    // The place of the name table.
         {7, 0x40},       // The place of the header.
     }));
+    std::optional<OutgoingBlock> held = ring.open().channel("OTHER").borrow(0s);
     Deadline deadline(ample_time);
     poke_words(*device, device->read(pointer_to_table(*device)) + 4 * word, Words{value}, deadline);
     CHECK_FAILS(ring.open().channel("PIPE"), Status::damaged, "the table of channels");
     ring.node("A").put(1, Values{7});
 
+    CHECK_FAILS(ring.load(source), Status::busy, "a program may hold a block");
+    held.reset();
     CHECK(ring.load(source).warnings ==
           Strings{"the table of channels is damaged, so no block is kept"});
     CHECK(get(ring.node("A"), 1, 1) == Values{7});
