@@ -2,7 +2,7 @@
 //
 // A channel is a named, bounded queue of blocks of bytes. The loader places it, and
 // database/channel_table and database/channel_layout say where its words are. In this folder:
-// - queue changes the states of the blocks, and never waits for one.
+// - queue changes the states of the blocks, and does not wait for new ones.
 // - sleepers wakes the programs that wait for a block, or for room.
 // - channel_status looks at a channel without changing it.
 // client/local_channel makes a ChannelEnd of the first two, and lib/remote one for a gateway.
@@ -59,9 +59,9 @@ public:
     virtual std::unique_ptr<BorrowedBlock> borrow(Duration wait) = 0;
     virtual std::unique_ptr<ReceivedBlock> receive(Duration wait, BlockKind kind) = 0;
 
-    /// Unless this is 0, the end takes over from any earlier one with the same holder and identity:
-    /// its blocks are received after those that the earlier one left waiting. A gateway sets it
-    /// before the first borrow(), since a remote sender may outlive the gateway.
+    /// The end takes over from any earlier one with the same holder and identity: its blocks are
+    /// received after those that the earlier one left waiting. A gateway sets this before the first
+    /// borrow(), since a remote sender may outlive the gateway.
     Word sender_identity = 0;
 };
 

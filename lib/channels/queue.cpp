@@ -69,13 +69,24 @@ bool Queue::find_again(Database::Intent intent, Deadline& deadline) {
     return true;
 }
 
+bool Queue::is_parked() const try {
+    const LoadWord load = read_load_word(*device_);
+    return load.phase() == Phase::parked &&
+           std::ranges::count(read_channel_table(*device_, read_directory(*device_, load)),
+                              record_) != 0 &&
+           read_load_word(*device_) == load;
+} catch (const MpmError&) {
+    return false;
+}
+
 void Queue::require_still_there(Duration timeout) {
     if (device_->inherited()) {
         fail(Status::denied, "this block of {} belongs to the parent process",
              definition().name.quoted());
     }
-    // A loader that is draining sees our semaphore, so we need not wait for it.
-    if (Deadline deadline(timeout); !follow_loads(Database::Intent::read, deadline)) {
+    // A loader sees our semaphore, so we need not wait for it.
+    if (Deadline deadline(timeout);
+        !is_loaded() && !is_parked() && !find_again(Database::Intent::read, deadline)) {
         fail(Status::unknown_node, "a load has removed the channel {}, and this block with it",
              definition().name.quoted());
     }
@@ -154,6 +165,7 @@ std::optional<HeldBlock> Queue::try_receive(Look look) {
             }
         }
     }
+    may_overtake_ = true;
     return search(ChannelRole::receiver, look, words_.last_received(), [&](BlockVersion seen) {
         return seen.state.stage() == BlockStage::waiting ? try_receive_in_order(seen)
                                                          : std::nullopt;
@@ -180,10 +192,10 @@ std::optional<HeldBlock> Queue::try_receive_in_order(BlockVersion waiting) {
     for (Word round = 0; round < words_.blocks(); ++round) {
         const BlockVersion oldest = oldest_of_same_sender(waiting);
         auto held = try_deliver(oldest);
-        if (held || oldest.block == waiting.block || !is_loaded()) {
+        if (held || oldest.block == waiting.block || !is_loaded() || !may_overtake_) {
             return held;
         }
-        await_or_overtake(oldest);
+        may_overtake_ = await_or_overtake(oldest);
     }
     return std::nullopt;
 }
@@ -205,7 +217,7 @@ BlockVersion Queue::oldest_of_same_sender(BlockVersion waiting) const {
 
 /// Someone has the semaphore of a block that is still waiting, and so holds up its sender's later
 /// blocks. That lasts only a moment, unless the holder is frozen.
-void Queue::await_or_overtake(BlockVersion waiting) {
+bool Queue::await_or_overtake(BlockVersion waiting) {
     const auto has_changed = [&] {
         return !is_loaded() || read_version(waiting.block).state != waiting.state;
     };
@@ -213,12 +225,14 @@ void Queue::await_or_overtake(BlockVersion waiting) {
     if (poll_until(moment, [&] {
             return has_changed() || !device_->is_taken(words_.header(waiting.block));
         })) {
-        return;
+        return true;
     }
     const Address mark = words_.overtaken(waiting.block);
-    if (const auto writing = Semaphore::try_take(*device_, mark); writing && !has_changed()) {
+    const auto writing = Semaphore::try_take(*device_, mark);
+    if (writing && !has_changed()) {
         device_->write(mark, waiting.state.bits);
     }
+    return static_cast<bool>(writing);
 }
 
 std::optional<HeldBlock> Queue::try_deliver(BlockVersion seen) {
@@ -264,11 +278,11 @@ BlockVersion Queue::first_predecessor(Word own) const {
     const auto signature = [&](Word block) {
         return device_->read(words_.holder(block, ChannelRole::sender));
     };
-    // A sender that has an identity looks for the last of the blocks that it has left waiting.
+    // The sender may have left blocks waiting before it opened the channel again.
     std::vector<BlockVersion> left;
     std::vector<BlockVersion> followed;
     const Word identity = signature(own);
-    for (Word block = 0; identity != holder_.checksum && block < words_.blocks(); ++block) {
+    for (Word block = 0; block < words_.blocks(); ++block) {
         const BlockVersion seen = read_version(block);
         if (seen.state.stage() == BlockStage::waiting && signature(block) == identity) {
             left.push_back(seen);
@@ -280,7 +294,7 @@ BlockVersion Queue::first_predecessor(Word own) const {
             return seen;
         }
     }
-    // Any other follows the channel's last block, so that programs which run one after another keep
+    // A new one follows the channel's last block, so that programs which run one after another keep
     // their order too.
     return read_version(device_->read(words_.last_sent()) % words_.blocks());
 }
@@ -293,9 +307,11 @@ void Queue::send(HeldBlock held, Word size, bool is_repeat) {
     }
     const BlockHeader header{size, 0, is_repeat ? 1U : 0U, *last_sent_};
     device_->write_block(words_.header(sent.block), std::bit_cast<BlockHeaderWords>(header));
-    device_->write(words_.last_sent(), sent.block);
+    // If these writes fail, only the channel can tell which block was our last.
+    last_sent_.reset();
     try {
         device_->write(words_.state(sent.block), sent.state.bits);
+        device_->write(words_.last_sent(), sent.block);
     } catch (const Error& error) {
         fail(Status::uncertain, "the block may or may not have been sent to {}: {}",
              definition().name.quoted(), error.what());

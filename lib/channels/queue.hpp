@@ -38,12 +38,16 @@ public:
         return words_.bytes(held.version.block);
     }
 
+    /// Returns whether no load has begun since follow_loads() last found the channel.
+    [[nodiscard]] bool is_loaded() const {
+        return read_load_word(*device_).bits == load_.load(std::memory_order_relaxed);
+    }
     /// Waits for any load, and returns false if the channel is no longer the one that we opened.
     bool follow_loads(Database::Intent intent, Deadline& deadline) {
         return is_loaded() || find_again(intent, deadline);
     }
 
-    std::optional<HeldBlock> try_borrow(Look look, Word sender_identity = 0);
+    std::optional<HeldBlock> try_borrow(Look look, Word sender_identity);
     std::optional<HeldBlock> try_receive(Look look);
     std::optional<HeldBlock> try_take_set_aside();
     /// Returns whether a block may have become ready since the last look that found none.
@@ -63,9 +67,8 @@ public:
     void give_up(HeldBlock held) noexcept;
 
 private:
-    [[nodiscard]] bool is_loaded() const {
-        return read_load_word(*device_).bits == load_.load(std::memory_order_relaxed);
-    }
+    /// Returns whether there is no database, but only a parked one that lists the channel.
+    [[nodiscard]] bool is_parked() const;
     bool find_again(Database::Intent intent, Deadline& deadline);
     std::optional<ChannelRecord> find(const Name& name, Database::Intent intent, Deadline& deadline,
                                       LoadWord& load) const;
@@ -81,13 +84,14 @@ private:
 
     std::optional<HeldBlock> try_receive_in_order(BlockVersion waiting);
     [[nodiscard]] BlockVersion oldest_of_same_sender(BlockVersion waiting) const;
-    void await_or_overtake(BlockVersion waiting);
+    /// Returns false if the block is still in the way.
+    bool await_or_overtake(BlockVersion waiting);
     std::optional<HeldBlock> try_deliver(BlockVersion seen);
 
     void sign(Word block, ChannelRole role, Word identity = 0);
     /// Returns whether the block still waits, and has been neither delivered nor overtaken.
     [[nodiscard]] bool is_in_its_turn(BlockVersion waiting) const;
-    /// Returns the block that a new sender's first block has to follow. `own` is that first block.
+    /// Returns the block that the borrowed block `own` must follow, if `last_sent_` does not say.
     [[nodiscard]] BlockVersion first_predecessor(Word own) const;
     /// Lets a block go that has just become ready for `role`, and tells those who wait in it.
     void announce(HeldBlock held, ChannelRole role, Word news) noexcept;
@@ -102,6 +106,7 @@ private:
     /// For each role, the word of news before the last look, if that look found nothing.
     std::array<std::optional<Word>, 2> old_news_;
     bool has_missed_block_ = false;
+    bool may_overtake_ = true; ///< Once overtaking has failed, a look does not wait for it again.
 
     std::mutex sending_;
     std::optional<BlockVersion> last_sent_; ///< `sending_` guards this.

@@ -126,6 +126,7 @@ class LocalChannelEnd final : public ChannelEnd {
 public:
     LocalChannelEnd(ContextPool& pool, const Backend& settings, const Name& name)
         : pool_(pool), settings_(settings), name_(name) {
+        sender_identity = static_cast<Word>(Clock::now().time_since_epoch().count());
         follow_loads(Database::Intent::read);
     }
 
@@ -150,6 +151,7 @@ public:
                                   [&](Look look) { return queue_->try_receive(look); });
         } else {
             // Nobody announces that a block is set aside, since its last receiver may have died.
+            require_few_blocks_held();
             Deadline deadline(wait);
             poll_until(deadline, [&] {
                 follow_loads(Database::Intent::write);
@@ -168,8 +170,8 @@ private:
     static constexpr Duration longest_nap = std::chrono::milliseconds(20);
 
     /// Makes `queue_` the channel as it is now, in the memory that is there now.
-    void follow_loads(Database::Intent intent) {
-        Deadline deadline(settings_.timeout());
+    void follow_loads(Database::Intent intent, Duration at_least = {}) {
+        Deadline deadline(std::max(settings_.timeout(), at_least));
         try {
             if (queue_ && attachment_->usable() && queue_->follow_loads(intent, deadline))
                 [[likely]] {
@@ -206,10 +208,20 @@ private:
         next_thorough_ = {};
     }
 
-    Look look_that_is_due(ChannelRole role) {
+    /// A VME computer can hold only 510 semaphores, and its other programs need them to make calls.
+    void require_few_blocks_held() const {
+        constexpr long most_held = 32;
+        // Each block that we have lent shares the queue with us.
+        if (queue_.use_count() > most_held && !queue_->device().is_cached()) {
+            fail(Status::busy, "a Channel holds at most {} blocks of {} at a time on {}", most_held,
+                 name_.quoted(), queue_->device().name());
+        }
+    }
+
+    Look look_that_is_due(ChannelRole role, bool is_last) {
         const auto now = Clock::now();
         Clock::time_point& due = next_thorough_[static_cast<Word>(role)];
-        if (now < due) {
+        if (now < due && !is_last) {
             return Look::quick;
         }
         due = now + thorough_period;
@@ -219,24 +231,26 @@ private:
     template <typename TryBlock>
     std::optional<HeldBlock> wait_for_block(ChannelRole role, Duration wait, TryBlock try_block) {
         Deadline deadline(wait);
-        bool is_last = wait == Duration::zero();
+        require_few_blocks_held();
+        bool is_last = false;
         for (int misses = 0;;) {
-            follow_loads(Database::Intent::write);
-            const Look look = look_that_is_due(role);
-            if (auto held = try_block(look)) {
-                // Another program may have died with this block's, so the next look is thorough
-                // too.
-                if (look == Look::thorough && held->is_repeat) {
+            follow_loads(Database::Intent::write, deadline.remaining_if_started());
+            if (auto held = try_block(look_that_is_due(role, is_last))) {
+                // The dead receiver may have had more blocks, so the next look is thorough too.
+                if (held->header.deliveries > 1) {
                     next_thorough_ = {};
                 }
                 return held;
             }
-            if (is_last) {
-                return look == Look::quick ? try_block(Look::thorough) : std::nullopt;
+            // A look that a load has cut short proves nothing.
+            if (is_last && queue_->is_loaded()) {
+                return std::nullopt;
             }
             misses = queue_->has_missed_block() ? misses + 1 : 0;
-            pause(role, misses, deadline);
             is_last = deadline.expired();
+            if (!is_last) {
+                pause(role, misses, deadline);
+            }
         }
     }
 

@@ -94,7 +94,9 @@ Placement place_alone(const MemoryDevice& device, const ImagePlan& plan) {
 /// Places the database clear of the old one. Returns nothing if there is no room, or no old one.
 std::optional<Placement> place_beside(const MemoryDevice& device, const ImagePlan& plan,
                                       const OldDatabase& previous) {
-    return previous.has_state && !previous.may_hide_channels ? plan.place(device.size(), previous.extents()) : std::nullopt;
+    return previous.has_state && !previous.may_hide_channels
+               ? plan.place(device.size(), previous.extents())
+               : std::nullopt;
 }
 
 /// The two steps of a load whose database does not fit beside the old one.

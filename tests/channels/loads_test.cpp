@@ -65,6 +65,23 @@ TEST_CASE("blocks outlast any number of loads, also while they are held") {
     CHECK(drain(channel) == Strings{"waiting", "borrowed"});
 }
 
+TEST_CASE("a block can be handed on while the database is parked", "[local]") {
+    const Ring ring("q 'PIPE' 2 10\n");
+    Channel channel = ring.open().channel("PIPE");
+    send_text(channel, "a");
+    IncomingBlock in = channel.receive(0s).value();
+    OutgoingBlock out = channel.borrow(0s).value();
+    // This is what a loader leaves that dies in the middle of a load.
+    const auto device = ring.device();
+    device->write(layout::load_word, read_load_word(*device).in(Phase::parked).bits);
+    in.finish();
+    fill_with(out.bytes(), "b");
+    out.send(1);
+    CHECK_FAILS(channel.receive(0s), Status::not_loaded, "its loader died");
+    ring.load("q 'PIPE' 2 10\n");
+    CHECK(drain(channel) == Strings{"b"});
+}
+
 TEST_CASE("a load removes or resizes only a channel that is empty") {
     const Ring ring("n 'A' 1 1\nq 'PIPE' 2 10\n");
     Channel channel = ring.open().channel("PIPE");

@@ -136,6 +136,45 @@ TEST_CASE("a receiver stopped anywhere holds nobody up, and its block comes twic
     CHECK(accesses > 40);
 }
 
+TEST_CASE(
+    "a send that fails at any access says whether it was made, and keeps the sender's order") {
+    const Ring ring("q 'PIPE' 4 8\n");
+    Channel other = ring.open().channel("PIPE");
+    int until_failure = -1;
+    const auto client = make_local_backend(
+        [&] {
+            return std::make_unique<SpyDevice>(ring.device(), [&](Access access) {
+                if (access.kind != Access::Kind::give_back && until_failure-- == 0) {
+                    throw MpmError(Status::crate_error, "no answer");
+                }
+            });
+        },
+        20s);
+    const auto end = client->open_channel(Name::parse("PIPE"));
+    int doubts = 0;
+    for_each_access([&](int access) {
+        // The blocks are borrowed backwards, so only their links can keep them in order.
+        std::array<std::unique_ptr<BorrowedBlock>, 3> blocks;
+        for (auto& block : blocks) {
+            block = end->borrow(20s);
+        }
+        fill_and_send(*blocks[2], "a");
+        until_failure = access;
+        const Status status = failure_of([&] { fill_and_send(*blocks[1], "b"); }).status;
+        const bool has_failed = std::exchange(until_failure, -1) < 0;
+        blocks[1].reset();
+        fill_and_send(*blocks[0], "c");
+
+        const Strings arrived = drain(other);
+        const bool was_sent =
+            status == Status::uncertain ? arrived.size() == 3 : status == Status::ok;
+        REQUIRE(arrived == (was_sent ? Strings{"a", "b", "c"} : Strings{"a", "c"}));
+        doubts += status == Status::uncertain ? 1 : 0;
+        return has_failed;
+    });
+    CHECK((doubts == 2 || std::getenv("CESR_TEST_STRIDE") != nullptr));
+}
+
 TEST_CASE("a block that was overtaken while a frozen program had it comes late, and marked") {
     ChannelRig rig;
     send_text(rig.sender, "first");
