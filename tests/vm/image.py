@@ -15,8 +15,8 @@ KERNELS = os.environ.get("CESR_KERNELS", "6.1 6.12").split()
 OWN_KERNELS = ["debug", "powerpc"]
 POWERPC_BUILD = ROOT / "build/powerpc"
 POWERPC_SYSTEM = pathlib.Path("/usr/powerpc-linux-gnu")
-PROGRAMS = ["mpmcompare", "mpmctl", "mpmdump", "mpmload", "mpmpoke",
-            "mpmrestore", "mpmsave", "mpmxbp", "quads"]
+PROGRAMS = ["mpmchan", "mpmcompare", "mpmctl", "mpmdump", "mpmload",
+            "mpmpoke", "mpmrestore", "mpmsave", "mpmxbp", "quads"]
 TEST_PROGRAMS = ["memory_tests", "client_tests", "device_tests", "c_calls",
                  "actor"]
 PASSWORDS = """\

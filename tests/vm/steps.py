@@ -1,4 +1,4 @@
-"""Has the steps that the tests of the crate's faults share."""
+"""Has the steps that several tests in guests share."""
 
 from guest import BUS_ERROR_LINES, SYSFS
 
@@ -60,6 +60,25 @@ def kill(guest, process):
     """Kills a program, and waits until its files have been released."""
     guest.run(f"kill -9 {process}")
     guest.wait_until(f"! grep -qs 'State:.[RSD]' /proc/{process}/status")
+
+
+def cycles(guest, call, node, count):
+    """Has 'actor obey' make one call, and returns the number of its cycles.
+
+    The module checks its place at most ten times a second, whatever the calls
+    are. That makes three cycles, of which one reads a semaphore, and those are
+    not counted. Some calls have three semaphore cycles of their own.
+    """
+    def total():
+        crate = guest.crate
+        return crate.ram_cycles + crate.fifo_cycles, crate.semaphore_cycles
+
+    before = total()
+    guest.run(f"echo {call} {count} '{node}' >/tmp/in; read x </tmp/out")
+    others, semaphores = (new - old for new, old in zip(total(), before))
+    checks = semaphores - (3 if call in ["vmputn", "send", "receive"] else 0)
+    assert checks >= 0
+    return others + semaphores - 3 * checks
 
 
 def cards_source(addresses):

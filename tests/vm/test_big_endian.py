@@ -13,6 +13,7 @@ p in_address out_address
 e 1701FF 100100
 e 100205 100205
 e 1F53FF 185300
+q 'BYTES' 1 8
 """
 
 
@@ -61,6 +62,8 @@ def test_a_processor_on_one_and_a_client_on_the_other(
     assert client.run("mpmdump --read --values CARDS").split() == \
         ["512", "-2", "256"]
     assert server.counter("interrupts") > 0
+    client.run("echo abcdef | mpmchan send BYTES")
+    assert server.run("mpmchan receive --count 1 BYTES") == "abcdef\n"
 
 
 def test_both_count_under_one_semaphore_and_read_each_others_ledgers(

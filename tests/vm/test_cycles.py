@@ -4,25 +4,7 @@ import pytest
 
 from crate import RAM_BASE
 from harness import EXAMPLE, MAILBOX, QUADS, wait_for
-
-
-def cycles(guest, call, node, count):
-    """Has 'actor obey' make one call, and returns the number of its cycles.
-
-    The module checks its place at most ten times a second, whatever the calls
-    are. That makes three cycles, of which one reads a semaphore, and those are
-    not counted. Only a put to the memory has semaphore cycles of its own.
-    """
-    def total():
-        crate = guest.crate
-        return crate.ram_cycles + crate.fifo_cycles, crate.semaphore_cycles
-
-    before = total()
-    guest.run(f"echo {call} {count} '{node}' >/tmp/in; read x </tmp/out")
-    others, semaphores = (new - old for new, old in zip(total(), before))
-    checks = semaphores - (3 if call == "vmputn" else 0)
-    assert checks >= 0
-    return others + semaphores - 3 * checks
+from steps import cycles
 
 
 def fewest(guest, *calls):

@@ -106,6 +106,24 @@ void wait_for_quads(int /*unused*/) {
                (std::clock() - cpu) * 1000 / CLOCKS_PER_SEC);
 }
 
+/// Makes the C calls that `call` names. `count` is a number of elements, or a block's size.
+int make_call(const std::string& call, int count, const char* name) {
+    cesr_block block{};
+    if (call == "send") {
+        mpm_borrow_block_c(name, 60000, &block);
+        return mpm_send_block_c(&block, count, 0);
+    }
+    if (call == "receive" || call == "keep") {
+        const int status = mpm_receive_block_c(name, 60000, &block);
+        return call == "keep" ? status : mpm_finish_block_c(&block);
+    }
+    std::vector<std::int32_t> values(static_cast<std::size_t>(count));
+    if (call == "vmputn") {
+        return vmputn_c(name, 1, count, values.data());
+    }
+    return (call == "vxgetn" ? vxgetn_c : vmgetn_c)(name, 1, count, values.data());
+}
+
 /// Makes a call for each line like "vxgetn 98 NODE" in the pipe /tmp/in. After each call it writes
 /// an empty line to the pipe /tmp/out.
 void call_on_request(int /*unused*/) {
@@ -115,10 +133,7 @@ void call_on_request(int /*unused*/) {
         std::string node;
         int count = 0;
         std::getline(order >> call >> count >> std::ws, node);
-        std::vector<std::int32_t> values(static_cast<std::size_t>(count));
-        const auto get = call == "vxgetn" ? vxgetn_c : vmgetn_c;
-        if ((call == "vmputn" ? vmputn_c(node.c_str(), 1, count, values.data())
-                              : get(node.c_str(), 1, count, values.data())) != 1) {
+        if (make_call(call, count, node.c_str()) != 1) {
             fmt::print(stderr, "{}\n", mpm_error_c());
         }
         order.close();
