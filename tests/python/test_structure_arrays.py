@@ -3,6 +3,7 @@
 import struct
 
 from gateways import program
+from harness import wait_for
 
 SOURCE = """\
 n 'CBPM PKT ALL' 0 1
@@ -62,3 +63,20 @@ node.put_structure(0, 9, settings)""")
         assert agent.failure(f"node.get_structure(0, {wrong})") \
             .startswith("BAD_ARGUMENT"), wrong
     assert stored(0) == written
+
+
+def test_a_put_that_stops_halfway_leaves_the_instrument_uncertain(site):
+    site.run("mpmctl", "up", "--unsupervised", "--transfer-time", 200,
+             site.source(SOURCE))
+    agent = program(site, site.address, timeout=60)
+    agent("""
+import numpy as np
+def put():
+    try:
+        mpm.node("CBPM PKT ALL").put_structure(1, 6, np.zeros(327680, "i4"))
+    except cesr.Error as error:
+        return [error.status.name, cesr.outcome_of(error).uncertain]""")
+    agent.send("put()")
+    wait_for(lambda: int(site.status(1).split()[-2]) >= 2)
+    site.run("mpmctl", "halt")
+    assert agent.result() == ["PARTIAL", [1]]

@@ -252,6 +252,20 @@ def test_the_listing_needs_no_right_to_write(memory):
         assert dump("--values") == "SMALL\nBIG ONE\n"
 
 
+@pytest.mark.unsanitized
+def test_a_user_who_may_only_read_the_file_can_only_list(memory):
+    send_lines(memory, "a\n")
+    memory.file.chmod(0o400)
+    user = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    listing = memory.run(*user, "mpmdump", "--channels", "--csv", "--period",
+                         1).stdout
+    refusal = memory.complaint(*user, "mpmchan", "receive", "SMALL")
+    memory.file.chmod(0o600)
+    assert "\nSMALL,3,8,1,0,0,1,0," in listing
+    assert "Permission denied" in refusal
+    assert drained(memory) == ["a"]
+
+
 def test_a_rate_is_the_blocks_between_two_looks(memory):
     send_lines(memory, "before\n")
     drained(memory)
