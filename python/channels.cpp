@@ -67,7 +67,7 @@ public:
         if (!memory_) {
             memory_ = std::make_shared<ViewMemory>(size());
             if (is_incoming) {
-                std::ranges::copy(bytes_, memory_->bytes().begin());
+                std::copy_n(bytes_.data(), size(), memory_->bytes().data());
             }
         }
         return {memory_, size(), is_incoming};
@@ -76,7 +76,7 @@ public:
     void send(std::size_t size, bool is_repeat) {
         const std::span<std::byte> bytes = held().outgoing->bytes();
         if (memory_ && !memory_->is_shared()) {
-            std::ranges::copy(memory_->bytes().first(std::min(size, this->size())), bytes.begin());
+            std::copy_n(memory_->bytes().data(), std::min(size, this->size()), bytes.data());
         }
         hand_on([&](Block& block) { block.outgoing->send(size, is_repeat); });
     }

@@ -60,7 +60,7 @@ void ViewMemory::make_private(std::size_t size) {
     }
     std::byte* copy = mapped(
         mmap(nullptr, pages_.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
-    std::ranges::copy(bytes_.first(size), copy + (bytes_.data() - pages_.data()));
+    std::copy_n(bytes_.data(), size, copy + (bytes_.data() - pages_.data()));
     // This replaces the pages in one step, so another thread never finds them missing.
     if (mremap(copy, pages_.size(), pages_.size(), MREMAP_MAYMOVE | MREMAP_FIXED, pages_.data()) ==
         MAP_FAILED) {
