@@ -19,7 +19,7 @@ endif()
 
 Python_add_library(_native MODULE WITH_SOABI
     calling.cpp channels.cpp end_signals.cpp many_nodes.cpp native.cpp pausable_call.cpp
-    serving.cpp view_memory.cpp)
+    serving.cpp view_memory.cpp workers.cpp)
 target_link_libraries(_native PRIVATE pybind11::headers)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(_native PRIVATE -O1)
@@ -53,7 +53,7 @@ endif()
 # The files are also copied into the build, so that the package can be imported from there.
 foreach(file __init__.py _channels.py _driver.py _driver_log.py _errors.py _forks.py _holds.py
         _mpm.py _native.pyi _node.py _outcomes.py _readings.py _structures.py _units.py
-        _values.py _watch.py py.typed)
+        _values.py _watch.py _worker.py py.typed)
     configure_file(cesr/${file} cesr/${file} COPYONLY)
     install(FILES cesr/${file} DESTINATION ${package} COMPONENT python)
 endforeach()

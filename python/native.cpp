@@ -4,6 +4,7 @@
 #include "channels.hpp"
 #include "many_nodes.hpp"
 #include "serving.hpp"
+#include "workers.hpp"
 
 #include <cesr/cesr.hpp>
 
@@ -250,4 +251,5 @@ PYBIND11_MODULE(_native, module) {
         .def("nodes", [](const Mpm& mpm) { return result_of([&] { return mpm.nodes(); }); });
     module.def("open", open_mpm);
     module.def("serve", cesr::python::serve);
+    cesr::python::bind_worker(module);
 }

@@ -29,6 +29,7 @@
 
 #include <cesr/export.h>
 
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -318,6 +319,23 @@ CESR_API int vmgstates_c(const char* node, int element, char names[][CESR_STATE_
  * label, and #CESR_BAD_ARGUMENT if several have it or it looks like a number.
  */
 CESR_API int velement_c(const char* node, const char* label);
+
+/**
+ * Is a worker's call to obey its controller, as cesr::Worker::obey() is in C++. It finishes the
+ * block that was taken last, and waits for as long as the worker is halted. Returns #CESR_OK if the
+ * program is to go on, 0 if it must end, or a negative status.
+ */
+CESR_API int mpm_obey_c(void);
+/**
+ * Takes a worker's next block, whose `bytes` are valid until the next mpm_obey_c(). `is_repeat` may
+ * be null. Returns #CESR_OK, or 0 if no block has come within 0.1 s, or a negative status.
+ */
+CESR_API int mpm_take_c(const void** bytes, size_t* size, int* is_repeat);
+/**
+ * Gives a copy of the bytes to a worker's output, as a repeat if the block in hand is one. It waits
+ * for as long as the channel is full, whatever the timeout.
+ */
+CESR_API int mpm_give_c(const void* bytes, size_t size);
 
 /**
  * Locks the elements. A lock is advisory: it keeps out other lockers, but not writers. Its holder

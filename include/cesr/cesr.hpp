@@ -14,3 +14,4 @@
 #include <cesr/resilient_watch.hpp>
 #include <cesr/unit.hpp>
 #include <cesr/watch.hpp>
+#include <cesr/worker.hpp>

@@ -1,5 +1,6 @@
 # Builds the public calls of C++, C, Fortran and the ESRF.
 target_sources(cesr_api PRIVATE
+    block_file.cpp
     bus_processor.cpp
     c.cpp
     channel.cpp
@@ -14,7 +15,9 @@ target_sources(cesr_api PRIVATE
     plain_blocks.cpp
     plain_calls.cpp
     plain_guard.cpp
+    plain_worker.cpp
     register_driver.cpp
     resilient_watch.cpp
     resilient_watcher.cpp
-    structures.cpp)
+    structures.cpp
+    worker.cpp)

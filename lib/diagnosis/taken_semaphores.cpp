@@ -7,6 +7,7 @@
 #include "database/image.hpp"
 #include "diagnosis/crate.hpp"
 #include "memory/vme/vme_memory.hpp"
+#include "protocol/farm_layout.hpp"
 #include "protocol/packet_layout.hpp"
 
 #include <algorithm>
@@ -80,6 +81,15 @@ std::vector<TakenSemaphore> test_all_semaphores(MemoryDevice& device) {
     }
     for (std::size_t number = 0; number < layout::packet_count; ++number) {
         test(PacketLayout(number).semaphore(), "request packet {}", number);
+    }
+    for (std::size_t number = 0; number < layout::worker_count; ++number) {
+        test(layout::worker_semaphore(number), "worker {}", number);
+    }
+    test(layout::worker_table_semaphore, "changing the workers' records", 0);
+    for (std::size_t number = 0; number < layout::errand_count; ++number) {
+        test(layout::errand_record(number), "asking for errand {}", number);
+        test(layout::errand_record(number, layout::ErrandWord::answer), "running errand {}",
+             number);
     }
     for (std::size_t number = 0; number < layout::scan_semaphore_count; ++number) {
         test(word_at(layout::scan_semaphores, number), "scan {}", number);

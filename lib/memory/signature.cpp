@@ -15,7 +15,7 @@ constexpr int id_bits = 22;
 constexpr int subject_shift = id_bits + 32;
 constexpr off_t version_1 = off_t{1} << 60;
 
-/// The subjects below these are the roles.
+/// The subjects below and above these are the roles.
 constexpr int subject_of(Ending who) {
     return controller_role + 1 + static_cast<int>(who);
 }

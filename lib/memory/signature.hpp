@@ -1,4 +1,4 @@
-// Has the kernel record which process is a port's processor or the controller, and who must end.
+// Has the kernel record which process is a processor, a worker or the controller, and who ends.
 //
 // Any program can overwrite a word of the memory, so no word may decide who is killed. These facts
 // are kept in locks on the memory's file or device instead, far beyond its end. Only the holder can
@@ -14,8 +14,13 @@
 
 namespace cesr::detail {
 
-/// A role is the number of a port, for that port's processor, or else `controller_role`.
+/// A role is the number of a port, for that port's processor, or else one of these.
 constexpr int controller_role = port_count;
+constexpr int first_worker_role = 64;
+
+constexpr int worker_role(std::size_t number) {
+    return first_worker_role + static_cast<int>(number);
+}
 
 /// Keeps this process's signature on a role. If the kernel has no file locks, or /proc is not
 /// mounted, the role stays unsigned.
@@ -35,10 +40,10 @@ std::optional<ProcessName> read_signature(const MemoryDevice& device, int role);
 bool lacks_signature(const Process& process, const MemoryDevice& device, int role,
                      const ProcessName& signature);
 
-enum class Ending { controller, processors };
+enum class Ending { controller, processors, workers };
 
-/// Asks this computer's controller or processors to end, for as long as it exists. Unlike a signal,
-/// this reaches the processes of other users and of other PID namespaces.
+/// Asks this computer's controller, processors or workers to end, for as long as it exists. Unlike
+/// a signal, this reaches the processes of other users and of other PID namespaces.
 class EndRequest {
 public:
     EndRequest(const MemoryDevice& device, Ending who);

@@ -9,4 +9,6 @@ target_sources(cesr_core PRIVATE
     processor_registration.cpp
     range_locks.cpp
     read_list.cpp
-    responder.cpp)
+    responder.cpp
+    worker_record.cpp
+    worker_registration.cpp)

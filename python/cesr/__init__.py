@@ -21,9 +21,10 @@ from ._outcomes import WriteOutcome, outcome_of
 from ._readings import CommandState, Quality, Readings
 from ._units import Unit
 from ._watch import Watch
+from ._worker import Worker
 
 __all__ = ["ArgumentError", "Channel", "CommandState", "Error",
            "IncomingBlock", "Mpm", "MpmError", "Node", "NotSent",
            "OutgoingBlock", "Quality", "Readings", "RefusedError", "Status",
-           "TransferError", "Unit", "Watch", "WriteOutcome", "outcome_of",
-           "serve"]
+           "TransferError", "Unit", "Watch", "Worker", "WriteOutcome",
+           "outcome_of", "serve"]
