@@ -78,6 +78,8 @@ _cesr() {
     mpmchan-send:0 | mpmchan-receive:0) wants=channels ;;
     mpmchan*) wants=nothing ;;
     mpmctl-semaphores:0) wants=all ;;
+    mpmctl-halt:* | mpmctl-go:* | mpmctl-replace:0) wants=farms ;;
+    mpmctl-replace:* | mpmctl-job:*) wants=nothing ;;
     mpmdump:* | mpmtango* | mpmxbp:* | mpmctl-selftest:* | mpmctl-semaphores:*) wants=nothing ;;
     esac
     if [[ $current == -* ]]; then
@@ -98,6 +100,9 @@ _cesr() {
         _cesr_offer "$current" < <(mpmdump "${memory[@]}" --timeout 0.3 --channels --values 2>/dev/null)
     elif [ "$wants" = states ]; then
         _cesr_offer "$current" < <(_cesr_property states "${words[0]}" | tr '|' '\n' | grep . | sort -u)
+    elif [ "$wants" = farms ]; then
+        _cesr_offer "$current" < <(mpmctl status --workers "${memory[@]}" --timeout 0.3 2>/dev/null |
+            awk 'NR > 2 { print $2 }' | sort -u)
     elif [[ $wants == all && $previous == --clear ]]; then
         _cesr_offer "$current" <<<all
     elif [ "$wants" = files ]; then

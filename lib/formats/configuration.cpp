@@ -2,6 +2,7 @@
 #include "formats/configuration.hpp"
 
 #include "base/text.hpp"
+#include "database/name.hpp"
 #include "formats/numbers.hpp"
 #include "formats/token.hpp"
 #include "memory/companion_file.hpp"
@@ -11,6 +12,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 #include <span>
 
 namespace cesr::detail {
@@ -59,6 +61,11 @@ private:
             }
         } else if (key == "processor" && values.size() >= 2) {
             read_processor(values);
+        } else if (key == "farm" && values.size() >= 2) {
+            read_farm(values);
+        } else if (key == "job" && !values.empty()) {
+            read_program(add_program("job", values[0], result_.jobs), values.subspan(1),
+                         {"from", "to", "run"});
         } else if (key == "scan" && values.size() >= 2) {
             ScanSetting& scan = result_.scans.emplace_back();
             scan.period = std::chrono::milliseconds(number(values[0], "the period", 1, 86'400'000));
@@ -72,7 +79,8 @@ private:
                 word.where,
                 "{} with {} words after it is no setting; put # before a comment, or write one of: "
                 "memory ADDRESS, database FILE..., size MIB, group NAME, processor N BUS, scan MS "
-                "NODE..., save FILE, save_every SECONDS, restore WHERE, restore_for SECONDS",
+                "NODE..., save FILE, save_every SECONDS, restore WHERE, restore_for SECONDS, farm "
+                "NAME COPIES ..., job NAME ...",
                 quote(word.text), values.size());
         }
     }
@@ -126,6 +134,68 @@ private:
         }
     }
 
+    void read_farm(Values values) {
+        ProgramSetting& farm = add_program("farm", values[0], result_.farms);
+        farm.copies = number(values[1], "the number of copies", 1, ProgramSetting::most_copies);
+        if (copies_ += farm.copies; copies_ > ProgramSetting::most_copies) {
+            diagnostics_.error(values[1].where, "the farms may have {} copies in all, not {}",
+                               ProgramSetting::most_copies, copies_);
+        }
+        read_program(farm, values.subspan(2), {"from", "to", "block_time", "run"});
+        if (!farm.command.empty() && farm.input.empty() && farm.output.empty()) {
+            diagnostics_.error(values[0].where,
+                               "a farm needs 'from CHANNEL', 'to CHANNEL' or both, before 'run'");
+        }
+    }
+
+    ProgramSetting& add_program(std::string_view kind, const Token& name,
+                                ProgramSettings& settings) {
+        if (const std::string problem = program_name_problem(name.unquoted()); !problem.empty()) {
+            diagnostics_.error(name.where, "{}", problem);
+        }
+        const std::string key = lower_case(name.unquoted());
+        refuse_repeat(fmt::format("the {} {}", kind, quote(key)), name.where);
+        settings[key].line = name.where.line;
+        return settings[key];
+    }
+
+    /// Reads keywords with their values, up to `run` and the command that follows it.
+    void read_program(ProgramSetting& setting, Values values, const Texts& keywords) {
+        std::set<std::string> seen;
+        for (; values.size() >= 2; values = values.subspan(2)) {
+            const std::string key = choice(values[0], keywords);
+            if (!seen.insert(key).second) {
+                diagnostics_.error(values[0].where, "{} is given twice; remove one", quote(key));
+            }
+            if (key == "run") {
+                setting.command = {path(values[1])};
+                for (const Token& value : values.subspan(2)) {
+                    setting.command.push_back(value.unquoted());
+                }
+                return;
+            }
+            if (key == "from" || key == "to") {
+                (key == "from" ? setting.input : setting.output) = channel(values[1]);
+            } else if (key == "block_time") {
+                setting.block_time = std::chrono::seconds(number(values[1], key, 1, 1000));
+            } else {
+                return;
+            }
+        }
+        diagnostics_.error({source_.file, setting.line}, "end the line with: run PROGRAM");
+    }
+
+    std::string channel(const Token& value) {
+        try {
+            return Name::parse(value.unquoted()).text();
+        } catch (const ArgumentError&) {
+            diagnostics_.error(value.where,
+                               "{} cannot be a channel, whose name has 1 to {} ASCII characters",
+                               quote(value.unquoted()), Name::longest);
+            return value.unquoted();
+        }
+    }
+
     void refuse_repeat(const std::string& setting, const Location& where) {
         if (const auto [first, fresh] = given_.emplace(setting, where); !fresh) {
             diagnostics_.error(where, "{} is already given at {}; remove one", setting,
@@ -165,9 +235,22 @@ private:
     Diagnostics& diagnostics_;
     Configuration result_;
     std::map<std::string, Location> given_;
+    Word copies_ = 0; ///< The copies of all the farms so far.
 };
 
 } // namespace
+
+std::string program_name_problem(std::string_view text) {
+    const std::string name = lower_case(text);
+    // A name starts with a letter, so that 'mpmctl halt' can tell it from a processor's number.
+    if (!name.empty() && name.size() <= Name::longest && name[0] >= 'a' && name[0] <= 'z' &&
+        name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_") == std::string::npos) {
+        return {};
+    }
+    return fmt::format("{} cannot name a farm or a job; write a letter, and then up to {} letters, "
+                       "digits, dashes or underscores",
+                       quote(text), Name::longest - 1);
+}
 
 Configuration read_configuration(const SourceText& source, const Texts& bus_names,
                                  Diagnostics& diagnostics) {

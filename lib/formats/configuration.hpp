@@ -23,6 +23,26 @@ struct ScanSetting {
     std::vector<std::string> nodes; ///< Each is a node's name, or a pattern.
 };
 
+/// A farm's or a job's program.
+struct ProgramSetting {
+    static constexpr Word most_copies =
+        64; ///< This is for all of a configuration's farms together.
+
+    std::size_t line = 0;
+    Texts command;      ///< The program's path, and then its arguments.
+    std::string input;  ///< A channel's name, or empty.
+    std::string output; ///< A channel's name, or empty.
+    // Only a farm has these two.
+    Word copies = 0;
+    std::chrono::seconds block_time{10};
+};
+
+/// The key is the name, in lower case.
+using ProgramSettings = std::map<std::string, ProgramSetting>;
+
+/// Returns why `text` cannot be the name of a farm or a job, or an empty text if it can.
+std::string program_name_problem(std::string_view text);
+
 /// The settings of one configuration file. Each relative path has been joined to that file's
 /// folder.
 struct Configuration {
@@ -32,6 +52,8 @@ struct Configuration {
     std::string group;
     std::map<int, ProcessorSetting> processors; ///< The key is the port.
     std::vector<ScanSetting> scans;
+    ProgramSettings farms;
+    ProgramSettings jobs;
     std::string save_file;
     Duration save_interval = std::chrono::seconds(60);
     bool restores_hardware = false;

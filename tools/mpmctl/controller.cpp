@@ -1,4 +1,4 @@
-// The controller: the process that restarts processors, saves commands and scans nodes.
+// The controller: the process that restarts processors and workers, runs jobs, saves and scans.
 #include "mpmctl/controller.hpp"
 
 #include "base/trouble_log.hpp"
@@ -8,6 +8,7 @@
 #include "memory/signature.hpp"
 #include "memory/vme/vme_memory.hpp"
 #include "mpmctl/hardware_restore.hpp"
+#include "mpmctl/programs.hpp"
 #include "mpmctl/report.hpp"
 #include "mpmctl/scans.hpp"
 #include "mpmctl/watchdog.hpp"
@@ -15,6 +16,7 @@
 #include "savesets/late_file.hpp"
 
 #include <algorithm>
+#include <csignal>
 #include <list>
 #include <map>
 #include <thread>
@@ -44,11 +46,11 @@ Semaphore become_controller(MemoryDevice& device) {
 
 enum class MemoryIs { present, removed };
 
-/// Has a watchdog for each of this computer's ports.
+/// Has a watchdog for each of this computer's ports, and checks the farms and jobs with them.
 class Supervisor {
 public:
-    Supervisor(MemoryDevice& device, const Plan& plan)
-        : device_(device), simulated_(plan.simulated_ports()) {
+    Supervisor(MemoryDevice& device, const Plan& plan, Programs& programs)
+        : device_(device), programs_(programs), simulated_(plan.simulated_ports()) {
         for_each_port(device.own_ports(), [&](int number) {
             Texts command = plan.command_for(number, device.name());
             // A real bus may come and go between two checks. Left to its default, mpmxbp notices
@@ -58,7 +60,7 @@ public:
                 const auto option = std::ranges::find(command, "--bus");
                 command.erase(option, option + 2);
             }
-            watchdogs_.try_emplace(number, device, number, std::move(command));
+            watchdogs_.try_emplace(number, make_port_post(device, number), std::move(command));
         });
     }
 
@@ -72,6 +74,7 @@ public:
             for (auto& [number, watchdog] : watchdogs_) {
                 watchdog.check(elapsed);
             }
+            programs_.check(elapsed);
             trouble_.all_clear("the crate answers again");
         } catch (const MpmError& error) {
             if (error.status() != Status::crate_error && error.status() != Status::no_mpm) {
@@ -89,7 +92,7 @@ private:
         if (last_bus_may_be_real(device_, number)) {
             simulated_ &= ~port_bit(number);
             watchdogs_.erase(number);
-            watchdogs_.try_emplace(number, device_, number, Texts());
+            watchdogs_.try_emplace(number, make_port_post(device_, number), Texts());
             TroubleLog().say(fmt::format(
                 "processor {} has had a real bus, so the configuration's simulator will not be "
                 "started there; 'mpmctl up --config' starts it if you mean to simulate",
@@ -98,6 +101,7 @@ private:
     }
 
     MemoryDevice& device_;
+    Programs& programs_;
     PortMask simulated_; ///< The ports on which a watchdog keeps a configured simulator running.
     std::map<int, Watchdog> watchdogs_;
     TroubleLog trouble_;
@@ -147,6 +151,8 @@ void log_settings(const std::string& address, const Plan& plan, const Duties& ow
 void run_controller(const MemoryOptions& memory_options, const Plan& plan,
                     ServiceManager& service_manager) {
     const EndSignals signals;
+    // If our parent ignored this signal, the kernel would drop our children's exit codes.
+    std::signal(SIGCHLD, SIG_DFL);
     const auto device = open_device(memory_options, MemoryAccess::read_write);
     const Semaphore held = become_controller(*device);
     const SignedRole signed_role(*device, controller_role);
@@ -162,7 +168,8 @@ void run_controller(const MemoryOptions& memory_options, const Plan& plan,
     device->write(held.address(), static_cast<Word>(getpid()));
     log_settings(device->name(), plan, own);
     plan.mark_ports(*device);
-    Supervisor supervisor(*device, plan);
+    Programs programs(*device, plan, reporter);
+    Supervisor supervisor(*device, plan, programs);
 
     std::list<std::jthread> tasks;
     for (const ScanSetting& scan : plan.configuration.scans) {
@@ -197,6 +204,7 @@ void run_controller(const MemoryOptions& memory_options, const Plan& plan,
     // This waits for the last save, whose result another user's 'down' needs.
     autosave = {};
     reporter.publish_last();
+    programs.end_jobs_if_going_down();
 }
 
 Word controller_process(MemoryDevice& device) {

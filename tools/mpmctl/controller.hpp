@@ -1,4 +1,4 @@
-// The controller: the process that restarts processors, saves commands and scans nodes.
+// The controller: the process that restarts processors and workers, runs jobs, saves and scans.
 #pragma once
 
 #include "mpmctl/plan.hpp"
@@ -6,8 +6,8 @@
 
 namespace cesr::tools {
 
-/// Supervises this computer's processors until SIGINT or SIGTERM, or until the memory is removed.
-/// The processors outlive the controller, and the next controller takes them over.
+/// Supervises this computer's processors and workers until SIGINT or SIGTERM, or until the memory
+/// is removed. They outlive the controller, and the next controller takes them over.
 void run_controller(const MemoryOptions& memory_options, const Plan& plan,
                     ServiceManager& service_manager);
 

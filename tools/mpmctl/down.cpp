@@ -6,11 +6,13 @@
 #include "memory/companion_file.hpp"
 #include "memory/shm/shm_file.hpp"
 #include "memory/vme/vme_memory.hpp"
+#include "mpmctl/farm_status.hpp"
 #include "mpmctl/hardware_restore.hpp"
 #include "mpmctl/health.hpp"
 #include "mpmctl/last_save.hpp"
 #include "mpmctl/role_holder.hpp"
 #include "mpmctl/state_file.hpp"
+#include "mpmctl/worker_post.hpp"
 #include "protocol/control.hpp"
 #include "protocol/inspect.hpp"
 
@@ -36,11 +38,12 @@ std::unique_ptr<MemoryDevice> open_if_usable(const MemoryOptions& memory_options
     }
 }
 
-/// The controller, or one of the processors.
+/// The controller, a processor or a worker.
 class Target {
 public:
-    Target(MemoryDevice& device, int role)
-        : device_(&device), role_(role), is_signed_(read_signature(device, role).has_value()),
+    Target(MemoryDevice& device, int role, std::string name)
+        : device_(&device), role_(role), name_(std::move(name)),
+          is_signed_(read_signature(device, role).has_value()),
           process_(prove_holder(device, role, device.read(word_of_role(device, role)))) {}
 
     [[nodiscard]] int role() const { return role_; }
@@ -55,10 +58,8 @@ public:
 
     /// Returns a sentence with the reason why we cannot signal the process, and the mend.
     [[nodiscard]] std::string obstacle() const {
-        const std::string name = role_ == controller_role ? std::string("the controller")
-                                                          : fmt::format("processor {}", role_);
         if (!process_) {
-            return fmt::format("{} could not be stopped: {}; end it by hand", name,
+            return fmt::format("{} could not be stopped: {}; end it by hand", name_,
                                is_signed_
                                    ? "it is in a PID namespace that is out of reach, or its lock "
                                      "names another process"
@@ -66,15 +67,16 @@ public:
         }
         if (const auto user = process_->user(); user && !try_signal(0)) {
             return fmt::format("{} could not be stopped: it is process {} of {}, who must end it",
-                               name, process_->id(), user_in_words(*user));
+                               name_, process_->id(), user_in_words(*user));
         }
-        return fmt::format("{} could not be stopped: process {} does not end", name,
+        return fmt::format("{} could not be stopped: process {} does not end", name_,
                            process_->id());
     }
 
 private:
     MemoryDevice* device_;
     int role_;
+    std::string name_;
     bool is_signed_;
     std::optional<Process> process_;
 };
@@ -83,15 +85,16 @@ using Targets = std::vector<Target>;
 
 Targets running_processors(MemoryDevice& device) {
     Targets targets;
-    for_each_port(present_processors(device) & device.own_ports(),
-                  [&](int number) { targets.emplace_back(device, number); });
+    for_each_port(present_processors(device) & device.own_ports(), [&](int number) {
+        targets.emplace_back(device, number, fmt::format("processor {}", number));
+    });
     return targets;
 }
 
 Targets running_controller(MemoryDevice& device) {
     Targets targets;
     if (device.is_taken(controller_word(device))) {
-        targets.emplace_back(device, controller_role);
+        targets.emplace_back(device, controller_role, "the controller");
     }
     return targets;
 }
@@ -133,6 +136,47 @@ std::string end_targets(const MemoryOptions& memory_options, const Targets& targ
     }
     const auto left = std::ranges::find_if(targets, &Target::is_running);
     return left == targets.end() ? "" : left->obstacle();
+}
+
+/// Gives each worker the time that its block may take, and then signals those that are left. The
+/// caller holds the request that they end.
+void end_workers(const MemoryOptions& memory_options, MemoryDevice& device) {
+    Targets workers;
+    Duration block_time{};
+    for (const auto& [number, record] : read_workers(device)) {
+        if (record.is_on(device.own_ports()) && is_worker_present(device, number)) {
+            workers.emplace_back(device, worker_role(number), worker_in_words(number, record));
+            block_time = std::max<Duration>(block_time, record.heartbeat.allowance());
+        }
+    }
+    Deadline deadline(block_time);
+    poll_until(deadline, [&] { return std::ranges::none_of(workers, &Target::is_running); });
+    if (const std::string obstacle = end_targets(memory_options, workers); !obstacle.empty()) {
+        fail(Status::busy, "{}; so {} stays up, and a controller starts the other workers again",
+             obstacle, device.name());
+    }
+}
+
+void free_worker_records(MemoryDevice& device) {
+    for (const auto& [number, record] : read_workers(device)) {
+        if (record.is_on(device.own_ports())) {
+            device.write(layout::worker_record(number), 0);
+        }
+    }
+}
+
+void warn_of_dropped_blocks(MemoryDevice& device) {
+    try {
+        for (const ChannelStatus& channel : read_channels(device, Deadline(Duration::zero()))) {
+            if (const Word blocks = channel.waiting + channel.set_aside; blocks != 0) {
+                print_warnings(
+                    {fmt::format("the channel {} is removed with {} in it",
+                                 channel.definition.name.quoted(), counted(blocks, "block"))});
+            }
+        }
+    } catch (const Error&) {
+        // A memory that is too damaged to read must still go down.
+    }
 }
 
 bool has_configuration(MemoryDevice& device) {
@@ -191,7 +235,10 @@ void bring_down_running(const MemoryOptions& memory_options, MemoryDevice& devic
     require_processors_can_end(memory_options, device);
     const Targets controller =
         controller_to_end(memory_options, device, plan.file.empty() && !force);
-    // The controller ends first: it would restart the processors, and it needs the memory to save
+    // The workers end before the last save, since they may write commands.
+    const EndRequest to_workers(device, Ending::workers);
+    end_workers(memory_options, device);
+    // The controller ends next: it would restart the processors, and it needs the memory to save
     // the commands.
     const EndRequest to_controller(device, Ending::controller);
     if (const std::string obstacle = end_targets(memory_options, controller); !obstacle.empty()) {
@@ -210,11 +257,13 @@ void bring_down_running(const MemoryOptions& memory_options, MemoryDevice& devic
         print_warnings({"the commands were not saved: " + problem});
     }
     mark_configured(device, 0);
+    free_worker_records(device);
 
     Targets targets = running_processors(device);
     std::ranges::move(running_controller(device), std::back_inserter(targets));
     const EndRequest to_processors(device, Ending::processors);
     if (!is_vme) {
+        warn_of_dropped_blocks(device);
         remove_memory(device.name());
         // This call finds the memory removed, and marks it so for all who are still attached.
         exists_or_announce_removal(device);

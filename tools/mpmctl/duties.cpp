@@ -1,6 +1,7 @@
 // Remembers what this computer's controller is meant to do, so that its absence can be noticed.
 #include "mpmctl/duties.hpp"
 
+#include "formats/token.hpp"
 #include "memory/companion_file.hpp"
 #include "mpmctl/state_file.hpp"
 
@@ -46,6 +47,14 @@ std::string identity_line(const std::string& address) {
     return field_line("inode", std::to_string(memory.st_ino));
 }
 
+/// Lines count from 1. The result is a part of `text`.
+std::string_view line_of(std::string_view text, std::size_t number) {
+    for (; number > 1; --number) {
+        take_line(text);
+    }
+    return take_line(text);
+}
+
 } // namespace
 
 Duties duties_or_none(const std::string& address) {
@@ -68,6 +77,10 @@ void Duties::follow(const Plan& plan) {
         scans = checksum(
             fmt::format("{} {} {}", scans, scan.period.count(), fmt::join(scan.nodes, "\n")));
     }
+    farms.clear();
+    for (const auto& farm : plan.configuration.farms) {
+        farms = checksum(farms + farm.first);
+    }
     if (!plan.configuration.restores_hardware) {
         restore_until = {};
     }
@@ -78,7 +91,7 @@ std::string Duties::text() const {
     const Duration until = restore_until.time_since_epoch();
     return field_line("supervised", supervised ? "yes" : "no") +
            field_line("configuration", configuration) + field_line("edition", edition) +
-           field_line("save", save_file) + field_line("scans", scans) +
+           field_line("save", save_file) + field_line("scans", scans) + field_line("farms", farms) +
            field_line("restore_until", std::to_string(until.count())) +
            field_line("load_at_down", load_at_down);
 }
@@ -92,6 +105,7 @@ Duties Duties::from_text(const std::string& text) {
             .edition = field_value(text, "edition"),
             .save_file = field_value(text, "save"),
             .scans = field_value(text, "scans"),
+            .farms = field_value(text, "farms"),
             .restore_until = Clock::time_point(Duration(until)),
             .load_at_down = field_value(text, "load_at_down")};
 }
@@ -139,6 +153,18 @@ Plan recall_plan(const std::string& address) {
     }
 }
 
+void remember_farm(const std::string& address, const Plan& newer, const std::string& farm) {
+    Plan plan = recall_plan(address);
+    if (plan.file != newer.file || !plan.configuration.farms.contains(farm)) {
+        return;
+    }
+    const std::string_view old = line_of(plan.text, plan.configuration.farms.at(farm).line);
+    plan.text.replace(static_cast<std::size_t>(old.data() - plan.text.data()), old.size(),
+                      line_of(newer.text, newer.configuration.farms.at(farm).line));
+    plan.remembered = false;
+    record_duties(address, plan, std::nullopt);
+}
+
 Texts undone_duties(const Duties& wanted, const Duties& done, std::string_view cause) {
     Texts undone;
     if (!wanted.save_file.empty() && wanted.save_file != done.save_file) {
@@ -148,6 +174,10 @@ Texts undone_duties(const Duties& wanted, const Duties& done, std::string_view c
     if (!wanted.scans.empty() && wanted.scans != done.scans) {
         undone.push_back(
             fmt::format("the scans of {} are not running: {}", wanted.configuration, cause));
+    }
+    if (!wanted.farms.empty() && wanted.farms != done.farms) {
+        undone.push_back(
+            fmt::format("the farms of {} are not supervised: {}", wanted.configuration, cause));
     }
     return undone;
 }

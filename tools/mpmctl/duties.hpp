@@ -16,6 +16,7 @@ struct Duties {
     std::string edition;       ///< A checksum of that configuration's path and text.
     std::string save_file;
     std::string scans; ///< A checksum of the scans, or empty if there are none.
+    std::string farms; ///< A checksum of the farms' names, or empty if there are none.
     /// Saved commands that the hardware lacks are sent until this time.
     detail::Clock::time_point restore_until;
     /// The load word that 'down' left in a vme: memory, until the next 'up' or 'run'.
@@ -41,6 +42,10 @@ void record_duties(const std::string& address, const Plan& plan, std::optional<b
 /// Returns the configuration that the memory was last started with, as it was then. Returns an
 /// empty plan if there was none, or if this user has never given it to mpmctl.
 Plan recall_plan(const std::string& address);
+
+/// Gives the remembered configuration the line that `newer` has for one farm, so that a controller
+/// that is started without --config keeps a replacement.
+void remember_farm(const std::string& address, const Plan& newer, const std::string& farm);
 
 /// Returns a sentence for each of `wanted` that a controller with the duties `done` leaves undone.
 Texts undone_duties(const Duties& wanted, const Duties& done, std::string_view cause);

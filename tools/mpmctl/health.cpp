@@ -6,6 +6,7 @@
 #include "memory/companion_file.hpp"
 #include "memory/vme/vme_memory.hpp"
 #include "mpmctl/controller.hpp"
+#include "mpmctl/farm_status.hpp"
 #include "mpmctl/hardware_restore.hpp"
 #include "mpmctl/report.hpp"
 #include "mpmctl/supervision.hpp"
@@ -81,7 +82,8 @@ void check_controller(const MemoryOptions& memory_options, MemoryDevice& device,
         break;
     case ControllerIs::not_reporting:
         health.supervising = true;
-        (duties.save_file.empty() && duties.scans.empty() ? health.warnings : health.troubles)
+        (duties.save_file.empty() && duties.scans.empty() && duties.farms.empty() ? health.warnings
+                                                                                  : health.troubles)
             .push_back("the controller does not report whether it saves, scans and supervises: it "
                        "is of an earlier release, or /dev/shm is full; " +
                        mend);
@@ -92,7 +94,8 @@ void check_controller(const MemoryOptions& memory_options, MemoryDevice& device,
         append(health.troubles,
                undone_duties(duties, report.duties, "the controller has other settings; " + mend));
         if (report.starting) {
-            health.warnings.emplace_back("the controller has not finished its first save or scan");
+            health.warnings.emplace_back("the controller has not finished its first save or scan, "
+                                         "or is still starting its workers");
         }
         break;
     }
@@ -153,6 +156,12 @@ Health check_health(const MemoryOptions& memory_options, MemoryDevice& device) {
             fmt::format("it is not known whether the controller works: {}", error.what()));
     }
     check_supervision(device, health);
+    try {
+        append(health.troubles, farm_troubles(memory_options, device, health.supervising));
+    } catch (const Error& error) {
+        health.troubles.push_back(
+            fmt::format("it is not known whether the farms and channels work: {}", error.what()));
+    }
     if (std::string trouble = log_trouble(device.name()); !trouble.empty()) {
         health.troubles.push_back(std::move(trouble));
     }

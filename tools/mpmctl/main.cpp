@@ -1,4 +1,4 @@
-// mpmctl starts, supervises and stops a memory and its bus processors.
+// mpmctl starts, supervises and stops a memory, its bus processors and its workers, and runs jobs.
 #include "cli/bus_options.hpp"
 #include "cli/source_options.hpp"
 #include "cli/tool.hpp"
@@ -6,6 +6,8 @@
 #include "mpmctl/controller.hpp"
 #include "mpmctl/down.hpp"
 #include "mpmctl/duties.hpp"
+#include "mpmctl/errand_commands.hpp"
+#include "mpmctl/farm_messages.hpp"
 #include "mpmctl/messages.hpp"
 #include "mpmctl/selftest.hpp"
 #include "mpmctl/semaphores.hpp"
@@ -25,14 +27,17 @@ namespace {
 class MpmCtl final : public Tool {
 public:
     void describe(CommandLine& command) override {
-        command.describe("Start, supervise and stop a multi-port memory and its bus processors.",
-                         "Examples:\n"
-                         "  mpmctl up ring.db\n"
-                         "  mpmctl --mpm shm:test up --ramp 11=5000 ring.db\n"
-                         "  mpmctl up --config /etc/cesr/ring.conf\n"
-                         "  mpmctl status\n"
-                         "  mpmctl halt 2\n"
-                         "  mpmctl down");
+        command.describe(
+            "Start, supervise and stop a multi-port memory, its bus processors and its workers.",
+            "Examples:\n"
+            "  mpmctl up ring.db\n"
+            "  mpmctl --mpm shm:test up --ramp 11=5000 ring.db\n"
+            "  mpmctl up --config /etc/cesr/ring.conf\n"
+            "  mpmctl status\n"
+            "  mpmctl halt 2\n"
+            "  mpmctl replace builders\n"
+            "  mpmctl job --on 5 calibrate\n"
+            "  mpmctl down");
         add_shared_options(command);
         describe_up(add_verb(command, "up",
                              "Create the memory if need be, load it, and start its processors "
@@ -44,12 +49,19 @@ public:
         });
         add_verb(command, "status",
                  "Show who is alive; fail if a needed processor isn't, or if saving, scanning, "
-                 "supervising or a restore is in trouble",
-                 [this] { return show_status(memory_options_); });
-        add_message(command, "halt", Routine::halt, "Keep processors off their buses, until go");
-        add_message(command, "go", Routine::go, "Let halted processors work again");
+                 "supervising, a restore, a farm or a channel is in trouble",
+                 [this] { return show_status(memory_options_, lists_workers_); })
+            .flag("--workers", lists_workers_,
+                  "List the farms' workers in place of the processors");
+        add_message(command, "halt", Routine::halt,
+                    "Keep processors off their buses, or farms off their channels, until go");
+        add_message(command, "go", Routine::go, "Let halted processors or farms work again");
         add_message(command, "reset", Routine::reset,
                     "Make processors reset their buses and counts; no output changes");
+        add_errand(command, "replace", ErrandKind::replace, "FARM",
+                   "Replace a farm's workers between blocks, as the configuration file now says");
+        add_errand(command, "job", ErrandKind::job, "JOB",
+                   "Run a job of a computer's configuration; fail unless its exit code is 0");
         add_verb(command, "down", "Stop this computer's processes, and remove a shm: memory",
                  [this] {
                      bring_down(memory_options_, given_or_remembered_plan(), force_);
@@ -91,13 +103,43 @@ private:
 
     void add_message(CommandLine& parent, const std::string& name, Routine message,
                      const std::string& help) {
-        add_verb(parent, name, help, [this, message] {
-            PortMask processors = 0;
-            for (const std::string& number : ports_) {
-                processors |= port_bit(port_argument("PROCESSOR", number));
+        add_verb(parent, name, help, [this, message] { return send(message); })
+            .texts("PROCESSOR", "", addressees_, 1,
+                   message == Routine::reset
+                       ? "Their numbers (default: all)"
+                       : "Their numbers, or the names of farms (default: all processors)");
+    }
+
+    int send(Routine message) {
+        PortMask processors = 0;
+        Texts farms;
+        for (const std::string& word : addressees_) {
+            if (message != Routine::reset && program_name_problem(word).empty()) {
+                farms.push_back(word);
+            } else {
+                processors |= port_bit(port_argument("PROCESSOR", word));
             }
-            return send_to_processors(memory_options_, message, processors);
-        }).texts("PROCESSOR", "", ports_, 1, "Their numbers (default: all)");
+        }
+        bool obeyed = true;
+        for (const std::string& farm : farms) {
+            obeyed &= set_farm_halted(memory_options_, farm, message == Routine::halt);
+        }
+        if (processors != 0 || farms.empty()) {
+            obeyed &= send_to_processors(memory_options_, message, processors) == exit_success;
+        }
+        return obeyed ? exit_success : exit_failure;
+    }
+
+    void add_errand(CommandLine& parent, const std::string& name, ErrandKind kind,
+                    const std::string& subject, const std::string& help) {
+        CommandLine command = add_verb(parent, name, help, [this, kind] {
+            run_errand(memory_options_, kind, errand_name_.value_or(""),
+                       port_ ? std::optional(port_argument("--on", *port_)) : std::nullopt);
+            return exit_success;
+        });
+        command.text(subject, "", errand_name_, "Its name in the configuration").required();
+        command.text("--on", "PORT", port_,
+                     "A port of the computer whose controller does it (default: this computer)");
     }
 
     void describe_up(CommandLine command) {
@@ -193,7 +235,10 @@ private:
     OptionalText group_;
     bool unsupervised_ = false;
     bool force_ = false;
-    Texts ports_;
+    bool lists_workers_ = false;
+    Texts addressees_;
+    OptionalText errand_name_;
+    OptionalText port_;
     bool has_bus_timer_ = false;
     bool clears_ = false;
     Texts semaphores_;

@@ -5,6 +5,7 @@
 #include "cli/table.hpp"
 #include "database/definition.hpp"
 #include "mpmctl/controller.hpp"
+#include "mpmctl/farm_status.hpp"
 #include "mpmctl/health.hpp"
 #include "mpmctl/role_holder.hpp"
 #include "mpmctl/supervision.hpp"
@@ -54,7 +55,7 @@ std::string_view failure_text(Outcome outcome) {
 
 } // namespace
 
-int show_status(const MemoryOptions& memory_options) {
+int show_status(const MemoryOptions& memory_options, bool lists_workers) {
     const auto device = open_device(memory_options, MemoryAccess::read_write);
     Deadline deadline = memory_options.deadline();
     Database database(*device);
@@ -66,9 +67,11 @@ int show_status(const MemoryOptions& memory_options) {
     const Word controller = controller_process(*device);
     const PortMask present = present_processors(*device);
     const PortMask simulated = present & simulated_ports(*device);
-    fmt::print("{}: {}, {}, {} MiB; {}{}\n", device->name(), counted(heads.size(), "node"),
+    const std::string farms = farm_summary(*device);
+    fmt::print("{}: {}, {}, {} MiB; {}{}{}\n", device->name(), counted(heads.size(), "node"),
                counted(elements, "element"), device->size() >> 20,
                simulated != 0 ? fmt::format("simulated: {}; ", port_list(simulated)) : "",
+               farms.empty() ? "" : fmt::format("workers: {}; ", farms),
                controller != 0 ? fmt::format("the controller is process {}",
                                              process_to_show(*device, controller_role, controller))
                                : "no controller");
@@ -88,7 +91,9 @@ int show_status(const MemoryOptions& memory_options) {
         table.add_row(status_row(*device, number, (answering & port_bit(number)) != 0, health));
         working &= read_processor(*device, number).halted ? ~port_bit(number) : all_ports;
     });
-    if ((named | present) != 0) {
+    if (lists_workers) {
+        print_workers(*device, health.supervising);
+    } else if ((named | present) != 0) {
         table.print();
     }
     // Scripts read each line after the heading as a processor, so the rest goes to standard error.

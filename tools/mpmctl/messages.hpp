@@ -6,9 +6,10 @@
 
 namespace cesr::tools {
 
-/// Prints the state of the memory and of each processor. Returns exit_success if every processor
-/// that the database names answers and is not halted, and check_health() finds no trouble.
-int show_status(const MemoryOptions& memory_options);
+/// Prints the state of the memory, and of each processor or else of each worker. Returns
+/// exit_success if every processor that the database names answers and is not halted, and
+/// check_health() finds no trouble.
+int show_status(const MemoryOptions& memory_options, bool lists_workers);
 
 /// Sends halt, go or reset to `processors`, and prints each answer. An empty mask means every
 /// processor that is running or that the database names. Returns exit_success if they all

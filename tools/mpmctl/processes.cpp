@@ -1,8 +1,9 @@
-// Starts the processes of bus processors and of the controller.
+// Starts the processes of bus processors, workers, jobs and the controller.
 #include "mpmctl/processes.hpp"
 
 #include "base/errors.hpp"
 #include "memory/companion_file.hpp"
+#include "protocol/worker_record.hpp"
 
 #include <linux/capability.h>
 #include <sched.h>
@@ -34,10 +35,13 @@ std::vector<char*> pointers_to(Texts& texts) {
     return pointers;
 }
 
-Texts environment_for(const std::string& address) {
-    Texts environment{"CESR_MPM=" + address};
+Texts environment_for(const std::string& address, Texts environment) {
+    environment.push_back("CESR_MPM=" + address);
+    // A controller may have been started from a shell in which a worker was run on files.
+    const Texts not_inherited{"CESR_MPM", input_variable, output_variable, assignment_variable};
     for (char* const* variable = environ; *variable != nullptr; ++variable) {
-        if (!std::string_view(*variable).starts_with("CESR_MPM=")) {
+        const std::string_view setting = *variable;
+        if (std::ranges::count(not_inherited, setting.substr(0, setting.find('='))) == 0) {
             environment.emplace_back(*variable);
         }
     }
@@ -77,7 +81,12 @@ bool exceeds_our_limits(const Texts& command, const Process& running) {
            (has("--lock-memory") && !may_use(running.locked_bytes(), RLIMIT_MEMLOCK, CAP_IPC_LOCK));
 }
 
-Daemon::Daemon(const std::string& address, Texts command)
+std::string end_in_words(int wait_status) {
+    return WIFSIGNALED(wait_status) ? fmt::format("signal {}", WTERMSIG(wait_status))
+                                    : fmt::format("exit code {}", WEXITSTATUS(wait_status));
+}
+
+Daemon::Daemon(const std::string& address, Texts command, const Texts& variables)
     : log_(open_log(address)), log_start_(lseek(log_.get(), 0, SEEK_END)) {
     // The child must inherit none of our files, or whoever reads our output through a pipe would
     // wait for ever for the pipe to close.
@@ -94,7 +103,7 @@ Daemon::Daemon(const std::string& address, Texts command)
     sigemptyset(&none);
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
-    Texts environment = environment_for(address);
+    Texts environment = environment_for(address, variables);
     const int error = posix_spawn(&process_, command.front().c_str(), &actions, &attributes,
                                   pointers_to(command).data(), pointers_to(environment).data());
     posix_spawnattr_destroy(&attributes);
@@ -113,11 +122,11 @@ bool Daemon::has_ended() {
 }
 
 std::string Daemon::cause_of_end() const {
-    const int status = wait_status_.value_or(0);
+    const int status = wait_status();
+    std::string cause = end_in_words(status);
     if (WIFSIGNALED(status)) {
-        return fmt::format("signal {}", WTERMSIG(status));
+        return cause;
     }
-    std::string cause = fmt::format("exit code {}", WEXITSTATUS(status));
     std::ifstream log(log_.path());
     log.seekg(log_start_);
     for (std::string line; std::getline(log, line);) {
@@ -129,6 +138,12 @@ std::string Daemon::cause_of_end() const {
 void Daemon::kill() {
     if (!has_ended()) {
         ::kill(process_, SIGKILL);
+    }
+}
+
+void Daemon::signal_group(int signal) {
+    if (!has_ended()) {
+        ::kill(-process_, signal);
     }
 }
 

@@ -14,7 +14,7 @@ namespace cesr::tools {
 struct Report {
     std::string process;   ///< The controller's id, as it has written it to the memory.
     std::string turn;      ///< This changes at each turn of the supervising loop.
-    bool starting = false; ///< The first save, or the first round of a scan, is still to come.
+    bool starting = false; ///< The first save, scan or start of a worker is still to come.
     bool ended = false;    ///< The controller has ended in good order, after its last save.
     Duties duties;         ///< What this controller was started to do.
     Texts troubles;

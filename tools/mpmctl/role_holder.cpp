@@ -5,6 +5,7 @@
 #include "memory/shm/shm_semaphores.hpp"
 #include "memory/vme/vme_memory.hpp"
 #include "protocol/control.hpp"
+#include "protocol/farm_layout.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -51,6 +52,9 @@ bool holds_unsigned_role(const Process& process, const MemoryDevice& device, int
 } // namespace
 
 Address word_of_role(const MemoryDevice& device, int role) {
+    if (role >= first_worker_role) {
+        return layout::worker_semaphore(static_cast<std::size_t>(role - first_worker_role));
+    }
     return role == controller_role ? controller_word(device) : layout::processor_record(role);
 }
 
@@ -62,6 +66,9 @@ std::optional<Process> prove_holder(const MemoryDevice& device, int role, Word c
         }
         // If the signature is still there, its id has not passed to another process meanwhile.
         return read_signature(device, role) == signature ? std::move(process) : std::nullopt;
+    }
+    if (role >= first_worker_role) {
+        return std::nullopt; // Every worker signs.
     }
     for (Process& process : Process::find_all(static_cast<pid_t>(claimed_id))) {
         if (holds_unsigned_role(process, device, role)) {

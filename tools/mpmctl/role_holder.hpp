@@ -1,4 +1,4 @@
-// Proves which process is a port's processor, or the controller.
+// Proves which process is a port's processor, a worker, or the controller.
 #pragma once
 
 #include "memory/signature.hpp"
@@ -7,7 +7,8 @@
 
 namespace cesr::tools {
 
-/// Returns the word whose semaphore the holder of `role` keeps, and where it writes its process id.
+/// Returns the word whose semaphore the holder of `role` keeps. A processor or a controller also
+/// writes its process id there.
 detail::Address word_of_role(const detail::MemoryDevice& device, int role);
 
 /// Returns the process that the kernel shows to hold `role` now, or nothing if it shows none that

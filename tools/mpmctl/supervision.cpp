@@ -21,13 +21,12 @@ Word supervised_word(Supervision supervision, Word process) {
                : unsupervised_mark + static_cast<Word>(supervision);
 }
 
-Supervision supervision_of(const ProcessorState& state) {
-    if (const Word cause = state.supervised - unsupervised_mark;
+Supervision supervision_of(Word supervised, Word process) {
+    if (const Word cause = supervised - unsupervised_mark;
         cause <= static_cast<Word>(Supervision::low_limits)) {
         return static_cast<Supervision>(cause);
     }
-    return state.supervised != 0 && state.supervised == state.process ? Supervision::full
-                                                                      : Supervision::unseen;
+    return supervised != 0 && supervised == process ? Supervision::full : Supervision::unseen;
 }
 
 std::string_view explanation(Supervision supervision) {

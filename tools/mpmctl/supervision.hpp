@@ -1,4 +1,4 @@
-// Says whether the controller could restart a processor, and if not, why.
+// Says whether the controller could restart a processor or a worker, and if not, why.
 #pragma once
 
 #include "protocol/control.hpp"
@@ -24,7 +24,10 @@ enum class Supervision : detail::Word {
 detail::Word supervised_word(Supervision supervision, detail::Word process);
 
 /// The answer means something only while the processor and its computer's controller are running.
-Supervision supervision_of(const detail::ProcessorState& state);
+Supervision supervision_of(detail::Word supervised, detail::Word process);
+inline Supervision supervision_of(const detail::ProcessorState& state) {
+    return supervision_of(state.supervised, state.process);
+}
 
 /// Returns whether the user would expect the processor to be supervised, though it is not.
 constexpr bool is_trouble(Supervision supervision) {

@@ -1,4 +1,4 @@
-// Watches one port, and restarts its processor after a crash or a hang.
+// Watches one post, and restarts its processor or worker after a crash or a hang.
 #include "mpmctl/watchdog.hpp"
 
 #include "base/errors.hpp"
@@ -15,12 +15,11 @@ using namespace detail;
 namespace {
 
 using namespace std::chrono_literals;
-using layout::ProcessorWord;
 
 /// An idle processor beats every 200 ms. This limit leaves time to restart a hung processor within
 /// a second.
 constexpr Duration longest_silence = 600ms;
-/// A processor takes its port a moment before it can be proved. This exceeds `longest_silence`, so
+/// A processor takes its post a moment before it can be proved. This exceeds `longest_silence`, so
 /// that a child of ours that hangs in that moment is not taken for a stranger.
 constexpr Duration longest_doubt = 1s;
 constexpr Duration longest_start = 30s;
@@ -28,15 +27,15 @@ constexpr Duration longest_retry_pause = 10s;
 
 } // namespace
 
-Watchdog::Watchdog(MemoryDevice& device, int number, Texts command)
-    : device_(device), number_(number), configured_(!command.empty()),
-      command_(std::move(command)) {
-    device_.write(layout::processor_record(number_, ProcessorWord::supervised), 0);
+Watchdog::Watchdog(std::shared_ptr<Post> post, Texts command)
+    : post_(std::move(post)), configured_(!command.empty()), command_(std::move(command)) {
+    post_->set_supervised(0);
 }
 
 void Watchdog::check(Duration elapsed) {
-    const ProcessorState state = read_processor(device_, number_);
+    const Post::State state = post_->read();
     if (!state.present) {
+        retry_pause_ = state.has_worked ? 0s : retry_pause_;
         handle_absence(state);
         return;
     }
@@ -46,31 +45,32 @@ void Watchdog::check(Duration elapsed) {
     publish(in_doubt_ ? Supervision::unseen : judge(), state);
     if (!in_doubt_) {
         follow_claimed_id(state.process);
+        retry_pause_ = state.has_worked ? 0s : retry_pause_;
     }
     if (silence_ >= longest_silence + heartbeat_.allowance()) {
         handle_hang(state);
     }
 }
 
-bool Watchdog::is_same_holder(const ProcessorState& state) const {
+bool Watchdog::is_same_holder(const Post::State& state) const {
     if (!alive_) {
         return false;
     }
-    if (const auto signature = read_signature(device_, number_)) {
+    if (const auto signature = read_signature(post_->device, post_->role)) {
         return signature == holder_.signature;
     }
     return state.process == claimed_id_ || state.process == 0 || can_prove_holder_again();
 }
 
 bool Watchdog::can_prove_holder_again() const {
-    const auto proved = prove_holder(device_, number_, holder_.proved_under);
+    const auto proved = prove_holder(post_->device, post_->role, holder_.proved_under);
     return proved && holder_.process && proved->id() == holder_.id && holder_.process->exists();
 }
 
-/// Returns false while it is too early to say who has the port.
-bool Watchdog::try_identify(const ProcessorState& state, Duration elapsed) {
-    const auto signature = read_signature(device_, number_);
-    auto process = prove_holder(device_, number_, state.process);
+/// Returns false while it is too early to say who has the post.
+bool Watchdog::try_identify(const Post::State& state, Duration elapsed) {
+    const auto signature = read_signature(post_->device, post_->role);
+    auto process = prove_holder(post_->device, post_->role, state.process);
     if (!process && (time_in_doubt_ += elapsed) < longest_doubt) {
         return false;
     }
@@ -89,7 +89,7 @@ bool Watchdog::try_identify(const ProcessorState& state, Duration elapsed) {
     holder_.exceeds_our_limits = holder_.process && exceeds_our_limits(command_, *holder_.process);
     alive_ = true;
     supervision_ = Supervision::unseen;
-    silence_ = retry_pause_ = {};
+    silence_ = {};
     return true;
 }
 
@@ -145,7 +145,7 @@ Supervision Watchdog::judge() const {
                                                        : Supervision::cannot_run;
 }
 
-void Watchdog::publish(Supervision supervision, const ProcessorState& state) {
+void Watchdog::publish(Supervision supervision, const Post::State& state) {
     if (std::exchange(supervision_, supervision) != supervision &&
         supervision != Supervision::unseen) {
         say(supervision == Supervision::full
@@ -154,17 +154,23 @@ void Watchdog::publish(Supervision supervision, const ProcessorState& state) {
                               holder_.id, explanation(supervision)));
     }
     if (const Word word = supervised_word(supervision, state.process); word != state.supervised) {
-        device_.write(layout::processor_record(number_, ProcessorWord::supervised), word);
+        post_->set_supervised(word);
     }
 }
 
-void Watchdog::handle_hang(const ProcessorState& state) {
+bool Watchdog::may_kill() const {
+    // A worker is killed even if it cannot be started again, so that another gets its block.
+    return supervision_ == Supervision::full ||
+           (post_->is_worker() && holder_.process && holder_.process->try_signal(0));
+}
+
+void Watchdog::handle_hang(const Post::State& state) {
     if (in_doubt_) {
         if (child_) {
-            // Our child has taken the port, and hung before it could be proved.
+            // Our child has taken the post, and hung before it could be proved.
             child_->kill();
         }
-    } else if (supervision_ != Supervision::full) {
+    } else if (!may_kill()) {
         say(fmt::format("is hung: process {} has no heartbeat, and is left alone: {}", holder_.id,
                         explanation(supervision_)));
     } else if (can_prove_holder_again() && holder_.process->try_signal(SIGKILL)) {
@@ -175,7 +181,7 @@ void Watchdog::handle_hang(const ProcessorState& state) {
     }
 }
 
-void Watchdog::handle_absence(const ProcessorState& state) {
+void Watchdog::handle_absence(const Post::State& state) {
     publish(Supervision::unseen, state);
     in_doubt_ = false;
     time_in_doubt_ = {};
@@ -184,43 +190,46 @@ void Watchdog::handle_absence(const ProcessorState& state) {
                         holder_.id));
     }
     // Nothing is restarted if the processor was told to end, or if a program that we never saw has
-    // held the port since.
+    // held the post since.
     if (!configured_ && state.process != claimed_id_ &&
         !is_child(static_cast<pid_t>(state.process))) {
         command_.clear();
     }
     if (child_ && !child_->has_ended()) {
-        if (is_child(holder_.id) || Clock::now() - last_start_ > longest_start) {
-            child_->kill(); // Our child has given the port up, or will never take it.
+        if (is_child(holder_.id) || !may_start_ || Clock::now() - last_start_ > longest_start) {
+            child_->kill(); // Our child has given the post up, or will never take it.
         }
         return;
     }
     if (child_) {
-        if (!is_child(holder_.id)) {
-            say("did not start: " + child_->cause_of_end());
+        last_failure_ = end_in_words(child_->wait_status());
+        if (!is_child(holder_.id) && may_start_) {
+            // A farm's workers start together, so the log's last line may be about another.
+            say("did not start: " + (post_->is_worker() ? last_failure_ : child_->cause_of_end()));
         }
         claimed_id_ = state.process;
         child_.reset();
     }
-    if (!command_.empty() && Clock::now() - last_start_ >= retry_pause_) {
+    if (may_start_ && !command_.empty() && Clock::now() - last_start_ >= retry_pause_) {
         start(state);
     }
 }
 
-void Watchdog::start(const ProcessorState& state) {
+void Watchdog::start(const Post::State& state) {
     last_start_ = Clock::now();
     silence_ = {};
     retry_pause_ = std::clamp<Duration>(2 * retry_pause_, 100ms, longest_retry_pause);
-    device_.write(layout::processor_record(number_, ProcessorWord::restarts), state.restarts + 1);
+    post_->count_start(state);
     try {
-        child_.emplace(device_.name(), command_);
+        child_.emplace(post_->device.name(), command_, post_->variables());
     } catch (const Error& error) {
-        say(fmt::format("did not start: {}", error.what()));
+        last_failure_ = error.what();
+        say("did not start: " + last_failure_);
     }
 }
 
 void Watchdog::say(const std::string& news) {
-    log_.say(fmt::format("processor {} {}", number_, news));
+    log_.say(fmt::format("{} {}", post_->name, news));
 }
 
 } // namespace cesr::tools

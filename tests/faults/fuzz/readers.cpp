@@ -85,6 +85,9 @@ void fuzz_configuration(std::string_view input) {
                         (!processor.program.empty() || processor.arguments.at(0) == "--bus"),
                     "a processor has no port or no bus");
         }
+        for (const auto& [name, farm] : settings->farms) {
+            require(!farm.command.empty() && farm.copies != 0, "a farm has no program or no copy");
+        }
     }
 }
 
