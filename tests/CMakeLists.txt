@@ -101,6 +101,12 @@ target_link_libraries(fuzzer PRIVATE cesr_fuzz_targets -fsanitize=fuzzer)
 add_executable(puppet_processor faults/puppet_processor.cpp)
 target_link_libraries(puppet_processor PRIVATE cesr)
 
+add_executable(puppet_worker workers/puppet_worker.cpp)
+target_link_libraries(puppet_worker PRIVATE cesr)
+add_executable(c_worker workers/c_worker.c)
+set_target_properties(c_worker PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_link_libraries(c_worker PRIVATE cesr)
+
 add_executable(actor vm/guest/actor.cpp)
 target_link_libraries(actor PRIVATE cesr cesr_internal)
 

@@ -1,11 +1,14 @@
 """The fixtures that all Python tests share, and the rule on skips."""
 
 import os
+import pathlib
+import tempfile
 
 import pytest
 
 from gateways import EVERYTHING, Gateway
 from harness import EXAMPLE, ROOT, Site
+from two_users import SharedSite
 
 # These tests spend most of their time waiting for devices, gateways and disks.
 SLOW_FOLDERS = {"buses", "gateway", "history", "remote", "savesets", "tango"}
@@ -36,6 +39,16 @@ def pytest_runtest_makereport():
 def site(tmp_path):
     with Site(tmp_path) as made:
         yield made
+
+
+@pytest.fixture
+def shared():
+    if os.geteuid() != 0:
+        pytest.skip("only root can act as two other users")
+    # Only its owner can enter pytest's own folder, and perhaps $TMPDIR.
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder, \
+            SharedSite(pathlib.Path(folder)) as site:
+        yield site
 
 
 @pytest.fixture

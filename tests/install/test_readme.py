@@ -44,6 +44,14 @@ def test_the_demo_through_the_module(site):
     assert re.search(r"interrupts:[1-9]", output)
 
 
+@pytest.mark.runs_dev
+def test_the_demo_of_a_farm(site):
+    output = site.run(ROOT / "dev", "demo", "eurogam", timeout=900).stdout
+    assert "The two spectra are equal." in output
+    assert (ROOT / "build/eurogam/spectrum.svg").read_text() == \
+        (ROOT / "docs/eurogam.svg").read_text()
+
+
 def run_session(site, script, folder):
     """Runs a page's commands as a user who has only the system's programs."""
     env = {**site.env, "HOME": str(site.folder), "PATH": "/usr/bin:/bin"}

@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+import farms
 from harness import BUILD, ROOT, TOOLS
 from physical_lab import bring_up
 
@@ -34,7 +35,8 @@ def offers(site, *words):
     (["mpmlog", "record", "log", "CH"], [r"CHS\ WIGL\ CUR"]),
     (["mpmlog", "plot", "--ag"], ["--against"]),
     (["mpmdump", "--property", "warn"], ["warn_low", "warn_high"]),
-    (["mpmctl", "r"], ["reset", "run"]),
+    (["mpmctl", "r"], ["replace", "reset", "run"]),
+    (["mpmctl", "job", ""], []),
     (["mpmctl", "se"], ["selftest", "semaphores"]),
     (["mpmctl", "selftest", "--has"], ["--has-bus-timer"]),
     (["mpmctl", "semaphores", "--clear", ""], ["all"]),
@@ -60,6 +62,11 @@ def test_mpmchan_is_offered_channels_and_no_nodes(site):
     assert offers(site, "mpmchan", "send", "--lines", "a") == [r"A\ QUEUE"]
     assert offers(site, "mpmchan", "receive", "X", "") == []
     assert offers(site, "mpmchan", "r") == ["receive"]
+
+
+def test_the_farms_are_offered(site):
+    farms.bring_up(site, farms.farm())
+    assert offers(site, "mpmctl", "halt", "") == ["crew"]
 
 
 def test_only_labels_that_name_an_element_are_offered(site):

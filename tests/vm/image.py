@@ -18,7 +18,7 @@ POWERPC_SYSTEM = pathlib.Path("/usr/powerpc-linux-gnu")
 PROGRAMS = ["mpmchan", "mpmcompare", "mpmctl", "mpmdump", "mpmload",
             "mpmpoke", "mpmrestore", "mpmsave", "mpmxbp", "quads"]
 TEST_PROGRAMS = ["memory_tests", "client_tests", "device_tests", "c_calls",
-                 "actor"]
+                 "actor", "puppet_worker"]
 PASSWORDS = """\
 root:x:0:0::/:/bin/sh
 operator:x:1000:100::/:/bin/sh
