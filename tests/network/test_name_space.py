@@ -156,6 +156,32 @@ def test_one_gateway_is_killed(site, hosts, lab):
     assert names(lab) == ["WEST Q", "WESTAQ"]
 
 
+def test_a_channel_is_found_at_whichever_gateway_has_it(hosts, lab):
+    def load(gateway, source):
+        gateway.site.run("mpmload", gateway.site.source(source, "next.db"))
+
+    def complaint(name):
+        return lab.run("mpmchan", "send", name, input="x", code=1).stderr
+
+    load(lab.west, WEST + "q 'PIPE' 2 8\n")
+    load(lab.east, EAST + "q 'OTHER' 2 8\n")
+    assert lab.run("mpmdump", "--channels", "--values").stdout == \
+        "OTHER\nPIPE\n"
+    assert "no channel 'NONE' at any gateway" in complaint("NONE")
+    client = lab.client()
+    client("pipe = mpm.channel('PIPE'); pipe.send(b'west')")
+    take = ["mpmchan", "receive", "--wait", 0, "PIPE"]
+    assert lab.west.site.run(*take).stdout == "west"
+
+    load(lab.east, EAST + "q 'PIPE' 2 8\n")
+    assert "twice, by the gateways 'east' and 'west'" in complaint("PIPE")
+    load(lab.west, WEST)
+    client("pipe.send(b'east')")
+    lab.west.kill()
+    assert lab.run(*take).stdout == "east"
+    assert "the gateway 'west' cannot be reached" in complaint("NONE")
+
+
 def test_a_get_of_many_nodes_follows_them_and_outlasts_a_gateway(
         site, hosts, lab):
     def get_many():

@@ -18,6 +18,9 @@ USER_EXCEPTION, SYSTEM_EXCEPTION = 1, 2
 NOT_COMPLETED = 1
 BAD_OPERATION = "IDL:omg.org/CORBA/BAD_OPERATION:1.0"
 ARRAY_TYPE = "IDL:Tango/DevVarLongArray:1.0"
+LATER_COMMANDS = {"GetMany", "GetStructure", "PutStructure", "DescribeChannel",
+                  "ListChannels", "BorrowBlock", "SendBlock", "ReceiveBlock",
+                  "AcceptBlock", "FinishBlock"}
 
 
 def words(*values):
@@ -129,7 +132,7 @@ class Connection(socketserver.StreamRequestHandler):
                 request.text(), request.long_array())))
 
     def outcome(self, name, request):
-        if name == "GetMany":
+        if name in LATER_COMMANDS:
             return words(USER_EXCEPTION) + text("IDL:Tango/DevFailed:1.0") \
                 + words(1) + text("API_CommandNotFound") + words(1) \
                 + text(f"Command {name} not found") + text("DeviceClass")
@@ -137,9 +140,10 @@ class Connection(socketserver.StreamRequestHandler):
 
 
 class Server(socketserver.ThreadingTCPServer):
-    """Stands in for a released gateway, without plain operations or GetMany.
+    """Stands in for the first release's gateway.
 
-    `answer` gets a command's name and words.
+    It has neither plain operations nor the LATER_COMMANDS. `answer` gets a
+    command's name and words.
     """
 
     daemon_threads = True

@@ -4,12 +4,14 @@ import contextlib
 import socket
 import threading
 
+from gateways import free_port
+
 
 class Relay:
     def __init__(self, gateway):
         host, port = gateway.listen.split(":")
         self.target = (host, int(port))
-        self.server = socket.create_server(("127.0.0.1", 0))
+        self.server = socket.create_server(("127.0.0.1", free_port()))
         self.address = f"tango://127.0.0.1:{self.server.getsockname()[1]}"
         self.mark = None
         self.before = self.after = None
@@ -17,6 +19,7 @@ class Relay:
         # A request has the mark only if the one before it has these bytes.
         self.follows = b""
         self.requests = [b""]
+        self.is_cut = False
         threading.Thread(target=self.accept, daemon=True).start()
 
     def lose_answer(self, mark, then=lambda: None):
@@ -25,6 +28,18 @@ class Relay:
         Once the gateway has answered, calls `then` and closes the connection.
         """
         self.before, self.after, self.copies, self.mark = None, then, 1, mark
+
+    def cut_at(self, mark):
+        """Works like lose_answer(), and lets nothing through until mend()."""
+        def cut():
+            self.is_cut = True
+            self.server.shutdown(socket.SHUT_RDWR)
+        self.lose_answer(mark, cut)
+
+    def mend(self):
+        self.is_cut = False
+        self.server.listen()
+        threading.Thread(target=self.accept, daemon=True).start()
 
     def delay(self, mark, until):
         """Holds the next request that has `mark` until `until` returns."""
@@ -38,9 +53,10 @@ class Relay:
         self.before, self.after, self.copies, self.mark = None, None, 2, mark
 
     def accept(self):
-        while True:
-            threading.Thread(target=self.serve, args=self.server.accept()[:1],
-                             daemon=True).start()
+        with contextlib.suppress(OSError):
+            while True:
+                threading.Thread(target=self.serve, daemon=True,
+                                 args=self.server.accept()[:1]).start()
 
     def serve(self, client):
         with contextlib.suppress(OSError), client, \
@@ -50,7 +66,7 @@ class Relay:
                     socket.create_connection(self.target))
 
             server = connect()
-            while request := message_from(client):
+            while (request := message_from(client)) and not self.is_cut:
                 is_marked = self.mark and self.mark in request and \
                     self.follows in self.requests[-1]
                 self.requests.append(request)
