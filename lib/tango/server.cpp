@@ -67,11 +67,11 @@ void start_orb(const Endpoint& listen) {
     allow_more_files();
     // Tango uses an ORB that already exists. The ORB that Tango would make listens on a Unix socket
     // too, whose callers have no address, and shares 100 threads among all clients but the first
-    // 55.
+    // 55. A message may take a minute to travel, since a block can be large and its link slow.
     const std::string endpoint = "giop:tcp:" + listen.text();
     const char* options[][2] = {
         {"endPoint", endpoint.c_str()},           {"endPointPublish", "all(addr)"},
-        {"clientCallTimeOutPeriod", "3000"},      {"serverCallTimeOutPeriod", "5000"},
+        {"clientCallTimeOutPeriod", "3000"},      {"serverCallTimeOutPeriod", "60000"},
         {"maxServerThreadPoolSize", "200"},       {"threadPerConnectionUpperLimit", "1000"},
         {"threadPerConnectionLowerLimit", "900"}, {"supportCurrent", "0"},
         {"verifyObjectExistsAndType", "0"},       {"giopMaxMsgSize", "268435456"},
