@@ -68,7 +68,7 @@ void read_bytes(PayloadReader& reader, std::span<std::byte> bytes) {
     } else {
         for (std::size_t index = 0; index < bytes.size(); ++index) {
             bytes[index] =
-                static_cast<std::byte>(words[index / word_bytes] >> index % word_bytes * 8);
+                static_cast<std::byte>(words[index / word_bytes] >> (index % word_bytes * 8));
         }
     }
 }

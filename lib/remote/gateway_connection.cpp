@@ -40,9 +40,10 @@ const char* feature_of(RpcCall call) {
 
 std::string upgrade_advice(const RpcRequest& request, std::string_view gateway,
                            std::string_view feature) {
-    return fmt::format("{}: {} is of an earlier release, which has no {}; upgrade and restart that "
+    const Name& name = request.elements.name;
+    return fmt::format("{}{} is of an earlier release, which has no {}; upgrade and restart that "
                        "gateway; nothing was done",
-                       request.elements.name.quoted(), gateway, feature);
+                       name == Name() ? "" : name.quoted() + ": ", gateway, feature);
 }
 
 [[noreturn]] void raise_lost_answer(const RpcRequest& request, std::string_view cause) {

@@ -337,11 +337,7 @@ private:
             try {
                 const RpcReply reply =
                     router()->connection_to(gateway, deadline).ask(request, deadline);
-                // An earlier gateway serves no channels, and its nodes must still be shown.
-                if (request.call != RpcCall::list_channels ||
-                    reply.status != Status::wrong_version) {
-                    reply.raise();
-                }
+                reply.raise();
                 take_all(reply.data, take);
             } catch (const Error&) {
                 if (why_incomplete == nullptr || gateways.size() == 1) {

@@ -259,11 +259,12 @@ ready.wait()""")
 def test_an_earlier_gateway_says_that_it_has_no_channels(site, gateway):
     with giop.Server(gateway.forward) as server:
         old = ["--mpm", server.address]
-        assert "'PIPE': " + server.address + " is of an earlier release, " \
-            "which has no channels" in \
-            site.complaint("mpmchan", "receive", *old, "PIPE")
+        for command in [["receive", "PIPE"], ["list"]]:
+            assert f" {server.address} is of an earlier release, which has " \
+                "no channels" in site.complaint("mpmchan", *command, *old)
         assert "BOX" in site.run("mpmdump", *old).stdout
-        assert "n 'BOX'" in site.run("mpmdump", "--source", *old).stdout
+        dump = site.run("mpmdump", "--source", *old)
+        assert "n 'BOX'" in dump.stdout and "left out" in dump.stderr
 
 
 def test_the_words_of_the_messages_and_their_limits(local, gateway):

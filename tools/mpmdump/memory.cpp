@@ -53,8 +53,15 @@ std::vector<NodeHead> nodes_being_written(MemoryDevice& device) {
 void show_source(const MemoryOptions& memory_options, Format format) {
     const auto reader = open_reader(memory_options);
     DatabaseDefinition database{reader->definitions()};
-    for (const ChannelStatus& channel : reader->channels()) {
-        database.channels.push_back(channel.definition);
+    try {
+        for (const ChannelStatus& channel : reader->channels()) {
+            database.channels.push_back(channel.definition);
+        }
+    } catch (const Error& error) {
+        if (error.status() != Status::wrong_version) {
+            throw;
+        }
+        print_warnings({"a gateway is of an earlier release, so any channels are left out"});
     }
     if (format == Format::csv && !database.channels.empty()) {
         print_warnings({"CSV cannot declare channels, so they are left out; --source has them"});
