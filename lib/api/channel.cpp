@@ -97,7 +97,7 @@ void Channel::send(std::span<const std::byte> bytes, bool is_repeat) {
     }
     // A load may have resized the channel while we waited.
     require_room(bytes.size(), block->bytes.size());
-    std::ranges::copy(bytes, block->bytes.begin());
+    std::copy_n(bytes.data(), bytes.size(), block->bytes.data());
     block->send(bytes.size(), is_repeat);
 }
 

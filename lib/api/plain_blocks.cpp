@@ -247,7 +247,7 @@ int receive_array(std::string_view channel, void* array, int capacity, int wait_
                 // A load may have made the blocks larger since.
                 known.block_size = std::max(*known.block_size, static_cast<Word>(bytes.size()));
                 check_capacity(capacity, bytes.size());
-                std::ranges::copy(bytes, static_cast<std::byte*>(array));
+                std::copy_n(bytes.data(), bytes.size(), static_cast<std::byte*>(array));
             });
     });
 }
