@@ -32,7 +32,7 @@ public:
                 context_.packet.reset(); // Its next holder withdraws whatever is left in it.
             }
             if (!writes_ || (done_ == 0 && !requests_.is_write_open())) {
-                zero_results();
+                std::ranges::fill(call_.results, 0);
                 throw;
             }
             reply = {requests_.is_write_open() ? Status::uncertain : error.status(), error.what()};
@@ -131,7 +131,6 @@ private:
         if (end <= done_) {
             return;
         }
-        has_touched_results_ = true;
         if (ring_->try_read(call_.offset + done_, call_.results.subspan(done_, end - done_)) &&
             is_lent()) {
             done_ = end;
@@ -157,7 +156,7 @@ private:
     void borrow_buffers() {
         const std::size_t own = context_.packet->layout().request_message();
         const std::size_t wanted =
-            device_.is_cached() ? std::min((wanted_ - 1) / buffer_words, most_buffers - 1) : 0;
+            device_.is_cached() ? std::min(wanted_ / buffer_words, most_buffers - 1) : 0;
         buffers_.add(own);
         for (std::size_t packet = first_buffer_for_writes;
              packet < layout::packet_count && borrowed_.size() < wanted; ++packet) {
@@ -176,18 +175,12 @@ private:
         }
     }
 
-    void zero_results() const {
-        if (has_touched_results_) {
-            std::ranges::fill(call_.results, 0);
-        }
-    }
-
     [[noreturn]] void raise(const InstrumentReply& reply) const {
         ContextPool::retire_if_gone(*context_.attachment);
         std::string message =
             fmt::format("{} element {}: {}", call_.node.quoted(), call_.element, reply.cause);
         const bool is_partial = writes_ && done_ != 0;
-        zero_results();
+        std::ranges::fill(call_.results, 0);
         if (reply.status == Status::bad_argument && !is_partial) {
             throw_error(reply.status, message);
         }
@@ -195,7 +188,6 @@ private:
             message += fmt::format("; {} of {} words had been {}", done_, wanted_,
                                    writes_ ? "written" : "read");
         }
-        std::ranges::fill(call_.results, 0);
         throw TransferError(is_partial && reply.status != Status::uncertain ? Status::partial
                                                                             : reply.status,
                             message, {static_cast<int>(call_.element)});
@@ -211,7 +203,6 @@ private:
     Word instrument_; ///< The bus address that the element must keep, or 0.
     Word size_;       ///< The size that the structure must have, or 0.
     bool has_size_ = false;
-    bool has_touched_results_ = false;
     std::size_t wanted_;
     std::size_t done_ = 0;
     std::size_t filled_ = 0; ///< A put has copied this many words into the ring.

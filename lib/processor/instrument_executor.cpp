@@ -8,9 +8,6 @@
 namespace cesr::detail {
 namespace {
 
-/// The client polls the count of words, which makes it slow to write. So it is told in steps.
-constexpr Word words_between_reports = 1024;
-
 bool covers_table(Word start, Word size, Word table) {
     return start <= table + instrument::highest_tag && std::uint64_t{start} + size > table + 1;
 }
@@ -67,7 +64,9 @@ Progress InstrumentExecutor::attempt(const Order& order, std::span<const Word> d
         return move_structure(order.writes());
     }
     moved_ = 1;
-    device_.write(report().result(), word);
+    if (!order.writes()) {
+        device_.write(report().result(), word);
+    }
     return Progress::done;
 }
 
@@ -165,10 +164,12 @@ void InstrumentExecutor::read_structure(const StructureOrder& order, Structure s
     device_.write(told.lending(), exchange_->start().bits);
     do {
         const auto words = std::span(packet_).first(std::min(packet_.size(), count - moved_));
+        ring.expect_use(order.offset + moved_, words.size());
         read_memory(structure.start + order.offset + moved_, words);
         ring.write(order.offset + moved_, words);
         moved_ += static_cast<Word>(words.size());
-        if (moved_ % words_between_reports == 0) {
+        // The client polls this word, which makes it too slow to write for every packet.
+        if (moved_ % buffer_words == 0) {
             device_.write(told.moved(), moved_);
         }
     } while (moved_ < count && !should_give_way() && !exchange_->is_withdrawn());
@@ -185,6 +186,9 @@ void InstrumentExecutor::write_structure(const StructureOrder& order, Structure 
         // The buffers of a client that has given up, or died, may hold another program's words.
         if (!ring.try_read(order.offset + moved_, words) || exchange_->is_withdrawn()) {
             return;
+        }
+        if (const std::size_t next = moved_ + words.size(); next < order.count) {
+            ring.expect_use(order.offset + next, packet_.size());
         }
         write_memory(structure.start + order.offset + moved_, words);
         moved_ += static_cast<Word>(words.size());

@@ -43,7 +43,7 @@ BufferRing::BufferRing(MemoryDevice& device, const PacketSet& packets, Borrower 
 template <typename Span, typename Visit>
 void BufferRing::for_each_part(std::size_t offset, Span words, Visit visit) const {
     while (!words.empty()) {
-        const std::size_t packet = packets_[offset / buffer_words % count_];
+        const std::size_t packet = packet_at(offset);
         const std::size_t place = offset % buffer_words;
         const std::size_t count = std::min(words.size(), buffer_words - place);
         visit(packet, word_at(PacketLayout(packet).data(), place), words.first(count));

@@ -45,11 +45,21 @@ public:
     BufferRing(MemoryDevice& device, const PacketSet& packets, Borrower holder);
 
     [[nodiscard]] std::size_t size() const { return count_ * buffer_words; }
+    /// Hints that this core will soon use these words. Fetching them from the other side's cache
+    /// takes longer than copying them.
+    void expect_use(std::size_t offset, std::size_t count) const {
+        const std::size_t place = offset % buffer_words;
+        device_.expect_write(word_at(PacketLayout(packet_at(offset)).data(), place),
+                             std::min(count, buffer_words - place));
+    }
     void write(std::size_t offset, std::span<const Word> words);
     /// Returns false if the words are worthless, because a packet has another holder now.
     [[nodiscard]] bool try_read(std::size_t offset, std::span<Word> words) const;
 
 private:
+    [[nodiscard]] std::size_t packet_at(std::size_t offset) const {
+        return packets_[static_cast<Word>(offset / buffer_words) % static_cast<Word>(count_)];
+    }
     /// Calls `visit(packet, address, part)` for each part of `words` that lies in one packet.
     template <typename Span, typename Visit>
     void for_each_part(std::size_t offset, Span words, Visit visit) const;

@@ -93,34 +93,35 @@ void SimulatedInstruments::lay_out() {
     }
 }
 
-SimulatedInstruments::Contents& SimulatedInstruments::contents() {
-    if (!mapping_) {
-        file_ = open_file_();
-        Word version = 0;
-        if (pread(file_.get(), &version, sizeof version, 0) > 0 && version != 0 &&
-            version != instruments_version) {
-            refuse_access("the simulated instruments are of another version; run 'mpmctl down', "
-                          "then 'mpmctl up'");
-        }
-        if (ftruncate(file_.get(), sizeof(Contents)) != 0) {
-            fail_system("make", "the simulated instruments in /dev/shm");
-        }
-        mapping_.emplace(file_.get(), sizeof(Contents), true, "the simulated instruments");
-        mapping_->at<Contents>(0)->version = instruments_version;
+void SimulatedInstruments::open() {
+    file_ = open_file_();
+    Word version = 0;
+    if (pread(file_.get(), &version, sizeof version, 0) > 0 && version != 0 &&
+        version != instruments_version) {
+        refuse_access("the simulated instruments are of another version; run 'mpmctl down', then "
+                      "'mpmctl up'");
     }
-    Contents& all = *mapping_->at<Contents>(0);
-    if (*static_cast<volatile Word*>(&all.version) != instruments_version || mapping_->is_lost()) {
+    if (ftruncate(file_.get(), sizeof(Contents)) != 0) {
+        fail_system("make", "the simulated instruments in /dev/shm");
+    }
+    mapping_.emplace(file_.get(), sizeof(Contents), true, "the simulated instruments");
+    contents_ = mapping_->at<Contents>(0);
+    contents_->version = instruments_version;
+}
+
+void SimulatedInstruments::require_intact() const {
+    if (mapping_->is_lost() || contents_->version != instruments_version) [[unlikely]] {
         refuse_access("the file of the simulated instruments has been truncated, or /dev/shm had "
                       "no room for it; start the processor again");
     }
-    return all;
 }
 
 std::size_t SimulatedInstruments::find(Word instrument) {
-    auto& states = contents().states;
-    if (states[place_].bus_address == instrument) {
-        return place_;
+    if (contents_ == nullptr) {
+        open();
     }
+    require_intact();
+    auto& states = contents_->states;
     for (std::size_t place = 0; place < states.size(); ++place) {
         if (states[place].bus_address == 0) {
             allocate(&states[place], sizeof(State));
@@ -135,8 +136,10 @@ std::size_t SimulatedInstruments::find(Word instrument) {
 }
 
 std::span<Word> SimulatedInstruments::reach(Word instrument, Word address, std::size_t count) {
-    place_ = find(instrument);
-    State& state = mapping_->at<Contents>(0)->states[place_];
+    if (contents_ == nullptr || contents_->states[place_].bus_address != instrument) [[unlikely]] {
+        place_ = find(instrument);
+    }
+    State& state = contents_->states[place_];
     if (state.layout_hash != layout_hash_) {
         ++state.boots;
         state.activity = State::Activity::idle;
@@ -160,7 +163,7 @@ std::span<Word> SimulatedInstruments::reach(Word instrument, Word address, std::
 }
 
 std::span<Word> SimulatedInstruments::prepared(std::size_t offset, std::size_t count) {
-    Contents& all = *mapping_->at<Contents>(0);
+    Contents& all = *contents_;
     State& state = all.states[place_];
     for (std::size_t page = offset / page_words; page * page_words < offset + count; ++page) {
         if (state.page_boots[page] != state.boots) [[unlikely]] {
@@ -174,7 +177,7 @@ std::span<Word> SimulatedInstruments::prepared(std::size_t offset, std::size_t c
 }
 
 void SimulatedInstruments::fill_page(std::size_t page) {
-    Contents& all = *mapping_->at<Contents>(0);
+    Contents& all = *contents_;
     const std::span<Word> memory = all.memories[place_];
     const auto first = static_cast<Word>(page * page_words);
     const auto end = static_cast<Word>(first + page_words);
@@ -213,7 +216,7 @@ void SimulatedInstruments::allocate(const void* start, std::size_t bytes) {
 }
 
 void SimulatedInstruments::run_mailbox() {
-    State& state = mapping_->at<Contents>(0)->states[place_];
+    State& state = contents_->states[place_];
     const std::span<Word> mailbox = prepared(first_structure, mailbox_words);
     const Duration elapsed = Clock::now() - state.since;
     Handshake handshake = elapsed < mailbox_time_ / 2 ? Handshake::fresh : Handshake::working;
@@ -230,12 +233,13 @@ void SimulatedInstruments::run_mailbox() {
 
 void SimulatedInstruments::read(Word instrument, Word address, std::span<Word> words) {
     std::ranges::copy(reach(instrument, address, words.size()), words.begin());
-    contents(); // This throws if the words came from a file that was truncated under us.
+    require_intact();
 }
 
 void SimulatedInstruments::write(Word instrument, Word address, std::span<const Word> words) {
     std::ranges::copy(words, reach(instrument, address, words.size()).begin());
-    State& state = contents().states[place_];
+    require_intact();
+    State& state = contents_->states[place_];
     const Word handshake_index = memory_start + first_structure + mailbox_words - 1 - address;
     if (handshake_index < words.size() &&
         words[handshake_index] == static_cast<Word>(Handshake::fresh)) {

@@ -40,20 +40,22 @@ private:
     struct Contents;
 
     void lay_out();
-    Contents& contents();
+    void open();
+    void require_intact() const;
     /// Returns the instrument's place in the file.
-    std::size_t find(Word instrument);
+    [[gnu::noinline]] std::size_t find(Word instrument);
     /// Returns the words of an instrument that is up to date and running, or throws.
     std::span<Word> reach(Word instrument, Word address, std::size_t count);
     /// Returns words of the instrument at `place_`, filling any page that this boot has not used.
     std::span<Word> prepared(std::size_t offset, std::size_t count);
-    void fill_page(std::size_t page);
-    void run_mailbox();
+    [[gnu::noinline]] void fill_page(std::size_t page);
+    [[gnu::noinline]] void run_mailbox();
     void allocate(const void* start, std::size_t bytes);
 
     std::function<Descriptor()> open_file_;
     Descriptor file_;
     std::optional<Mapping> mapping_;
+    Contents* contents_ = nullptr; ///< It is null until the file has been opened.
     std::map<Word, Structure> structures_;
     Word layout_hash_ = 0;
     Duration mailbox_time_ = std::chrono::milliseconds(20);
