@@ -35,7 +35,8 @@ NodeReader::NodeReader(const MemoryOptions& memory_options, const NodeQuery& que
 }
 
 bool NodeReader::has(Property property) const {
-    return std::ranges::count(info_.properties, property) != 0;
+    return std::ranges::count(info_.properties, property) != 0 ||
+           (property == Property::val && !instrument_words_.empty());
 }
 
 const NodeDefinition& NodeReader::definition() const {
@@ -51,6 +52,9 @@ bool NodeReader::has_physical_terms() const {
 
 SourceProperties NodeReader::properties() const {
     SourceProperties all(info_.properties.begin(), info_.properties.end());
+    if (!instrument_words_.empty()) {
+        all.emplace_back(Property::val);
+    }
     for (const SourceProperty property : slotless_properties) {
         if (property.word() ? has_property(definition(), property) : has_physical_terms()) {
             all.push_back(property);
@@ -70,6 +74,9 @@ void NodeReader::read_hardware() const {
     } else {
         std::vector<std::int32_t> readbacks(count());
         node_.get(first_, readbacks);
+        if (!has(Property::val)) {
+            instrument_words_ = std::move(readbacks);
+        }
     }
 }
 
@@ -172,6 +179,9 @@ void NodeReader::add_readings_to(Report& report, Terms terms) const {
             }
             qualities.texts.emplace_back(quality_name(found[row].quality));
         }
+    } else if (!instrument_words_.empty()) {
+        stored.assign(instrument_words_.begin(), instrument_words_.end());
+        qualities.texts.assign(count(), std::string(quality_name(Quality::ok)));
     } else {
         std::vector<Reading> found(count());
         node_.get_readings(first_, found);

@@ -61,6 +61,8 @@ private:
     int first_;
     int last_;
     mutable std::optional<detail::NodeDefinition> definition_;
+    /// The words that read_hardware() got from instruments, which have no `val` to keep them in.
+    mutable std::vector<std::int32_t> instrument_words_;
 };
 
 } // namespace cesr::tools
