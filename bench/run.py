@@ -15,6 +15,7 @@ import time
 import calls
 import channels
 import conditions
+import instruments
 import machine
 import network
 import polling
@@ -26,6 +27,7 @@ from sources import Sources
 
 USUAL = {**conditions.GROUPS, **polling.GROUPS, **machine.GROUPS,
          **network.GROUPS, **scale.GROUPS, **calls.GROUPS,
+         **instruments.GROUPS,
          **supervision.GROUPS, **channels.GROUPS}
 GROUPS = {**USUAL, **polling.LONG_GROUPS}
 ENDING_SIGNALS = [signal.SIGHUP, signal.SIGINT, signal.SIGTERM]
