@@ -12,7 +12,7 @@ foreach(part builder sorter source)
     add_dependencies(programs eurogam_${part})
 endforeach()
 
-install(FILES oven.cpp oven.db quads.cpp ring.conf ring.db
+install(FILES instruments.db oven.cpp oven.db quads.cpp ring.conf ring.db
     DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples)
 install(PROGRAMS generate_database.py oven.py DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples)
 install(DIRECTORY eurogam lab DESTINATION ${CMAKE_INSTALL_DATADIR}/cesr/examples

@@ -77,6 +77,12 @@ add_suite(faults
     faults/overtaken_load_test.cpp
     faults/processor_test.cpp
     faults/rig.cpp)
+# These move too many words for an emulated crate, in which the client suite runs too.
+add_executable(instrument_tests
+    client/instruments_test.cpp faults/instrument_test.cpp faults/rig.cpp)
+target_link_libraries(instrument_tests PRIVATE cesr_test_main)
+add_cases(instrument_tests instrument SPEC ~[faults])
+add_cases(instrument_tests faults SPEC [faults])
 add_suite(warm client/allocation_test.cpp)
 
 add_executable(soak faults/soak/blocks.cpp faults/soak/main.cpp faults/soak/parts.cpp)
@@ -125,7 +131,7 @@ if(NOT CESR_SANITIZE)
 endif()
 
 # Programs that the Python tests run against a ring.
-foreach(program c_calls c_channel_calls c_physical_calls esrf_calls leaving)
+foreach(program c_calls c_channel_calls c_physical_calls esrf_calls leaving mpmnet_calls)
     add_executable(${program} api/programs/${program}.c)
     set_target_properties(${program} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
     target_compile_definitions(${program} PRIVATE _POSIX_C_SOURCE=200809L)

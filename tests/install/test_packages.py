@@ -104,6 +104,8 @@ def test_a_program_is_built_by_each_route_and_runs(site, install):
             /opt/$route/look
             ldd /opt/$route/quads | grep -o 'libcesr.so.0 => /[a-z]*'
         done
+        gcc origin/tests/api/programs/mpmnet_calls.c \
+            $(pkg-config --cflags cesr) -lmpmnet
         python3 -c 'import ctypes
 print(ctypes.CDLL("libmpmnet.so").vnumbr_c(b"SYN MAILBOX"))'
         id -un cesr

@@ -49,7 +49,10 @@ class Control(ctypes.Structure):
         power_off_address power_off_skips absent_cards card_milliseconds
         """.split()] + [
         ("card_registers", ctypes.c_uint32 * (3 * 0x800)),
-        ("card_writes", ctypes.c_uint32), ("card_log", ctypes.c_uint32 * 1024)]
+        ("card_writes", ctypes.c_uint32), ("card_log", ctypes.c_uint32 * 1024),
+        ("instrument_page", ctypes.c_uint32),
+        ("instrument_reset_cycles", ctypes.c_uint32),
+        ("instrument_words", ctypes.c_uint32 * (6 * 512))]
 
     def __setattr__(self, name, value):
         getattr(self, name)  # A misspelt name must not pass for a setting.

@@ -253,6 +253,18 @@ void echo(int port) {
     }
 }
 
+/// Prints a structure of element 0 of the node PKT, and writes it back in reverse order.
+void reverse_structure(int tag) {
+    const Mpm mpm = Mpm::open();
+    mpm.set_timeout(60s);
+    const Node node = mpm.node("PKT");
+    std::vector<std::int32_t> words(node.structure_size(0, tag));
+    node.get_structure(0, tag, words);
+    fmt::print("{}\n", fmt::join(words, "\n"));
+    std::ranges::reverse(words);
+    node.put_structure(0, tag, words);
+}
+
 } // namespace
 
 int main(int argc, char** argv) try {
@@ -271,6 +283,7 @@ int main(int argc, char** argv) try {
                                                      {"put", put_to_card},
                                                      {"flood", flood},
                                                      {"echo", echo},
+                                                     {"reverse", reverse_structure},
                                                      {"drain", drain},
                                                      {"aim", aim}};
     parts.at(argc > 1 ? argv[1] : "")(argc > 2 ? std::stoi(argv[2], nullptr, 0) : 0);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Declares the three emulated I/O cards, whose registers are in the control file.
+// Declares the emulated cards, whose registers are in the control file.
 #pragma once
 
 #include "control.hpp"

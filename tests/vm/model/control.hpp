@@ -76,6 +76,13 @@ struct Control {
     Word card_writes; ///< This counts the writes to the cards.
     /// The first of those writes, with the register's index in the upper half of each word.
     std::array<Word, 1024> card_log;
+
+    // These words are the instrument's card.
+    Word instrument_page;
+    /// Unless this is 0, the card is reset after so many cycles to its window.
+    Word instrument_reset_cycles;
+    /// These are the pages at 0x10001000 and 0x10010000, and then the four from 0x20000 on.
+    std::array<Word, std::size_t{6} * 512> instrument_words;
 };
 
 inline bool has_board(std::uint32_t boards, Board board) {
