@@ -27,8 +27,7 @@ from sources import Sources
 
 USUAL = {**conditions.GROUPS, **polling.GROUPS, **machine.GROUPS,
          **network.GROUPS, **scale.GROUPS, **calls.GROUPS,
-         **instruments.GROUPS,
-         **supervision.GROUPS, **channels.GROUPS}
+         **supervision.GROUPS, **channels.GROUPS, **instruments.GROUPS}
 GROUPS = {**USUAL, **polling.LONG_GROUPS}
 ENDING_SIGNALS = [signal.SIGHUP, signal.SIGINT, signal.SIGTERM]
 
