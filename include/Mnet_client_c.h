@@ -1,5 +1,4 @@
-/**
- * \file
+/** \file
  * Declares the calls of <cesr/cesr.h> as programs for Cornell's MPMnet expect them, and adds the
  * calls that move packets to and from instruments.
  */
