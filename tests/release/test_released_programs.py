@@ -45,6 +45,15 @@ def test_c(calls, programs):
                         calls.run(*TODAY, programs["c_calls"]).stdout)
 
 
+def test_c_on_a_memory_with_a_channel(baseline, calls, programs):
+    calls.run("mpmload", baseline / "programs/calls.db",
+              calls.source("q 'PIPE' 2 8\n", "channel.db"))
+    calls.run("mpmchan", "send", "PIPE", input="kept")
+    test_c(calls, programs)
+    assert calls.run("mpmchan", "receive", "--count", 1,
+                     "PIPE").stdout == "kept"
+
+
 def test_the_calls_of_the_esrf(calls, programs):
     program = programs["esrf_calls"]
     processor = calls.processors(code=1)[1]
