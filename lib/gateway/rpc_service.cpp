@@ -155,6 +155,7 @@ std::unique_ptr<Backend> RpcService::backend_for_write(const RpcRequest& request
 
 void RpcService::read(const RpcRequest& request, RpcReply& reply) {
     try {
+        const LongTransferTurn turn(long_transfers_, request);
         answer_read(*shared_backend(request), request, reply);
         reply.range_is_valid = true;
     } catch (const Error&) {
@@ -223,6 +224,7 @@ void RpcService::put_structure(const RpcRequest& request, const RequestedChange&
                                RpcReply& reply) {
     const auto [head, values] = requested_structure(request);
     const auto put = [&] {
+        const LongTransferTurn turn(long_transfers_, request);
         const auto backend = backend_for_write(request, change, reply);
         prepare_write(*backend, change);
         reply.data = answer_structure_request(*backend, request);

@@ -4,6 +4,7 @@
 #include "base/waiting.hpp"
 #include "gateway/grants.hpp"
 #include "gateway/leases.hpp"
+#include "gateway/long_transfer_turn.hpp"
 #include "gateway/running_calls.hpp"
 #include "gateway/served_memory.hpp"
 #include "gateway/tickets.hpp"
@@ -98,6 +99,7 @@ private:
     std::vector<LogEntry> unlogged_;
     TicketTable tickets_;
     RunningCalls running_;
+    LongTransferTurn::Turns long_transfers_{LongTransferTurn::most_at_once};
     LeaseTable<LockHolder> holders_{512, "clients that use locks"};
     /// The limit is low because each started request takes a packet, which other calls need too.
     LeaseTable<StartedTransfer> started_{64, "requests that nobody has waited for"};

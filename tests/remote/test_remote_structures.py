@@ -1,9 +1,12 @@
 """Checks instruments through a gateway: grants, the log and lost answers."""
 
+import signal
+
 import pytest
 
 import giop
 from gateways import EVERYTHING, Gateway, c_program, program, stock_client
+from harness import send, wait_for
 from relay import Relay
 
 SOURCE = "".join(f"n '{name}' 0 1\np type in_address\n"
@@ -192,3 +195,24 @@ for device in all:
     tango("adr.Put([1, 0x10001002]); adr.Put([1, dat.Get([1, 1])[0]])")
     tango("dat.Put([1, -2**31])")
     assert local("get(2, 0)") == [OK, [2**31]]
+
+
+def test_only_eight_long_transfers_run_at_once(site, gateway):
+    client = program(site, gateway.address)
+    client(f"""
+import concurrent.futures
+def write(words, tag, timeout):
+    try:
+        node = cesr.Mpm("{gateway.address}", timeout=timeout).node("PKT")
+        return node.put_structure(1, tag, [7] * words) or "done"
+    except cesr.Error as error:
+        return str(error)
+""")
+    processor = site.processors()[1]
+    send(processor, signal.SIGSTOP)
+    client("pool = concurrent.futures.ThreadPoolExecutor(9)\n"
+           "puts = [pool.submit(write, 1322, 5, 60) for _ in range(9)]")
+    wait_for(lambda: "already moving 8" in client("write(1322, 5, 0.2)"))
+    assert "already moving" not in client("write(256, 3, 0.2)")
+    send(processor, signal.SIGCONT)
+    assert client("[one.result() for one in puts]") == ["done"] * 9
