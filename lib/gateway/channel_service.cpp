@@ -191,6 +191,10 @@ bool ChannelService::accept(const RpcRequest& request, const RequestedChange& ch
 
 void ChannelService::finish(const RpcRequest& request) {
     const Nonce key = PayloadReader(request.data).nonce();
+    // A request for a block that was delayed on a broken connection may have used the key again.
+    if (was_finished(key)) {
+        return;
+    }
     if (const auto block = find_block(request, key)) {
         const std::lock_guard block_lock(block->mutex);
         if (const std::unique_ptr<ReceivedBlock> received = std::move(block->received)) {
@@ -201,10 +205,14 @@ void ChannelService::finish(const RpcRequest& request) {
         }
         blocks_.take(key);
     }
-    const std::lock_guard lock(mutex_);
-    if (std::ranges::find(finished_, key) == finished_.end()) {
+    if (!was_finished(key)) {
         raise_lost_block(request, "it may come again as a repeat");
     }
+}
+
+bool ChannelService::was_finished(Nonce key) {
+    const std::lock_guard lock(mutex_);
+    return std::ranges::find(finished_, key) != finished_.end();
 }
 
 std::shared_ptr<ChannelService::ServedEnd>

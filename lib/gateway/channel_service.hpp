@@ -53,6 +53,7 @@ private:
                                             Ipv4 caller);
     bool accept(const RpcRequest& request, const RequestedChange& change);
     void finish(const RpcRequest& request);
+    bool was_finished(Nonce key);
 
     std::shared_ptr<ServedEnd> end_for(const RpcRequest& request, const BlockWish& wish,
                                        Ipv4 caller);
@@ -72,7 +73,10 @@ private:
     std::unordered_map<Nonce, std::shared_ptr<ServedEnd>> ends_;
     /// The keys of the latest finished blocks, for a client that asks again after a lost reply.
     std::deque<Nonce> finished_;
-    LeaseTable<ServedBlock> blocks_{most_channels * most_blocks_in_channel, "blocks"};
+    /// Each block takes a semaphore. A VME computer can hold only 510, and calls need them too.
+    LeaseTable<ServedBlock> blocks_{
+        memory_.address().starts_with("vme:") ? 128 : most_channels * most_blocks_in_channel,
+        "blocks that its clients hold"};
 };
 
 } // namespace cesr::detail

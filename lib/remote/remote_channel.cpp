@@ -162,10 +162,12 @@ public:
     }
 
     /// Returns false if the gateway says that it no longer holds the block.
-    [[nodiscard]] bool accept() const try {
+    [[nodiscard]] bool accept() try {
         return lease_->ask(RpcCall::accept_block) == Payload{1};
     } catch (const DeliveryError&) {
         // The gateway may have heard, and would then count a block that we dropped as unfinished.
+        // It may also have given the block to another receiver by now.
+        is_repeat = true;
         return true;
     }
 

@@ -207,6 +207,12 @@ def test_a_cut_link_loses_no_block_and_sets_none_aside_that_it_hid(
     assert remote("finish()") == NO_MEMORY
 
 
+def test_a_block_that_could_not_be_confirmed_is_a_repeat(local, relay, remote):
+    local("send('a')")
+    relay.cut_at(b"AcceptBlock")
+    assert [remote("receive()"), local("receive()")] == ["+a", "+a"]
+
+
 @pytest.mark.parametrize("end", ["kill", "stop"])
 def test_the_blocks_that_a_gateway_held_outlast_it(site, local, gateway, end):
     client = user(site, gateway.address)
