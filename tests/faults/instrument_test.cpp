@@ -229,7 +229,12 @@ TEST_CASE("the buffers of a writer that has died are not written once another pr
     writer.kill();
     CHECK_FAILS(rig.packets.put_structure(3, 4, Values(20'000, -1)), Status::no_processor, "");
     rig.processor->resume();
-    wait_for_processor(rig, 1);
+    // Asking the processor anything would make it end the request early, before the danger.
+    REQUIRE(eventually([&] {
+        return std::ranges::none_of(inspect_packets(*rig.device()), [](const PacketState& packet) {
+            return (packet.unfinished & port_bit(1)) != 0;
+        });
+    }));
     const Values held = rig.bus.held(5000, 20'000);
     CHECK(held.front() == 1);
     CHECK(std::ranges::count(held, -1) == 0);
