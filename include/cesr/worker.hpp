@@ -49,7 +49,7 @@ public:
     /// as the worker is halted. Returns false if the program must now end, or its input file has
     /// been read to the end. The first call tells the controller that the program is ready.
     ///
-    /// If the last give() for that block has thrown, the block goes back to its channel instead.
+    /// If a give() for that block has thrown, the block goes back to its channel instead.
     [[nodiscard]] bool obey();
     /// Takes the next block, or returns nothing if none comes within 0.1 s. The bytes are aligned
     /// for any ordinary type, and are valid until the next obey(). Throws ArgumentError if the

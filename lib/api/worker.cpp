@@ -105,7 +105,7 @@ public:
     }
 
     void give(std::span<const std::byte> bytes) {
-        has_give_failed_ = true;
+        const bool had_failed = std::exchange(has_give_failed_, true);
         if (output_file_) {
             output_file_->append({bytes, is_repeat_});
         } else if (output_channel_) {
@@ -115,7 +115,7 @@ public:
                  "this worker has no output; give it 'to CHANNEL' in its configuration, or set ${}",
                  output_variable);
         }
-        has_give_failed_ = false;
+        has_give_failed_ = had_failed;
         announce(WorkerActivity::working);
         if (!has_input()) {
             count_block();

@@ -12,6 +12,9 @@
 
 namespace cesr::detail {
 
+/// The time that a program has to reach its first obey(), unless a block may take longer.
+constexpr std::chrono::seconds time_to_get_ready{30};
+
 /// What the controller wants of a worker. It takes blocks only while it is `serving`.
 enum class WorkerStage : Word {
     serving = 1,

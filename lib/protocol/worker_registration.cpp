@@ -10,8 +10,6 @@
 namespace cesr::detail {
 namespace {
 
-/// The time that a program has to reach its first obey(), unless a block may take longer.
-constexpr std::chrono::seconds time_to_get_ready{30};
 constexpr Duration command_poll_interval = std::chrono::milliseconds(20);
 
 } // namespace

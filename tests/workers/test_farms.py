@@ -23,7 +23,7 @@ while worker.obey():
         if block := worker.take():
             worker.give(block if worker.is_repeat else bytes(201))
     except cesr.ArgumentError:
-        pass
+        worker.give(b"sorry")
 """
 
 
@@ -76,7 +76,7 @@ def test_a_block_whose_output_was_not_sent_is_not_finished(site):
     site.source(CARELESS_WORKER, "careless.py")
     bring_up(site, farm(1, f"{sys.executable} {site.folder}/careless.py"))
     feed(site, "1")
-    assert collect(site)(1) == ["1!"]
+    assert collect(site)(2) == ["sorry", "1!"]
     assert workers(site)[0]["restarts"] == "0"
 
 
@@ -190,15 +190,25 @@ def test_a_new_controller_follows_a_changed_configuration(site):
     restart(farm(1, "absent"))
     wait_for(lambda: "still runs an earlier program" in complaints(site))
     assert processes(site) == [first]
-    restart(farm(1, "puppet b:"))
+    script(site, "slow", "until test -e gate; do sleep 0.05; done\n"
+                         "exec ./puppet b:")
+    send(site.controller(), signal.SIGTERM)
+    site.start("mpmctl", "run", "--config", configure(site, farm(2, "slow")))
+    wait_for(lambda: len(workers(site)) >= 3)
+    assert len(workers(site)) == 3
+    site.source("", "gate")
     wait_for_end(first)
     feed(site, "1")
     assert collect(site)(1) == ["b:1"]
 
 
-def test_an_overwritten_record_is_given_up_for_another(site):
+def test_an_overwritten_record_is_mended_or_given_up(site):
     bring_up(site, farm(1))
     [old] = processes(site)
+    site.run("mpmpoke", "--raw", worker_word(0, 4), 99, 99)
+    wait_for(lambda: [(row["farm"], row["port"]) for row in workers(site)] ==
+             [("crew", "0")])
+    assert processes(site) == [old]
     site.run("mpmpoke", "--raw", worker_word(0, 0), 0)
     wait_for(lambda: processes(site, "idle") not in ([], [old]))
     wait_for_end(old)
@@ -289,6 +299,17 @@ def test_down_waits_for_the_block_in_hand(site):
         site.source("", "gate")
         assert down.wait(60) == 0
         assert log.read().count("the puppet a: has left its loop") == 2
+
+
+def test_down_ends_a_program_that_has_not_become_a_worker(site):
+    script(site, "slow", "echo $$ >process\nexec sleep 600")
+    process = site.source("", "process")
+    site.run("mpmctl", "up", "--unsupervised", "--config",
+             configure(site, farm(1, "slow")))
+    site.start("mpmctl", "run")
+    wait_for(process.read_text)
+    site.run("mpmctl", "down")
+    wait_for_end(int(process.read_text()))
 
 
 def test_down_ends_a_blocked_worker_and_a_frozen_one(site):

@@ -17,8 +17,9 @@ def jobs(site):
     script(site, "note", 'echo "$@" >>notes')
     script(site, "quit", 'exit "$1"')
     script(site, "die", "kill -SEGV $$")
-    script(site, "long", "sleep 600 &\necho $$ $! >>long.pids\n"
-                         "until test -e gate; do sleep 0.05; done; kill $!")
+    script(site, "long", "trap '' TERM; sleep 600 & trap - TERM\n"
+           "echo $$ $! >>long.pids\n"
+           "until test -e gate; do sleep 0.05; done; kill -9 $!")
     site.source("", "notes")
     site.source("", "long.pids")
     bring_up(site, "job note run note 'two words' '$(id)' ;",

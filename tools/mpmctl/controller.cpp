@@ -28,7 +28,6 @@ using namespace detail;
 
 namespace {
 
-constexpr Duration check_interval = std::chrono::milliseconds(40);
 /// A save that takes longer than this is reported, since its disk may never answer.
 constexpr std::chrono::seconds longest_save{30};
 
@@ -46,11 +45,11 @@ Semaphore become_controller(MemoryDevice& device) {
 
 enum class MemoryIs { present, removed };
 
-/// Has a watchdog for each of this computer's ports, and checks the farms and jobs with them.
+/// Has a watchdog for each of this computer's ports.
 class Supervisor {
 public:
-    Supervisor(MemoryDevice& device, const Plan& plan, Programs& programs)
-        : device_(device), programs_(programs), simulated_(plan.simulated_ports()) {
+    Supervisor(MemoryDevice& device, const Plan& plan)
+        : device_(device), simulated_(plan.simulated_ports()) {
         for_each_port(device.own_ports(), [&](int number) {
             Texts command = plan.command_for(number, device.name());
             // A real bus may come and go between two checks. Left to its default, mpmxbp notices
@@ -74,7 +73,6 @@ public:
             for (auto& [number, watchdog] : watchdogs_) {
                 watchdog.check(elapsed);
             }
-            programs_.check(elapsed);
             trouble_.all_clear("the crate answers again");
         } catch (const MpmError& error) {
             if (error.status() != Status::crate_error && error.status() != Status::no_mpm) {
@@ -101,7 +99,6 @@ private:
     }
 
     MemoryDevice& device_;
-    Programs& programs_;
     PortMask simulated_; ///< The ports on which a watchdog keeps a configured simulator running.
     std::map<int, Watchdog> watchdogs_;
     TroubleLog trouble_;
@@ -169,7 +166,7 @@ void run_controller(const MemoryOptions& memory_options, const Plan& plan,
     log_settings(device->name(), plan, own);
     plan.mark_ports(*device);
     Programs programs(*device, plan, reporter);
-    Supervisor supervisor(*device, plan, programs);
+    Supervisor supervisor(*device, plan);
 
     std::list<std::jthread> tasks;
     for (const ScanSetting& scan : plan.configuration.scans) {
@@ -184,11 +181,7 @@ void run_controller(const MemoryOptions& memory_options, const Plan& plan,
     reporter.set("start", "");
     service_manager.announce_ready();
     for (auto last_check = Clock::now();;) {
-        // Whatever held the controller up may have held the processors up too, so a long gap
-        // between checks does not count in full as their silence.
-        const auto now = Clock::now();
-        const Duration elapsed = std::min(now - std::exchange(last_check, now), 2 * check_interval);
-        if (supervisor.check(elapsed) == MemoryIs::removed) {
+        if (supervisor.check(time_since_check(last_check)) == MemoryIs::removed) {
             // Nobody removes a vme: memory on purpose, so a service manager should try again.
             if (is_vme_address(device->name())) {
                 fail(Status::no_mpm, "{} is gone, or has lost its contents", device->name());
@@ -201,10 +194,11 @@ void run_controller(const MemoryOptions& memory_options, const Plan& plan,
             break;
         }
     }
+    // The jobs end first, so that the last save has what they wrote.
+    programs.stop();
     // This waits for the last save, whose result another user's 'down' needs.
     autosave = {};
     reporter.publish_last();
-    programs.end_jobs_if_going_down();
 }
 
 Word controller_process(MemoryDevice& device) {

@@ -133,6 +133,11 @@ std::string Errand::name() const {
     return lower_case(order_.name.text());
 }
 
+bool Errand::is_withdrawn() const {
+    return device_->read(errand_record(number_)) != layout::errand_mark ||
+           !device_->is_taken(errand_record(number_));
+}
+
 void Errand::beat() {
     device_->write(errand_record(number_, ErrandWord::controller_beat), ++beats_);
 }
@@ -188,11 +193,6 @@ std::optional<Errand> ErrandInbox::try_take(std::size_t number) {
     Errand errand(device_, number, std::move(held), *order);
     errand.answer(Answer::taken);
     device_.fence();
-    if (device_.read(errand_record(number)) != layout::errand_mark ||
-        !device_.is_taken(errand_record(number))) {
-        errand.answer(Answer::withdrawn);
-        return std::nullopt;
-    }
     return errand;
 }
 

@@ -64,6 +64,8 @@ public:
 
     [[nodiscard]] ErrandKind kind() const { return order_.kind; }
     [[nodiscard]] std::string name() const;
+    /// Returns whether the asker has given up, or died, since it asked.
+    [[nodiscard]] bool is_withdrawn() const;
     /// Shows the asker that the controller is alive. Call it at each check.
     void beat();
     /// Only the end of `cause`, after its last colon, goes to the asker.
@@ -82,7 +84,8 @@ class ErrandInbox {
 public:
     explicit ErrandInbox(detail::MemoryDevice& device) : device_(device) {}
 
-    /// Takes each errand whose asker has shown since the last call that it is still waiting.
+    /// Takes each errand whose asker has shown since the last call that it is still waiting. Ask
+    /// is_withdrawn() right before you run one.
     std::vector<Errand> take();
 
 private:

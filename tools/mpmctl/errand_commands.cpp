@@ -54,8 +54,9 @@ std::string errand_failure(const ErrandResult& result, bool is_job, const std::s
                            "logged the cause",
                            undone, controller);
     case Answer::no_free_record:
-        return fmt::format("{}: the memory has room for only {} workers, old and new together",
-                           undone, layout::worker_count);
+        return fmt::format(
+            "{}: the memory's {} workers' records are all in use, or a stopped program holds them",
+            undone, layout::worker_count);
     case Answer::going_down:
         return undone + ": its computer is being taken down";
     default:

@@ -37,13 +37,16 @@ void Farm::replace(ProgramSetting setting, Errand errand, std::function<void()> 
 }
 
 void Farm::check(Duration elapsed, bool is_going_down) {
-    add_copies(count_members(), setting_, WorkerStage::next);
+    // A copy that is added during a trial could run the new program beside the old.
+    if (!is_on_trial()) {
+        add_copies(count_members(), setting_, WorkerStage::next);
+    }
     for (Copy& copy : copies_) {
         copy.watchdog.allow_starts(!is_going_down && copy.stage != WorkerStage::leaving);
         copy.watchdog.check(elapsed);
         copy.stage = copy.post->is_lost() ? WorkerStage::leaving : copy.stage;
     }
-    if (replacement_ && replacement_->is_on_trial) {
+    if (is_on_trial()) {
         judge_trial(is_going_down);
     }
     std::erase_if(copies_, [](const Copy& copy) {
@@ -69,7 +72,7 @@ bool Farm::is_starting() const {
 }
 
 std::string Farm::trouble() const {
-    if (count_members() < setting_.copies) {
+    if (!is_on_trial() && count_members() < setting_.copies) {
         return fmt::format("the farm {} is short: the memory's {} workers' records are all in use, "
                            "or a stopped program holds them",
                            name_, layout::worker_count);
@@ -88,6 +91,10 @@ std::size_t Farm::count(WorkerStage stage) const {
 
 std::size_t Farm::count_members() const {
     return static_cast<std::size_t>(std::ranges::count_if(copies_, &Copy::is_member));
+}
+
+bool Farm::is_on_trial() const {
+    return replacement_ && replacement_->is_on_trial;
 }
 
 bool Farm::has_earlier_edition() const {
@@ -145,7 +152,8 @@ void Farm::judge_trial(bool is_going_down) {
         move_all(WorkerStage::next, WorkerStage::leaving);
         move_all(WorkerStage::on_trial, WorkerStage::next);
     } else if (!add_copies(count(WorkerStage::on_trial), replacement_->setting,
-                           WorkerStage::on_trial)) {
+                           WorkerStage::on_trial) ||
+               (count(WorkerStage::on_trial) == 0 && replacement_->wait_for_records.expired())) {
         end_replacement(Answer::no_free_record, "keeps its workers, since new ones have no room");
     }
 }

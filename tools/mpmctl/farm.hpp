@@ -47,10 +47,13 @@ private:
         std::optional<Errand> errand{};
         std::function<void()> on_success{};
         bool is_on_trial = true;
+        /// A stopped program may hold the workers' records for ever.
+        detail::Deadline wait_for_records{std::chrono::seconds(10)};
     };
 
     [[nodiscard]] std::size_t count(detail::WorkerStage stage) const;
     [[nodiscard]] std::size_t count_members() const;
+    [[nodiscard]] bool is_on_trial() const;
     [[nodiscard]] bool has_earlier_edition() const;
     void move_all(detail::WorkerStage from, detail::WorkerStage to);
     /// Returns false if there are too few free records. It may leave the adding to a later check.

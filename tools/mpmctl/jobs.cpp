@@ -50,13 +50,16 @@ void Jobs::end_all() {
         for (auto& [name, job] : running_) {
             job.process.signal_group(signal);
         }
-        // 'mpmctl down' gives the controller only its timeout to end in.
-        Deadline deadline(std::chrono::milliseconds(500));
-        poll_until(deadline, [&] {
-            check();
-            return running_.empty();
-        });
+        // No job is reaped in this pause, so its id still names the group of its children.
+        if (signal == SIGTERM && !running_.empty()) {
+            pause_for(std::chrono::milliseconds(500));
+        }
     }
+    Deadline deadline(std::chrono::milliseconds(500));
+    poll_until(deadline, [&] {
+        check();
+        return running_.empty();
+    });
 }
 
 } // namespace cesr::tools

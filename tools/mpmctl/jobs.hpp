@@ -18,7 +18,7 @@ public:
     void start(Errand errand);
     /// Answers for the jobs that have ended.
     void check();
-    /// Sends SIGTERM to the running jobs, and SIGKILL to those that have not ended soon after.
+    /// Sends SIGTERM to the running jobs and their children, and SIGKILL soon after.
     void end_all();
 
 private:

@@ -141,8 +141,8 @@ void Daemon::kill() {
     }
 }
 
-void Daemon::signal_group(int signal) {
-    if (!has_ended()) {
+void Daemon::signal_group(int signal) const {
+    if (!wait_status_) {
         ::kill(-process_, signal);
     }
 }

@@ -37,8 +37,8 @@ public:
     /// started, or else its exit code. Call this once has_ended() is true.
     [[nodiscard]] std::string cause_of_end() const;
     void kill();
-    /// Signals the program and the processes that it has started, unless it has ended.
-    void signal_group(int signal);
+    /// Signals the program and the processes that it has started, unless has_ended() was true.
+    void signal_group(int signal) const;
 
 private:
     detail::Descriptor log_;

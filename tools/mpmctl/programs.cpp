@@ -1,6 +1,7 @@
 // Hands each errand to a farm or to the jobs, and reports the farms' troubles.
 #include "mpmctl/programs.hpp"
 
+#include "base/threads.hpp"
 #include "mpmctl/duties.hpp"
 
 #include <algorithm>
@@ -27,13 +28,48 @@ Programs::Programs(MemoryDevice& device, const Plan& plan, Reporter& reporter)
         }
     }
     reporter.await("farms");
+    thread_ = std::jthread([this](const std::stop_token& stop) { keep_checking(stop); });
+}
+
+void Programs::stop() {
+    thread_.request_stop();
+    Deadline deadline(std::chrono::seconds(1));
+    poll_until(deadline, [&] { return has_stopped_.load(); });
+}
+
+void Programs::keep_checking(const std::stop_token& stop) {
+    const std::string neglect = "the farms and jobs are not being supervised: ";
+    TroubleLog log;
+    auto last_check = Clock::now();
+    for (bool is_last = false; !is_last; pause_unless(stop, check_interval)) {
+        is_last = stop.stop_requested();
+        reporter_.set_alarm("programs", std::chrono::seconds(30),
+                            neglect +
+                                "a program or the configuration is on a disk that has stalled");
+        std::string trouble;
+        try {
+            if (!is_last) {
+                check(time_since_check(last_check));
+            } else if (is_asked_to_end(device_, Ending::workers)) {
+                check({}); // This kills the children that have not become workers yet.
+                jobs_.end_all();
+            }
+        } catch (const std::exception& error) {
+            trouble = neglect + error.what();
+        }
+        log.follow(trouble, "the farms and jobs are being supervised again");
+        reporter_.set("programs", trouble);
+    }
+    has_stopped_ = true;
 }
 
 void Programs::check(Duration elapsed) {
     const bool is_going_down = is_asked_to_end(device_, Ending::workers);
     jobs_.check();
     for (Errand& errand : inbox_.take()) {
-        if (is_going_down) {
+        if (errand.is_withdrawn()) {
+            errand.answer(Answer::withdrawn);
+        } else if (is_going_down) {
             errand.answer(Answer::going_down);
         } else if (errand.kind() == ErrandKind::job) {
             jobs_.start(std::move(errand));
@@ -49,12 +85,6 @@ void Programs::check(Duration elapsed) {
         std::ranges::none_of(farms_, [](const auto& each) { return each.second.is_starting(); })) {
         is_starting_ = false;
         reporter_.set("farms", "");
-    }
-}
-
-void Programs::end_jobs_if_going_down() {
-    if (is_asked_to_end(device_, Ending::workers)) {
-        jobs_.end_all();
     }
 }
 

@@ -6,19 +6,26 @@
 #include "mpmctl/plan.hpp"
 #include "mpmctl/report.hpp"
 
+#include <atomic>
+#include <map>
+#include <thread>
+
 namespace cesr::tools {
 
+/// This has its own thread, since starting a program reads a disk, and a slow disk must not hold up
+/// the restart of a processor.
 class Programs {
 public:
     /// Takes over this computer's workers. A controller with no configuration leaves them alone.
     Programs(detail::MemoryDevice& device, const Plan& plan, Reporter& reporter);
 
-    /// Takes new errands, and checks the farms and the jobs.
-    void check(detail::Duration elapsed);
-    /// Ends the jobs, if the controller is ending because of 'mpmctl down'.
-    void end_jobs_if_going_down();
+    /// Stops supervising, and ends the jobs if 'mpmctl down' has asked for that. It waits only
+    /// briefly, so that a program on a stalled disk does not cost the last save.
+    void stop();
 
 private:
+    void keep_checking(const std::stop_token& stop);
+    void check(detail::Duration elapsed);
     void begin_replacement(Errand errand);
 
     detail::MemoryDevice& device_;
@@ -28,6 +35,8 @@ private:
     Jobs jobs_;
     std::map<std::string, Farm> farms_;
     bool is_starting_ = true;
+    std::atomic<bool> has_stopped_ = false;
+    std::jthread thread_;
 };
 
 } // namespace cesr::tools

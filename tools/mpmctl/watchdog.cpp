@@ -27,6 +27,11 @@ constexpr Duration longest_retry_pause = 10s;
 
 } // namespace
 
+Duration time_since_check(Clock::time_point& last_check) {
+    const auto now = Clock::now();
+    return std::min(now - std::exchange(last_check, now), 2 * check_interval);
+}
+
 Watchdog::Watchdog(std::shared_ptr<Post> post, Texts command)
     : post_(std::move(post)), configured_(!command.empty()), command_(std::move(command)) {
     post_->set_supervised(0);
@@ -165,7 +170,7 @@ bool Watchdog::may_kill() const {
 }
 
 void Watchdog::handle_hang(const Post::State& state) {
-    if (in_doubt_) {
+    if (in_doubt_ || (post_->is_worker() && !holder_.process && child_)) {
         if (child_) {
             // Our child has taken the post, and hung before it could be proved.
             child_->kill();

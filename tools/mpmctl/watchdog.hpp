@@ -11,6 +11,12 @@
 
 namespace cesr::tools {
 
+constexpr detail::Duration check_interval = std::chrono::milliseconds(40);
+
+/// Returns the time since `last_check`, and moves that on. Whatever held the controller up may have
+/// held the others up too, so a long gap between checks does not count in full as their silence.
+detail::Duration time_since_check(detail::Clock::time_point& last_check);
+
 /// A watchdog never starts a different kind of processor from the one that was there. A simulation
 /// in the place of a real bus would accept every put, and move nothing. It kills only its own
 /// child, or a process that it has proved to hold the post.

@@ -69,13 +69,26 @@ std::shared_ptr<WorkerPost> WorkerPost::make(MemoryDevice& memory, const std::st
 
 Post::State WorkerPost::read() {
     const bool present = is_worker_present(device, number_);
-    const auto found = read_worker(device, number_);
-    is_lost_ = is_lost_ || !found || found->ticket != record_.ticket ||
-               !(found->farm == record_.farm) || !found->is_on(device.own_ports());
+    auto found = read_worker(device, number_);
+    const bool has_our_names =
+        found && found->farm == record_.farm && found->computer == record_.computer;
+    // One wrong word leaves the record ours. It is mended, since its worker may be serving on.
+    is_lost_ = is_lost_ || !found || (found->ticket != record_.ticket && !has_our_names);
     if (is_lost_) {
         return {};
     }
+    if (found->ticket != record_.ticket || !has_our_names) {
+        write(WorkerWord::ticket, found->ticket = record_.ticket);
+        write(WorkerWord::computer, found->computer = record_.computer);
+        found->farm = record_.farm;
+        device.write_block(layout::worker_record(number_, WorkerWord::farm), record_.farm.words);
+    }
     record_ = *found;
+    // Nor may a wrong word put off the end of a hung worker.
+    const auto longest = std::max(time_to_get_ready, setting_.block_time);
+    if (record_.heartbeat.allowance() > longest && record_.edition == edition_of(setting_)) {
+        record_.heartbeat = record_.heartbeat.next(longest);
+    }
     return {.present = present,
             .process = record_.process,
             .heartbeat = record_.heartbeat,
