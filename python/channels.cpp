@@ -106,7 +106,7 @@ public:
         for (HeldBlock* block : all()) {
             block->is_parents_ = true;
         }
-        for (HeldBlock* block : all()) {
+        for (const HeldBlock* block : all()) {
             if (block->memory_) {
                 block->memory_->make_private(block->size());
             }

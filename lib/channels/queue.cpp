@@ -278,7 +278,10 @@ BlockVersion Queue::first_predecessor(Word own) const {
     const auto signature = [&](Word block) {
         return device_->read(words_.holder(block, ChannelRole::sender));
     };
-    // The sender may have left blocks waiting before it opened the channel again.
+    // A new sender follows the channel's last block, so that programs which run one after another
+    // keep their order too.
+    const BlockVersion last = read_version(device_->read(words_.last_sent()) % words_.blocks());
+    // But the sender may have left blocks waiting before it opened the channel again.
     std::vector<BlockVersion> left;
     std::vector<BlockVersion> followed;
     const Word identity = signature(own);
@@ -294,9 +297,7 @@ BlockVersion Queue::first_predecessor(Word own) const {
             return seen;
         }
     }
-    // A new one follows the channel's last block, so that programs which run one after another keep
-    // their order too.
-    return read_version(device_->read(words_.last_sent()) % words_.blocks());
+    return last;
 }
 
 void Queue::send(HeldBlock held, Word size, bool is_repeat) {

@@ -96,7 +96,7 @@ InstrumentReply InstrumentRequests::read_reply() {
             explain_outcome(outcome, processor_, order_.writes(), deadline_.seconds());
         return {status, std::move(cause)};
     }
-    FailureReport failure = packet.failures(processor_);
+    const FailureReport failure = packet.failures(processor_);
     if (failure.status == Status::damaged || failure.status >= Status{}) {
         return {Status::damaged,
                 fmt::format("processor {} does not understand the request; if it is of a release "

@@ -197,7 +197,7 @@ private:
         sleeper_.reset();
         queue_.reset();
         const Holder& holder = pool_.holder();
-        pool_.run(deadline, [&](const ContextPool::Lease& context) {
+        pool_.run(deadline, [&](ContextPool::Lease& context) {
             attachment_ = context->attachment;
             queue_ = std::make_shared<Queue>(
                 std::shared_ptr<MemoryDevice>(attachment_, attachment_->device.get()), name_,

@@ -109,7 +109,7 @@ Payload ChannelService::lend(const RpcRequest& request, Ipv4 caller) {
     PayloadReader reader(request.data);
     const BlockWish wish = read_block_wish(reader);
     if (!find_block(request, wish.key)) {
-        if (const auto taken = take_block(request, wish, caller)) {
+        if (auto taken = take_block(request, wish, caller)) {
             blocks_.find_or_add(wish.key, [&] { return taken; });
         }
     }

@@ -312,6 +312,7 @@ TEST_CASE("more programs may sleep on channels than there are bells", "[local]")
     std::vector<std::future<bool>> receivers;
     std::atomic<int> asleep = 0;
     constexpr int sleepers = 34;
+    receivers.reserve(sleepers);
     for (int receiver = 0; receiver < sleepers; ++receiver) {
         receivers.push_back(std::async(std::launch::async, [&] {
             Channel channel = mpm.channel("PIPE");
