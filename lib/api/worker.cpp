@@ -162,8 +162,8 @@ private:
             block = output_channel_->borrow(worker_wait);
         }
         // send() refuses bytes that do not fit.
-        std::ranges::copy(bytes.first(std::min(bytes.size(), block->bytes().size())),
-                          block->bytes().begin());
+        std::copy_n(bytes.data(), std::min(bytes.size(), block->bytes().size()),
+                    block->bytes().data());
         block->send(bytes.size(), is_repeat_);
     }
 
