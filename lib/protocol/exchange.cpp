@@ -31,6 +31,11 @@ Progress Exchange::attempt(bool may_be_old, Explanation& explanation) {
     const Order order = Order::from(words);
     std::span<const Word> data;
     announces_ = false;
+    // The client may be copying from an earlier processor's buffers, and could not tell them from
+    // ours if we repeated the same request.
+    if (may_be_old && order.routine == Routine::read_structure) [[unlikely]] {
+        return Progress::skipped;
+    }
     if (order.writes()) {
         if (may_be_old) {
             return Progress::skipped;

@@ -240,6 +240,25 @@ TEST_CASE("the buffers of a writer that has died are not written once another pr
     CHECK(std::ranges::count(held, -1) == 0);
 }
 
+TEST_CASE("a new processor does not repeat a get whose client may still have the old buffers",
+          "[faults]") {
+    InstrumentRig rig;
+    const Shared<std::atomic<int>> packets;
+    rig.bus.after_packet = [&](Word) { ++*packets == 1 ? raise(SIGSTOP) : 0; };
+    rig.start_processor();
+    Child reader([&] {
+        Values words(20'000);
+        rig.node("PKT").get_structure(0, 4, words);
+        return words == counting_from(5'005'000, 20'000);
+    });
+    REQUIRE(rig.processor->wait_until_stopped());
+    reader.stop();
+    rig.start_processor();
+    CHECK(*packets == 1);
+    reader.resume();
+    CHECK(reader.succeeds());
+}
+
 TEST_CASE("a blind retry never shifts data, whichever packet loses its processor or its reply",
           "[faults]") {
     const Fate fate = GENERATE(Fate::killed, Fate::frozen);
