@@ -217,6 +217,7 @@ private:
 std::size_t transfer_local_structure(CallContext& context, const StructureCall& call,
                                      Deadline& deadline, Duration spin) {
     if (call.tag == 0 || call.tag > instrument::highest_tag) {
+        std::ranges::fill(call.results, 0);
         fail(Status::bad_argument, "a structure has a tag from 1 to {}, not {}",
              instrument::highest_tag, static_cast<std::int32_t>(call.tag));
     }

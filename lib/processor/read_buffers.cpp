@@ -21,7 +21,7 @@ PacketSet ReadBuffers::lend(std::size_t client, std::size_t wanted) {
         borrow(needed, first_buffer_for_writes - 1, first_buffer_for_reads);
         has_found_too_few_ = buffers_.size() < needed;
     }
-    borrow(std::min(lent + 1, most_buffers), layout::packet_count - 1, 0);
+    borrow(1, layout::packet_count - 1, 0);
     if (buffers_.empty()) {
         fail(Status::busy, "all {} request packets are in use; see 'mpmdump --packets'",
              layout::packet_count);

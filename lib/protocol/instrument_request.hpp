@@ -57,8 +57,8 @@ static_assert(InstrumentReport(PacketLayout(0), 0).buffers() + sizeof(PacketSet)
 /// A request moves at most this many words.
 constexpr std::size_t most_words_in_request = most_buffers / 2 * buffer_words;
 
-/// More buffers than one only add speed, so they are borrowed from these ranges of packets alone.
-/// That leaves the packets below for requests, however many transfers there are.
+/// A borrower needs one buffer. More only add speed, and so come from these ranges of packets
+/// alone. That leaves the packets below for requests, however many transfers there are.
 constexpr std::size_t first_buffer_for_reads = 64;
 constexpr std::size_t first_buffer_for_writes = layout::packet_count - most_buffers;
 
