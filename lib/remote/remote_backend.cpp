@@ -113,8 +113,6 @@ public:
         };
         try {
             return with_connection(request.elements, deadline, send);
-        } catch (const ArgumentError&) {
-            throw;
         } catch (const Error&) {
             std::ranges::fill(call.results, 0); // An earlier structure must not pass for this one.
             throw;
