@@ -39,9 +39,10 @@ void instrument_cycle(Control& control, Cycle& cycle) {
     } else {
         cycle.data = *word >> shift & 0xFFFF;
     }
-    if (offset >= 0x800 && control.instrument_reset_cycles != 0 &&
-        --control.instrument_reset_cycles == 0) {
-        control.instrument_page = 0;
+    if (offset >= 0x800 && control.instrument_reset_cycles != 0) {
+        if (--control.instrument_reset_cycles == 0) {
+            control.instrument_page = 0;
+        }
     }
 }
 
