@@ -9,6 +9,7 @@
 #include "protocol/packet.hpp"
 
 #include <future>
+#include <list>
 
 using namespace cesr;
 using namespace cesr::test;
@@ -314,6 +315,34 @@ TEST_CASE("many programs read and write one instrument at once") {
         CHECK(program.get());
     }
     CHECK(eventually([&] { return detail::inspect_packets(*ring.device()).empty(); }));
+}
+
+TEST_CASE("however many programs read instruments, the lowest packets are left for requests") {
+    constexpr int processors = 5;
+    constexpr int programs = 27;
+    const Ring ring("n 'PKT' 1 5\np type in_address\ne packet 110100\ne packet 210100\n"
+                    "e packet 310100\ne packet 410100\ne packet 510100\n");
+    std::array<SimulatedBus, processors> buses;
+    std::list<RunningProcessor> running;
+    for (SimulatedBus& bus : buses) {
+        running.emplace_back(ring, static_cast<int>(running.size()) + 1, bus);
+    }
+    std::list<Node> readers;
+    for (int program = 0; program < programs; ++program) {
+        readers.push_back(ring.node("PKT"));
+    }
+    Values words(256);
+    for (const Node& reader : readers) {
+        for (int element = 1; element <= processors; ++element) {
+            reader.get_structure(element, 3, words);
+        }
+    }
+    const auto device = ring.device();
+    int held = 0;
+    for (std::size_t packet = 0; packet < 64; ++packet) {
+        held += device->is_taken(detail::PacketLayout(packet).semaphore()) ? 1 : 0;
+    }
+    CHECK(held == programs);
 }
 
 TEST_CASE("the nodes of instruments come back from a dump, as records and as CSV") {
