@@ -58,7 +58,7 @@ def is_kept(before, after, log):
 def send(process, number):
     """Returns once the process has stopped, gone on or ended."""
     os.kill(process, number)
-    wanted = {signal.SIGSTOP: "TZ", signal.SIGCONT: "RS"}.get(number)
+    wanted = {signal.SIGSTOP: "TZ", signal.SIGCONT: "RSZ"}.get(number)
     wait_for(lambda: state_of(process) in wanted if wanted
              else has_ended(process))
 
