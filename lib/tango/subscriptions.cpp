@@ -1,6 +1,11 @@
 // Keeps clients' subscriptions alive in the cases where Tango would lose them.
 #include "tango/subscriptions.hpp"
 
+#if TANGO_VERSION_MAJOR == 9 && TANGO_VERSION_MINOR == 3
+#define CESR_OPENS_EVENT_SOCKET
+#include <eventsupplier.h>
+#endif
+
 #include <atomic>
 #include <memory>
 #include <string>
@@ -12,6 +17,19 @@ namespace {
 constexpr CORBA::ULong texts_per_subscription = 3;
 
 std::atomic<bool> has_been_asked = false;
+
+/// Call this before Tango notes a subscriber. Tango 9.3 opens its socket for events only after
+/// that, or not at all for a renewal, and crashes if an event is sent without the socket.
+void prepare_for_subscriber() {
+#ifdef CESR_OPENS_EVENT_SOCKET
+    Tango::Util& server = *Tango::Util::instance();
+    if (server.get_zmq_event_supplier() == nullptr) {
+        server.create_zmq_event_supplier();
+    }
+    server.get_zmq_event_supplier()->create_event_socket();
+#endif
+    has_been_asked = true;
+}
 
 /// The answer to a subscription ends with the name of the server's heartbeat. With no database,
 /// Tango 9.3.4 leaves "#dbase=no" out of that name, but not out of the heartbeats. The client then
@@ -29,7 +47,7 @@ public:
         if (request->length() == 0) {
             throw failure_for(Error(Status::bad_argument, "name the event to subscribe to"));
         }
-        has_been_asked = true;
+        prepare_for_subscriber();
         std::unique_ptr<Tango::DevVarLongStringArray> answer(
             static_cast<Tango::DServer*>(administration)->zmq_event_subscription_change(request));
         const bool has_database = Tango::Util::instance()->get_database() != nullptr;
@@ -57,7 +75,7 @@ public:
                         const CORBA::Any& argument) override {
         const Tango::DevVarStringArray* request = nullptr;
         extract(argument, request);
-        has_been_asked = true;
+        prepare_for_subscriber();
         renew_subscriptions(
             Texts(request->get_buffer(), request->get_buffer() + request->length()));
         return insert();

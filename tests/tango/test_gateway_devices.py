@@ -270,6 +270,25 @@ def test_a_device_that_is_gone_does_not_keep_others_from_being_renewed(
     wait_for(lambda: "0" not in site.values("--property", "read_time", COILS))
 
 
+def test_an_event_before_any_subscription_is_complete_does_no_harm(
+        site, tango):
+    # A renewal makes events due, as a first subscription does while it runs.
+    tango("admin = tango.DeviceProxy(device.adm_name())")
+    assert tango.failure(
+        "admin.ZmqEventSubscriptionChange("
+        "[device.dev_name(), 'absent', 'subscribe', 'change', '5'])")
+    tango("admin.EventConfirmSubscription(["
+          "'cesr/main/trim-coils', 'command', 'idl5_change', "
+          "'cesr/main/trim-coils', 'physical_command', 'idl5_attr_conf'])")
+    for value in range(1, 6):
+        seen = site.values("--property", "read_time_ms", COILS)
+        site.run("mpmpoke", "--property", "high_limit", COILS, 3, 100 + value)
+        site.run("mpmpoke", COILS, 3, value)
+        wait_for(lambda: seen !=
+                 site.values("--property", "read_time_ms", COILS), 20)
+    assert tango("device.ping() >= 0")
+
+
 def test_devices_are_read_while_loads_add_and_remove_others(
         site, gateway, tango):
     site.run("mpmpoke", COILS, 3, 0, 0, 0)
