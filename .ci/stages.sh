@@ -135,7 +135,8 @@ stage_tsan() {
     # TSan does not follow fences. Ours order only the memory's words, which are atomic.
     build_in build/tsan threaded_tests -DCESR_TESTS=ON -DCESR_SANITIZE=thread -DCESR_TOOLS=OFF \
         -DCMAKE_BUILD_TYPE=Debug '-DCMAKE_CXX_FLAGS_DEBUG=-g1 -O1 -Wno-tsan'
-    TSAN_OPTIONS=halt_on_error=1 run_suites build/tsan --tests-regex '^(memory/|client/|soak$)'
+    TSAN_OPTIONS=halt_on_error=1 run_suites build/tsan \
+        --tests-regex '^(memory/|client/|channels/|soak$)'
 }
 
 stage_no-unity() {
